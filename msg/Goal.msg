@@ -1,0 +1,6 @@
+# Where the mission wants the body. An axis whose position is NaN is flown by its velocity alone.
+std_msgs/Header header
+string reference  # world, or pad: the world's axes, moving with the pad's centre
+geometry_msgs/Point position
+float64 yaw
+geometry_msgs/Vector3 velocity

@@ -1,0 +1,6 @@
+# The pad as a level camera at the body's centre would see it.
+std_msgs/Header header
+float64 x        # centre, normalised image coordinates
+float64 y
+float64 scale    # size in the image of one metre on the pad: the inverse of its depth
+float64 heading  # the direction at the top of the image, rad from east

@@ -1,0 +1,1 @@
+"""Frames, records, settings and the Kalman steps that every stage shares."""

@@ -1,0 +1,23 @@
+"""The error that users cause."""
+
+from __future__ import annotations
+
+import difflib
+from typing import Iterable
+
+
+class InputError(Exception):
+    """Bad input. The message names the file or key, the cause and the mend; commands exit with 2."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """Return the mend for a name that is not among `choices`."""
+    names = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(word[:100].lower(), names, n=1)
+    return f"Did you mean '{names[nearest[0]]}'?" if nearest else f"Use one of: {', '.join(names.values())}."
+
+
+def quote(value: object, limit: int = 60) -> str:
+    """Show a user's value in a message: on one line, and not at any length."""
+    text = repr(value)
+    return text if len(text) <= limit else text[: limit - 1] + "…"

@@ -1,0 +1,213 @@
+"""What the stages hand to one another.
+
+Every record is stamped, in seconds, with the time that it is true of. Vectors are in the world frame and SI
+units unless stated. Each record has a ROS message with the same name and fields.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from enum import Enum
+from functools import cached_property
+
+import numpy as np
+
+from alight.core.frames import Array, from_euler, from_quaternion, skew, wrap, yaw_of
+
+
+def _zeros() -> Array:
+    return field(default_factory=lambda: np.zeros(3))
+
+
+def _unset(*shape: int) -> Array:
+    return field(default_factory=lambda: np.full(shape, np.nan))
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A grey image, stamped at the middle of its exposure."""
+
+    stamp: float
+    image: Array
+
+
+@dataclass(frozen=True, eq=False)
+class VehicleState:
+    """The autopilot's estimate. Angular velocity and specific force are in the body frame."""
+
+    stamp: float
+    position: Array
+    velocity: Array
+    orientation: Array
+    angular_velocity: Array
+    specific_force: Array
+
+    @cached_property
+    def world_from_body(self) -> Array:
+        return from_quaternion(self.orientation)
+
+    @property
+    def yaw(self) -> float:
+        return yaw_of(self.world_from_body)
+
+
+class Mode(str, Enum):
+    """Who is flying the vehicle."""
+
+    GROUNDED = "grounded"
+    TAKING_OFF = "taking_off"
+    FOLLOWING = "following"  # Alight's commands
+    HOLDING = "holding"  # the autopilot's own hold
+    LANDING = "landing"  # the autopilot's own landing
+    PILOT = "pilot"
+
+
+@dataclass(frozen=True)
+class VehicleStatus:
+    stamp: float
+    armed: bool
+    mode: Mode
+    detail: str = ""
+
+
+class Action(str, Enum):
+    TAKE_OFF = "take_off"  # arm and leave the ground if need be, then follow Alight's commands
+    HOLD = "hold"
+    LAND = "land"
+    DISARM = "disarm"  # stops the motors at once: only ever sent on evidence of contact
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the mission asks of the vehicle. It is repeated until the status shows it done."""
+
+    stamp: float
+    action: Action
+
+
+@dataclass(frozen=True, eq=False)
+class Marker:
+    """A marker in an image: four (x, y) corners in pixels, clockwise from its top left."""
+
+    id: int
+    corners: Array = field(metadata={"shape": (4, 2)})
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    """What one frame showed. The pad's pose is in the optical frame, and NaN where there is none.
+
+    The covariance is of position, then of small rotations about the optical axes.
+    """
+
+    stamp: float
+    markers: tuple[Marker, ...] = ()
+    position: Array = _unset(3)
+    orientation: Array = _unset(4)
+    covariance: Array = field(default_factory=lambda: np.full((6, 6), np.nan), metadata={"shape": (6, 6)})
+    reprojection_error: float = math.nan
+
+    @property
+    def has_pad(self) -> bool:
+        return bool(np.isfinite(self.position).all())
+
+
+@dataclass(frozen=True)
+class ImageFeatures:
+    """The pad as a level camera at the body's centre would see it, with `heading` at the top of its image.
+
+    `x` and `y` are its centre in normalised image coordinates. `scale` is the size in the image of one metre
+    on the pad, which is the inverse of its depth.
+    """
+
+    stamp: float
+    x: float
+    y: float
+    scale: float
+    heading: float
+
+
+@dataclass(frozen=True, eq=False)
+class PadTrack:
+    """The pad's motion as of its last sighting. The deviations are horizontal."""
+
+    stamp: float
+    position: Array
+    velocity: Array
+    heading: float
+    turn_rate: float
+    position_std: float
+    velocity_std: float
+
+    @property
+    def acceleration(self) -> Array:
+        return skew(np.array([0.0, 0.0, self.turn_rate])) @ self.velocity
+
+    def at(self, stamp: float) -> PadTrack:
+        """Carry the track to another time, along its arc."""
+        dt = stamp - self.stamp
+        turn = self.turn_rate * dt
+        chord = from_euler(yaw=turn / 2.0) @ self.velocity * dt
+        if turn:
+            chord[:2] *= math.sin(turn / 2.0) / (turn / 2.0)
+        return replace(
+            self,
+            stamp=stamp,
+            position=self.position + chord,
+            velocity=from_euler(yaw=turn) @ self.velocity,
+            heading=wrap(self.heading + turn),
+        )
+
+
+class Reference(str, Enum):
+    WORLD = "world"
+    PAD = "pad"  # the world's axes, moving with the pad's centre
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """Where the mission wants the body. An axis whose position is NaN is flown by its velocity alone."""
+
+    stamp: float
+    reference: Reference
+    position: Array
+    yaw: float
+    velocity: Array = _zeros()
+
+
+@dataclass(frozen=True, eq=False)
+class Setpoint:
+    """What the controller follows. NaN stops a position or yaw module; the rates are fed forward."""
+
+    stamp: float
+    position: Array = _unset(3)
+    velocity: Array = _zeros()
+    acceleration: Array = _zeros()
+    yaw: float = math.nan
+    yaw_rate: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Command:
+    """For the autopilot: a yaw rate, with either an attitude and thrust (0 to 1) or a velocity."""
+
+    stamp: float
+    yaw_rate: float
+    orientation: Array = _unset(4)
+    thrust: float = math.nan
+    velocity: Array = _unset(3)
+
+    @property
+    def is_velocity(self) -> bool:
+        return math.isnan(self.thrust)
+
+
+@dataclass(frozen=True)
+class MissionStatus:
+    """The state machine's state, the approaches begun so far, and why it left the state before."""
+
+    stamp: float
+    state: str
+    attempts: int
+    reason: str = ""

@@ -1,0 +1,43 @@
+"""The topics that carry each record, under ROS and in every flight's bag."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from alight.core import records
+
+WORLD_FRAME = "odom"
+BODY_FRAME = "base_link"
+CAMERA_FRAME = "camera_optical"
+PAD_FRAME = "pad"
+
+
+class Topic(NamedTuple):
+    """A name relative to the vehicle's namespace, and the record whose namesake message it carries."""
+
+    name: str
+    record: type
+    frame: str = WORLD_FRAME
+
+    @property
+    def message_type(self) -> str:
+        return f"alight/{self.record.__name__}"
+
+
+STATE = Topic("alight/vehicle/state", records.VehicleState)
+STATUS = Topic("alight/vehicle/status", records.VehicleStatus)
+REQUEST = Topic("alight/vehicle/request", records.Request)
+COMMAND = Topic("alight/vehicle/command", records.Command)
+DETECTION = Topic("alight/detection", records.Detection, CAMERA_FRAME)
+FEATURES = Topic("alight/features", records.ImageFeatures)
+TRACK = Topic("alight/track", records.PadTrack)
+GOAL = Topic("alight/goal", records.Goal)
+SETPOINT = Topic("alight/setpoint", records.Setpoint)
+MISSION = Topic("alight/mission", records.MissionStatus)
+
+FLIGHT_TOPICS = (STATE, STATUS, REQUEST, COMMAND, DETECTION, FEATURES, TRACK, GOAL, SETPOINT, MISSION)
+
+IMAGE = "camera/image_raw"  # sensor_msgs/Image
+CAMERA_INFO = "camera/camera_info"  # sensor_msgs/CameraInfo
+SNAPSHOT = "alight/snapshot/compressed"  # sensor_msgs/CompressedImage: the frames that are recorded
+SETTINGS = "alight/settings"  # std_msgs/String, latched: the flight settings as JSON
