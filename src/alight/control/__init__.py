@@ -1,0 +1,1 @@
+"""The 2DOF PID and the five-module navigation controller."""

@@ -1,0 +1,115 @@
+"""The navigation controller: five modules, from a setpoint to attitude and thrust, or to velocity."""
+
+from __future__ import annotations
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from alight.control.forces import Drag, HoverThrust
+from alight.control.module import Module, ModuleSettings
+from alight.core.frames import GRAVITY, Array, clamp, from_thrust_axis, limit_length, to_quaternion, wrap
+from alight.core.records import Command, Mode, Setpoint, VehicleState, VehicleStatus
+from alight.core.settings import Settings, number, option
+
+_MIN_LIFT = 0.2 * GRAVITY  # with less, the rotors could not hold the attitude
+_MAX_THRUST = 0.95
+
+
+class ControlSettings(Settings):
+    output: Literal["attitude", "velocity"] = option(
+        "attitude", "Send attitude and thrust, or leave both speed loops to the autopilot."
+    )
+    horizontal_position: ModuleSettings = option(
+        ModuleSettings(kp=1.0, limit=2.0, rate=25.0), "Two PIDs, from metres to m/s."
+    )
+    vertical_position: ModuleSettings = option(
+        ModuleSettings(kp=1.2, limit=2.0, rate=25.0), "One PID, from metres to m/s."
+    )
+    horizontal_speed: ModuleSettings = option(
+        ModuleSettings(kp=3.6, ki=1.5, kd=0.2, b=0.87, limit=5.0), "Two PIDs, from m/s to m/s²."
+    )
+    vertical_speed: ModuleSettings = option(
+        ModuleSettings(kp=5.0, ki=2.0, b=0.91, limit=4.0), "One PID, from m/s to m/s²."
+    )
+    yaw: ModuleSettings = option(ModuleSettings(kp=2.0, limit=1.0, rate=25.0), "One PID, from rad to rad/s.")
+    max_tilt_deg: float = number(35.0, "°", 1, 60, "The steepest attitude that is commanded.")
+    hover_thrust: float = number(0.455, "", 0.05, 0.9, "A first guess at the thrust that holds the weight.")
+    hover_memory: float = number(2.0, "s", 0, 60, "How long the hover thrust is averaged; 0 keeps the guess.")
+    drag_filter: float = number(0.15, "s", 0, 10, "Low-pass on the measured drag that is cancelled; 0 is off.")
+    setpoint_timeout: float = number(0.5, "s", 0.05, 5, "Without a setpoint for this long, no command is given.")
+
+
+class Controller:
+    """Runs while the vehicle follows Alight, and starts afresh each time it begins to."""
+
+    def __init__(self, settings: ControlSettings) -> None:
+        self.hover = HoverThrust(settings.hover_thrust, settings.hover_memory)
+        self.modules: dict[str, Module] = {}
+        self._settings = settings
+        self._drag = Drag(settings.drag_filter)
+        self._following = False
+        self._setpoint: Setpoint | None = None
+        self._command: Command | None = None
+        self._yaw = 0.0
+
+    def observe_status(self, status: VehicleStatus) -> None:
+        self._following = status.mode is Mode.FOLLOWING
+
+    def observe_setpoint(self, setpoint: Setpoint) -> None:
+        self._setpoint = setpoint
+
+    def step(self, state: VehicleState) -> Command | None:
+        """Return the command as of this state. Silence tells the vehicle to look after itself."""
+        now, setpoint, timeout = state.stamp, self._setpoint, self._settings.setpoint_timeout
+        if not self._following or setpoint is None or abs(now - setpoint.stamp) > timeout:
+            self._command = None
+            return None
+        if self._command is None or abs(now - self._command.stamp) > timeout:
+            self._start(state)
+        elif now <= self._command.stamp:
+            return None
+        elif not self._command.is_velocity:
+            self.hover.update(self._command.thrust, state, now - self._command.stamp)
+            self._drag.update(state, now - self._command.stamp)
+
+        # The yaw PID sees an angle that never wraps, and a reference the short way round from it.
+        self._yaw += wrap(state.yaw - self._yaw)
+        yaws = np.array([[self._yaw + wrap(setpoint.yaw - self._yaw)], [self._yaw], [setpoint.yaw_rate]])
+        yaw_rate = float(self.modules["yaw"].step(now, *yaws)[0])
+        velocity = self._run("position", now, setpoint.position, state.position, setpoint.velocity)
+        if self._settings.output == "velocity":
+            self._command = Command(now, yaw_rate, velocity=velocity)
+        else:
+            acceleration = self._run("speed", now, velocity, state.velocity, setpoint.acceleration)
+            self._command = Command(now, yaw_rate, *self._attitude_and_thrust(acceleration, state))
+        return self._command
+
+    def _start(self, state: VehicleState) -> None:
+        """Begin from what the vehicle is already doing."""
+        self._drag.value = state.world_from_body[:, :2] @ state.specific_force[:2] * bool(self._settings.drag_filter)
+        axis = state.world_from_body[:, 2]
+        outputs = {
+            "horizontal_position": state.velocity[:2],
+            "vertical_position": state.velocity[2:],
+            "horizontal_speed": GRAVITY * axis[:2] / max(axis[2], 0.5) + self._drag.value[:2],
+            "vertical_speed": np.zeros(1),
+            "yaw": state.angular_velocity[2:],
+        }
+        self.modules = {name: Module(getattr(self._settings, name), value) for name, value in outputs.items()}
+
+    def _run(self, loop: str, now: float, *signals: Array) -> Array:
+        horizontal = self.modules[f"horizontal_{loop}"].step(now, *(signal[:2] for signal in signals))
+        vertical = self.modules[f"vertical_{loop}"].step(now, *(signal[2:] for signal in signals))
+        return np.append(horizontal, vertical)
+
+    def _attitude_and_thrust(self, acceleration: Array, state: VehicleState) -> tuple[Array, float]:
+        force = acceleration - self._drag.value
+        max_tilt = math.radians(self._settings.max_tilt_deg)
+        lift = max(force[2] + GRAVITY, _MIN_LIFT)
+        axis = np.append(limit_length(force[:2], lift * math.tan(max_tilt)), lift)
+        # The present tilt, not the commanded one, decides how much of the thrust lifts.
+        upright = max(state.world_from_body[2, 2], math.cos(max_tilt))
+        thrust = clamp(self.hover.value * lift / GRAVITY / upright, 0.0, _MAX_THRUST)
+        return to_quaternion(from_thrust_axis(axis, state.yaw)), float(thrust)

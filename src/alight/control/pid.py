@@ -1,0 +1,59 @@
+"""The two-degree-of-freedom PID."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from alight.core.frames import clamp
+from alight.core.settings import Settings, number
+from alight.core.timing import lag_weight
+
+
+class PidSettings(Settings):
+    kp: float = number(1.0, "", 0, 100, "Proportional gain.")
+    ki: float = number(0.0, "1/s", 0, 100, "Integral gain.")
+    kd: float = number(0.0, "s", -10, 10, "Derivative gain.")
+    b: float = number(1.0, "", 0, 10, "The reference's weight in the proportional term.")
+    c: float = number(0.0, "", 0, 100, "The reference's weight in the derivative term.")
+    reference_filter: float = number(0.0, "s", 0, 10, "Time constant of the reference's low-pass; 0 is off.")
+    derivative_filter: float = number(0.05, "s", 0, 10, "Time constant of the derivative's low-pass; 0 is off.")
+    anti_windup: float = number(5.0, "1/s", 0, 100, "How fast saturation unwinds the integral; 0 is off.")
+    limit: float = number(1.0, "", 0.001, 100, "The largest output, of either sign.")
+
+
+class Terms(NamedTuple):
+    proportional: float
+    integral: float
+    derivative: float
+    output: float
+
+
+class Pid:
+    """u = kp (b r − y) + ki ∫(r − y) + kd d(c r − y)/dt, discretised by backward Euler.
+
+    It starts as if it had always rested at `measurement`, so that the weights cause no kick.
+    """
+
+    def __init__(self, settings: PidSettings, measurement: float = 0.0) -> None:
+        self.settings = settings
+        self.terms = Terms(0.0, 0.0, 0.0, 0.0)
+        self._reference = measurement
+        self._derivative_error = (settings.c - 1.0) * measurement
+        self._integral = settings.kp * (1.0 - settings.b) * measurement
+
+    def update(self, reference: float, measurement: float, dt: float, feed_forward: float = 0.0) -> float:
+        gains = self.settings
+        self._reference += lag_weight(dt, gains.reference_filter) * (reference - self._reference)
+        change = gains.c * self._reference - measurement - self._derivative_error
+        change *= lag_weight(dt, gains.derivative_filter)
+        self._derivative_error += change
+        self._integral += gains.ki * dt * (self._reference - measurement)
+
+        proportional = gains.kp * (gains.b * self._reference - measurement)
+        derivative = gains.kd * change / dt
+        wanted = proportional + self._integral + derivative + feed_forward
+        output = clamp(wanted, -gains.limit, gains.limit)
+        self.terms = Terms(proportional, self._integral, derivative, output)
+        if gains.ki:
+            self._integral += min(1.0, gains.anti_windup * dt) * (output - wanted)
+        return output

@@ -1,0 +1,1 @@
+"""Where the pad is: in the image, and in the world."""

@@ -1,0 +1,80 @@
+"""The image state estimator: the pad's image features at a fixed rate, whether or not a frame showed it."""
+
+from __future__ import annotations
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from alight.core import kalman
+from alight.core.frames import world_from_level_camera
+from alight.core.records import Detection, ImageFeatures, VehicleState
+from alight.core.settings import Settings, number, option
+from alight.estimation.sighting import Sightings
+from alight.perception.camera import Mount
+
+_MEASURED = np.eye(3, 6)
+_INITIAL_SPEED_STD = 3.0  # m/s, relative to the pad
+_MIN_DEPTH = 0.02  # m
+
+
+class ImageStateSettings(Settings):
+    variant: Literal["static", "constant_velocity"] = option(
+        "constant_velocity", "Between frames, hold the last features or carry them on with a Kalman filter."
+    )
+    rate: float = number(50.0, "Hz", 1, 200, "How often features are given.")
+    max_coast: float = number(0.3, "s", 0.05, 10, "How long after the last frame's stamp they are still given.")
+    acceleration_noise: float = number(0.5, "m/s/√s", 0.001, 100, "How freely the relative motion changes.")
+    attitude_std_deg: float = number(0.3, "°", 0.001, 10, "The noise of the attitude at a frame's time.")
+    gate: float = number(8.0, "σ", 1, 100, "A detection further than this from the prediction is rejected.")
+
+
+class ImageStateEstimator:
+    """Filters the pad's centre and size in a level virtual camera, so that tilting does not look like motion."""
+
+    def __init__(self, settings: ImageStateSettings, mount: Mount) -> None:
+        self._settings = settings
+        self._sightings = Sightings(mount, math.radians(settings.attitude_std_deg))
+        self._belief: kalman.Gaussian | None = None
+        self._seen = -math.inf
+        self._heading = 0.0
+
+    def observe_state(self, state: VehicleState) -> None:
+        self._sightings.remember(state)
+        self._heading = state.yaw
+
+    def observe_detection(self, detection: Detection) -> None:
+        sighting = self._sightings.locate(detection)
+        if sighting is None:
+            return
+        camera_from_world = world_from_level_camera(sighting.body_heading).T
+        right, down, depth = camera_from_world @ sighting.offset
+        if depth < _MIN_DEPTH:
+            return
+        features = np.array([right, down, 1.0]) / depth
+        # Metres of relative motion, as changes of the features.
+        sensitivity = (np.diag([1.0, 1.0, 0.0]) - np.outer(features, (0.0, 0.0, 1.0))) / depth
+        to_features = sensitivity @ camera_from_world
+        noise = to_features @ sighting.covariance @ to_features.T
+        per_metre = np.linalg.norm(sensitivity, axis=1)
+
+        dt = sighting.stamp - self._seen
+        if self._belief is None or self._settings.variant == "static" or abs(dt) > self._settings.max_coast:
+            covariance = np.diag(np.append(np.diag(noise), (_INITIAL_SPEED_STD * per_metre) ** 2))
+            self._belief = kalman.Gaussian(np.append(features, np.zeros(3)), covariance)
+            self._seen = sighting.stamp
+        elif dt > 0.0:
+            motion = kalman.constant_velocity(dt, self._settings.acceleration_noise * per_metre)
+            prior = kalman.predict(self._belief, *motion)
+            result = kalman.update(prior, features - prior.mean[:3], _MEASURED, noise, self._settings.gate)
+            if result.fused:
+                self._belief, self._seen = result.belief, sighting.stamp
+
+    def step(self, now: float) -> ImageFeatures | None:
+        """Return the features as of `now`, or None once they have coasted for too long."""
+        age = now - self._seen
+        if self._belief is None or abs(age) > self._settings.max_coast:
+            return None
+        x, y, scale = (self._belief.mean[:3] + age * self._belief.mean[3:]).tolist()
+        return ImageFeatures(now, x, y, scale, self._heading) if scale > 0.0 else None

@@ -1,0 +1,1 @@
+"""From a goal and a view of the pad to a setpoint."""

@@ -1,0 +1,81 @@
+"""The planner stage: from the mission's goal to the controller's setpoint."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from alight.core.frames import Array, limit_length, world_from_level_camera
+from alight.core.records import Goal, ImageFeatures, PadTrack, Reference, Setpoint, VehicleState
+from alight.core.settings import Settings, number, option
+from alight.guidance.ibvs import IbvsSettings, features_of, servo_velocity
+
+_MIN_DEPTH = 0.05  # m
+
+
+class PlannerSettings(Settings):
+    ibvs: IbvsSettings = option(IbvsSettings(), "The visual servo law.")
+    feed_forward: float = number(1.0, "", 0, 1, "The share of the pad's motion that is added to the correction.")
+    max_acceleration: float = number(
+        2.5, "m/s²", 0.1, 20, "Limits the horizontal setpoint's change, since tilting swings the camera away."
+    )
+    max_feature_age: float = number(0.1, "s", 0.01, 2, "Older features give way to the pad's track.")
+    goal_timeout: float = number(0.5, "s", 0.05, 5, "Without a goal for this long, no setpoint is given.")
+
+
+class Planner:
+    """Servos on the pad for a goal that is relative to it, and passes any other goal through."""
+
+    def __init__(self, settings: PlannerSettings) -> None:
+        self._settings = settings
+        self._goal: Goal | None = None
+        self._features: ImageFeatures | None = None
+        self._track: PadTrack | None = None
+        self._servoing: Setpoint | None = None
+
+    def observe_goal(self, goal: Goal) -> None:
+        self._goal = goal
+
+    def observe_features(self, features: ImageFeatures) -> None:
+        self._features = features
+
+    def observe_track(self, track: PadTrack) -> None:
+        self._track = track
+
+    def step(self, state: VehicleState) -> Setpoint | None:
+        """Return the setpoint as of this state. Silence tells the stages downstream that the mission is gone."""
+        goal, previous, self._servoing = self._goal, self._servoing, None
+        if goal is None or abs(state.stamp - goal.stamp) > self._settings.goal_timeout:
+            return None
+        if goal.reference is Reference.WORLD:
+            return Setpoint(state.stamp, goal.position, goal.velocity, yaw=goal.yaw)
+        if self._track is None:
+            return None
+
+        track = self._track.at(state.stamp)
+        share = self._settings.feed_forward
+        velocity = self._correction(goal, track, state) + goal.velocity + share * track.velocity
+        start, dt = (previous.velocity, state.stamp - previous.stamp) if previous else (state.velocity, 0.0)
+        change = limit_length(velocity[:2] - start[:2], self._settings.max_acceleration * max(dt, 0.0))
+        velocity[:2] = start[:2] + change
+        self._servoing = Setpoint(state.stamp, velocity=velocity, acceleration=share * track.acceleration, yaw=goal.yaw)
+        return self._servoing
+
+    def _correction(self, goal: Goal, track: PadTrack, state: VehicleState) -> Array:
+        features = self._features
+        if features and abs(state.stamp - features.stamp) <= self._settings.max_feature_age:
+            world_from_camera = world_from_level_camera(features.heading)
+            measured = np.array([features.x, features.y, features.scale])
+        else:
+            world_from_camera = world_from_level_camera(state.yaw)
+            measured = features_of(_in_front(world_from_camera.T @ (track.position - state.position)))
+        offset = world_from_camera @ np.array([measured[0], measured[1], 1.0]) / measured[2]
+        # An axis that the goal leaves free wants the pad where it already is.
+        wanted = np.array([now if math.isnan(want) else -want for now, want in zip(offset, goal.position)])
+        desired = features_of(_in_front(world_from_camera.T @ wanted))
+        return world_from_camera @ servo_velocity(measured, desired, self._settings.ibvs)
+
+
+def _in_front(point: Array) -> Array:
+    return np.array([point[0], point[1], max(point[2], _MIN_DEPTH)])

@@ -1,0 +1,1 @@
+"""The landing state machine, and the stack that it commands."""

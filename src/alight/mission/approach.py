@@ -1,0 +1,119 @@
+"""The states over the pad: from aligning with it to stopping the motors, or climbing to try again."""
+
+from __future__ import annotations
+
+from alight.core.records import Action
+from alight.mission.step import Step, Verdict
+from alight.mission.touchdown import TouchdownDetector
+
+_COMMIT_MARGIN = 1.5  # s, beyond the time that the last descent should take
+_HOLD_GAIN = 2.0  # 1/s, towards the commit height while the approach is not yet good
+_DISARM_TIMEOUT = 5.0  # s
+
+
+class Align(Step):
+    """Catches up with the pad at a steady height."""
+
+    label, results = "ALIGN", ("aligned", "poor")
+
+    def enter(self) -> None:
+        self.progress.attempts += 1
+        self._height = self.approach().clearance + self.settings.leg_height
+
+    def tick(self, elapsed: float) -> Verdict:
+        settings, now = self.settings, self.approach()
+        if now.unseen > settings.retry_after:
+            return "poor", "the pad was lost"
+        if elapsed > settings.align_timeout:
+            return "poor", "the pad was not caught in time"
+        inside = now.offset < settings.funnel.radius(now.clearance)
+        if inside and now.drift < settings.align_speed and self.pad_locked():
+            return "aligned", "inside the funnel"
+        self.follow_pad(height=self._height)
+        return None
+
+
+class Descend(Step):
+    """Sinks inside the funnel, never blind, and no lower than the commit height until the approach is good."""
+
+    label, results = "DESCEND", ("ready", "poor")
+
+    def enter(self) -> None:
+        self._waiting_since: float | None = None
+
+    def tick(self, elapsed: float) -> Verdict:
+        settings, now = self.settings, self.approach()
+        if now.unseen > settings.retry_after:
+            return "poor", "the pad was lost"
+        if elapsed > settings.descent_timeout:
+            return "poor", "the descent took too long"
+        locked = self.pad_locked()
+        good = locked and now.offset <= settings.commit_offset and now.drift <= settings.commit_speed
+        above = now.clearance - settings.commit_height
+        if good and above <= 0.0:
+            return "ready", f"{100 * now.offset:.1f} cm from the axis"
+        if self._waiting_since is None and above < settings.commit_height:
+            self._waiting_since = elapsed
+        if self._waiting_since is not None and elapsed - self._waiting_since > settings.commit_patience:
+            return "poor", f"still {100 * now.offset:.0f} cm from the axis, at {now.drift:.2f} m/s"
+        rate = settings.funnel.descent_rate(now.clearance, now.offset) if locked else 0.0
+        self.follow_pad(-(rate if good else min(rate, _HOLD_GAIN * above)))
+        return None
+
+
+class Commit(Step):
+    """The last descent, carried through on the track if the pad leaves the image."""
+
+    label, results = "COMMIT", ("contact", "poor")
+
+    def enter(self) -> None:
+        self._touchdown = TouchdownDetector(self.settings.touchdown, self.settings.funnel.touchdown_rate)
+
+    def tick(self, elapsed: float) -> Verdict:
+        settings, now = self.settings, self.approach()
+        rate = settings.funnel.touchdown_rate
+        if self._touchdown.update(self.state.stamp, now.clearance, now.sink_rate):
+            return "contact", "the deck stopped the descent"
+        if now.offset > settings.wave_off_offset:
+            return "poor", f"pushed {100 * now.offset:.0f} cm off the axis"
+        overdue = elapsed > settings.commit_height / rate + _COMMIT_MARGIN
+        if overdue or now.clearance < -settings.touchdown.max_clearance:
+            return "poor", "no contact where the deck should be"
+        self.follow_pad(-rate)
+        return None
+
+
+class Disarm(Step):
+    label, results, flies = "DISARM", ("disarmed", "failed"), False
+
+    def tick(self, elapsed: float) -> Verdict:
+        status = self.cockpit.status
+        if status and not status.armed:
+            return "disarmed", "the motors are off"
+        if elapsed > _DISARM_TIMEOUT:
+            return "failed", "the vehicle did not disarm"
+        self.request(Action.DISARM)
+        return None
+
+
+class Retry(Step):
+    """Climbs along the pad's predicted path, since the view widens with height."""
+
+    label, results = "RETRY", ("again", "gone", "failed")
+
+    def enter(self) -> None:
+        self._cause = self.progress.reason
+
+    def tick(self, elapsed: float) -> Verdict:
+        settings, now = self.settings, self.approach()
+        high_enough = now.clearance >= settings.retry_height
+        overdue = elapsed > settings.retry_height / settings.climb_rate + 2.0 * settings.retry_after
+        if self.progress.attempts >= settings.max_attempts and (high_enough or overdue):
+            return "failed", f"{self._cause}, on the last of {self.progress.attempts} attempts"
+        if high_enough and self.pad_locked():
+            return "again", "the pad is in sight"
+        if overdue:
+            return "gone", "the pad did not come back into sight"
+        below_home = self.state.position[2] < self.home[2]
+        self.follow_pad(settings.climb_rate if below_home or not high_enough else 0.0)
+        return None

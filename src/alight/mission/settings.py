@@ -1,0 +1,76 @@
+"""The landing's settings, and the whole flight stack's."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Literal, Sequence
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from alight.control.controller import ControlSettings
+from alight.core.documents import parse_assignments, read_document
+from alight.core.settings import Point, Settings, follow_name, load, number, option
+from alight.estimation.image_state import ImageStateSettings
+from alight.estimation.tracker import TrackerSettings
+from alight.guidance.planner import PlannerSettings
+from alight.mission.funnel import Funnel
+from alight.mission.touchdown import TouchdownSettings
+from alight.perception.camera import Mount
+from alight.perception.detector import PerceptionSettings
+from alight.perception.pad import Pad, load_pad
+
+
+class MissionSettings(Settings):
+    rate: float = number(50.0, "Hz", 5, 200, "How often the state machine looks and decides.")
+    leg_height: float = number(0.12, "m", 0, 2, "How far the feet are below the body's centre.")
+    home: Point = option((0.0, 0.0, 6.0), "Where to wait for the pad, from the take-off: east, north, up.", "m")
+    home_tolerance: float = number(0.5, "m", 0.02, 10, "Home is reached within this distance.")
+    take_off_timeout: float = number(120.0, "s", 1, 600, "How long the vehicle may take to arm and lift off.")
+    home_timeout: float = number(90.0, "s", 1, 3600, "How long the way home may take.")
+    search_radius: float = number(0.0, "m", 0, 200, "Spiral out from home this far; 0 waits there.")
+    search_speed: float = number(1.0, "m/s", 0.1, 10, "The speed along the spiral.")
+    search_timeout: float = number(60.0, "s", 1, 3600, "How long to look before giving up.")
+    lock_speed_std: float = number(0.3, "m/s", 0.01, 10, "Approach once the pad's velocity is known this well.")
+    lost_after: float = number(0.4, "s", 0.05, 5, "No descent on a sighting that is older than this.")
+    retry_after: float = number(1.5, "s", 0.1, 10, "Climb and retry once the pad is unseen for this long.")
+    align_speed: float = number(2.0, "m/s", 0.01, 10, "Start down below this speed relative to the pad.")
+    align_timeout: float = number(20.0, "s", 1, 600, "How long it may take to get inside the funnel.")
+    funnel: Funnel = option(Funnel(), "Where, and how fast, to descend.")
+    descent_timeout: float = number(30.0, "s", 1, 600, "How long the descent may take.")
+    commit_height: float = number(0.25, "m", 0.1, 2, "The feet's height at which the last descent begins.")
+    commit_offset: float = number(0.04, "m", 0.005, 2, "Commit only this close to the pad's axis.")
+    commit_speed: float = number(0.2, "m/s", 0.01, 2, "Commit only below this speed across the pad.")
+    commit_patience: float = number(5.0, "s", 0.1, 120, "How long to wait at that height before a retry.")
+    wave_off_offset: float = number(0.25, "m", 0.02, 5, "Once committed, climb again if this far off.")
+    touchdown: TouchdownSettings = option(TouchdownSettings(), "What counts as contact.")
+    retry_height: float = number(2.5, "m", 0.3, 50, "The height over the pad from which to try again.")
+    climb_rate: float = number(1.2, "m/s", 0.1, 5, "The climb to it.")
+    max_attempts: int = number(4, "", 1, 100, "Give up after this many approaches.")
+    on_give_up: Literal["hold", "land"] = option("hold", "Then hold at home, or land where the flight began.")
+
+
+class FlightSettings(Settings):
+    """Everything that the flight code is told."""
+
+    pad: Pad = Field(default_factory=load_pad, description="A shipped pad's name, a pad file, or the pad itself.")
+    mount: Mount = option(Mount(), "The camera on the body.")
+    perception: PerceptionSettings = option(PerceptionSettings(), "Marker detection and pose.")
+    image_state: ImageStateSettings = option(ImageStateSettings(), "The image state estimator.")
+    tracker: TrackerSettings = option(TrackerSettings(), "The pad tracker.")
+    planner: PlannerSettings = option(PlannerSettings(), "The IBVS planner.")
+    control: ControlSettings = option(ControlSettings(), "The navigation controller.")
+    mission: MissionSettings = option(MissionSettings(), "The landing state machine.")
+    snapshot_rate: float = number(10.0, "Hz", 0.1, 120, "How many frames a second are recorded, as JPEG.")
+
+    @field_validator("pad", mode="before")
+    @classmethod
+    def _load_named_pad(cls, value: Any, info: ValidationInfo) -> Any:
+        return follow_name(Pad, "pad", value, info)
+
+
+def load_settings(path: Path | None = None, assignments: Sequence[str] = ()) -> FlightSettings:
+    """Return the defaults, changed by a config file and then by `dotted.key=value` strings."""
+    settings = FlightSettings()
+    if path is not None:
+        settings = load(FlightSettings, read_document(path), settings)
+    return load(FlightSettings, parse_assignments(assignments), settings)

@@ -1,0 +1,54 @@
+"""The stages in one process, called in the order in which topics would reach them under ROS."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from alight.control.controller import Controller
+from alight.core.records import Frame, Goal, VehicleState, VehicleStatus
+from alight.core.timing import Pacer
+from alight.estimation.image_state import ImageStateEstimator
+from alight.estimation.tracker import PadTracker
+from alight.guidance.planner import Planner
+from alight.mission.settings import FlightSettings
+from alight.perception.camera import Camera
+from alight.perception.detector import PadDetector
+
+
+class Stack:
+    """Takes frames, vehicle states and goals. Hands every record that a stage makes to `emit`."""
+
+    def __init__(self, settings: FlightSettings, emit: Callable[[Any], None]) -> None:
+        self._emit = emit
+        self._detector = PadDetector(settings.pad, settings.perception)
+        self._image_state = ImageStateEstimator(settings.image_state, settings.mount)
+        self._image_pacer = Pacer(settings.image_state.rate)
+        self._tracker = PadTracker(settings.tracker, settings.mount)
+        self._planner = Planner(settings.planner)
+        self._controller = Controller(settings.control)
+
+    def observe_goal(self, goal: Goal) -> None:
+        self._planner.observe_goal(goal)
+
+    def observe_status(self, status: VehicleStatus) -> None:
+        self._controller.observe_status(status)
+
+    def observe_frame(self, frame: Frame, camera: Camera) -> None:
+        detection = self._detector.detect(frame, camera)
+        self._emit(detection)
+        self._image_state.observe_detection(detection)
+        if track := self._tracker.observe_detection(detection):
+            self._planner.observe_track(track)
+            self._emit(track)
+
+    def observe_state(self, state: VehicleState) -> None:
+        self._image_state.observe_state(state)
+        self._tracker.observe_state(state)
+        if self._image_pacer.due(state.stamp) and (features := self._image_state.step(state.stamp)):
+            self._planner.observe_features(features)
+            self._emit(features)
+        if setpoint := self._planner.step(state):
+            self._controller.observe_setpoint(setpoint)
+            self._emit(setpoint)
+        if command := self._controller.step(state):
+            self._emit(command)

@@ -1,0 +1,99 @@
+"""The states away from the pad: taking off, going home, searching and giving up."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from alight.core.frames import Array
+from alight.core.records import Action, Mode
+from alight.mission.step import Step, Verdict
+
+
+class TakeOff(Step):
+    """Has the vehicle take off, or takes over one that is already in the air: home is then where it is."""
+
+    label, results, flies = "TAKE_OFF", ("airborne", "failed"), False
+
+    def enter(self) -> None:
+        self._started = self._climbing = False
+
+    def tick(self, elapsed: float) -> Verdict:
+        status = self.cockpit.status
+        if elapsed > self.settings.take_off_timeout:
+            detail = status.detail if status and self.cockpit.state else "nothing was heard from the vehicle"
+            if self._climbing:
+                self.request(Action.LAND)
+            return "failed", f"no take-off within {self.settings.take_off_timeout:g} s: {detail}"
+        if status is None or self.cockpit.state is None:
+            return None
+        # An estimate that is still settling moves, so the start is wherever the vehicle last stood.
+        if not self._started or status.mode is Mode.GROUNDED:
+            self._started = True
+            self.progress.start, self.progress.yaw = self.state.position, self.state.yaw
+            self.progress.home = self.state.position + np.array(self.settings.home) * (status.mode is Mode.GROUNDED)
+        if status.mode is Mode.FOLLOWING:
+            return "airborne", "in the air"
+        if status.mode is Mode.TAKING_OFF:
+            self._climbing = True
+        elif self._climbing:
+            return "released", status.detail or "the take-off was interrupted"
+        else:
+            self.request(Action.TAKE_OFF)
+        return None
+
+
+class GoHome(Step):
+    label, results = "GO_HOME", ("arrived", "failed")
+
+    def tick(self, elapsed: float) -> Verdict:
+        if self.fly_to(self.home) <= self.settings.home_tolerance:
+            return "arrived", "at home"
+        return ("failed", "home was not reached in time") if elapsed > self.settings.home_timeout else None
+
+
+class Search(Step):
+    """Waits at home, or spirals out from it, until the pad is in sight."""
+
+    label, results = "SEARCH", ("found", "failed")
+
+    def tick(self, elapsed: float) -> Verdict:
+        settings = self.settings
+        if self.pad_locked():
+            return "found", "the pad is in sight"
+        if elapsed > settings.search_timeout:
+            return "failed", f"no pad was found in {settings.search_timeout:g} s"
+        # Rings one height apart overlap for any lens that is over 53° wide.
+        spacing = max(settings.home[2], 1.0)
+        self.fly_to(self.home + spiral(settings.search_speed * elapsed, spacing, settings.search_radius))
+        return None
+
+
+class GiveUp(Step):
+    """Returns home, or to above the start, and hands the vehicle to its autopilot."""
+
+    label, results, flies = "GIVE_UP", ("done",), False
+
+    def enter(self) -> None:
+        self._cause = self.progress.reason
+
+    def tick(self, elapsed: float) -> Verdict:
+        settings, status = self.settings, self.cockpit.status
+        if status is None or status.mode is not Mode.FOLLOWING:
+            return "done", self._cause
+        land = settings.on_give_up == "land"
+        place = np.append(self.progress.start[:2], self.home[2]) if land else self.home
+        if self.fly_to(place) <= settings.home_tolerance or elapsed > settings.home_timeout:
+            self.request(Action.LAND if land else Action.HOLD)
+        return None
+
+
+def spiral(distance: float, spacing: float, max_radius: float) -> Array:
+    """Return the point about `distance` along a level spiral, which becomes a circle at `max_radius`."""
+    if not max_radius:
+        return np.zeros(3)
+    outward = min(distance, math.pi * max_radius**2 / spacing)
+    radius = math.sqrt(outward * spacing / math.pi)
+    angle = math.tau * radius / spacing + (distance - outward) / max_radius
+    return np.array([radius * math.cos(angle), radius * math.sin(angle), 0.0])

@@ -1,0 +1,1 @@
+"""Cameras, pads, marker detection and pose."""

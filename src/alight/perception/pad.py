@@ -1,0 +1,111 @@
+"""A pad: markers of several sizes on one sheet, whose centre is the place to land."""
+
+from __future__ import annotations
+
+import math
+from itertools import combinations
+from pathlib import Path
+from typing import Any, Tuple
+
+import cv2
+import numpy as np
+from pydantic import field_validator, model_validator
+
+from alight.core.errors import quote, suggest
+from alight.core.frames import Array, from_euler
+from alight.core.settings import REQUIRED, Settings, load_named, number, option
+
+MAX_MARKERS = 200
+
+_UNIT_SQUARE = np.array([[-0.5, 0.5, 0.0], [0.5, 0.5, 0.0], [0.5, -0.5, 0.0], [-0.5, -0.5, 0.0]])
+_ROUNDING = 1e-9
+
+
+def dictionary(name: str) -> Any:
+    """Return the OpenCV dictionary with this name, or raise ValueError with the nearest one."""
+    names = {known.lower(): known for known in dir(cv2.aruco) if known.startswith("DICT_")}
+    if name.lower() not in names:
+        raise ValueError(f"{quote(name)} is not an OpenCV dictionary. {suggest(name, names.values())}")
+    return cv2.aruco.getPredefinedDictionary(getattr(cv2.aruco, names[name.lower()]))
+
+
+class PadMarker(Settings):
+    id: int = number(REQUIRED, "", 0, 100_000, "Its number in the dictionary.")
+    size: float = number(REQUIRED, "m", 0.001, 20, "The side of its black square.")
+    x: float = number(0.0, "m", -20, 20, "Its centre, right of the pad's centre.")
+    y: float = number(0.0, "m", -20, 20, "Its centre, towards the top of the sheet.")
+    yaw_deg: float = number(0.0, "°", -360, 360, "Its turn, anticlockwise from upright.")
+
+    @property
+    def corners(self) -> Array:
+        """Its four corners in the pad's frame, in OpenCV's order."""
+        return self.size * _UNIT_SQUARE @ from_euler(yaw=math.radians(self.yaw_deg)).T + (self.x, self.y, 0.0)
+
+
+class Pad(Settings):
+    """The pad's frame has x to the right of the sheet, y to its top and z out of it."""
+
+    dictionary: str = option(REQUIRED, "The markers' dictionary, by OpenCV's name.")
+    size: float = number(REQUIRED, "m", 0.01, 50, "The side of the square white sheet.")
+    markers: Tuple[PadMarker, ...] = option(REQUIRED, f"One to {MAX_MARKERS} markers that do not overlap.")
+
+    @field_validator("dictionary")
+    @classmethod
+    def _known_dictionary(cls, name: str) -> str:
+        dictionary(name)
+        return name
+
+    @field_validator("markers")
+    @classmethod
+    def _markers_apart(cls, markers: tuple[PadMarker, ...]) -> tuple[PadMarker, ...]:
+        if not 1 <= len(markers) <= MAX_MARKERS:
+            raise ValueError(f"there are {len(markers)} markers. List from 1 to {MAX_MARKERS}.")
+        for first, second in combinations(markers, 2):
+            if first.id == second.id:
+                raise ValueError(f"two markers have the id {first.id}. Give each its own.")
+            if _overlap(first, second):
+                raise ValueError(f"markers {first.id} and {second.id} overlap. Move one, or make it smaller.")
+        return markers
+
+    @model_validator(mode="after")
+    def _markers_fit(self) -> Pad:
+        count = len(dictionary(self.dictionary).bytesList)
+        for marker in self.markers:
+            if marker.id >= count:
+                raise ValueError(f"{self.dictionary} has no marker {marker.id}. Use an id below {count}.")
+            needed = 2.0 * np.abs(marker.corners).max()
+            if needed > self.size + _ROUNDING:
+                raise ValueError(f"marker {marker.id} is off the sheet. Move it, or raise size to {needed:.3g}.")
+        return self
+
+    def draw(self, pixels: int) -> Array:
+        """Return the sheet as a square grey image, with each edge true to a fraction of a pixel."""
+        sheet = np.full((pixels, pixels), 255, np.uint8)
+        codes = dictionary(self.dictionary)
+        cells, density = codes.markerSize + 2, pixels / self.size
+        for marker in self.markers:
+            side = cells * math.ceil(marker.size * density / cells)
+            source = (_UNIT_SQUARE[:3, :2] * (1, -1) + 0.5) * side + 0.5
+            corners = marker.corners[:, :2] * (density, -density) + (pixels - 1) / 2.0
+            left, top = np.maximum(corners.min(axis=0) - 1.0, 0.0).astype(int)
+            right, bottom = (corners.max(axis=0) + 2.0).astype(int)
+            target, patch = corners[:3] - (left, top), sheet[top:bottom, left:right]
+            placement = cv2.getAffineTransform(source.astype(np.float32), target.astype(np.float32))
+            image = np.pad(codes.generateImageMarker(marker.id, side), 1, constant_values=255)
+            np.minimum(patch, cv2.warpAffine(image, placement, patch.shape[::-1], borderValue=255), out=patch)
+        return sheet
+
+
+def load_pad(name: str = "standard", folder: Path = Path()) -> Pad:
+    """Load a shipped pad by its name, or a pad file by its path."""
+    return load_named(Pad, "pad", name, folder)
+
+
+def _overlap(first: PadMarker, second: PadMarker) -> bool:
+    """Two squares overlap unless the direction of one of their sides separates them."""
+    if math.hypot(first.x - second.x, first.y - second.y) > (first.size + second.size) / math.sqrt(2.0):
+        return False
+    one, other = first.corners, second.corners
+    sides = np.vstack([np.diff(one[:3], axis=0), np.diff(other[:3], axis=0)])
+    a, b = one @ sides.T, other @ sides.T
+    return bool((np.minimum(a.max(0), b.max(0)) - np.maximum(a.min(0), b.min(0)) > _ROUNDING**2).all())
