@@ -1,0 +1,6 @@
+"""`python -m alight`."""
+
+from alight.cli.main import main
+
+if __name__ == "__main__":
+    main()

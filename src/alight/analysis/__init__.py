@@ -1,0 +1,1 @@
+"""Flights in one process, recordings, campaigns and reports."""

@@ -1,0 +1,88 @@
+"""A flight's result, and the folder that it is kept in."""
+
+from __future__ import annotations
+
+import json
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Dict
+
+from alight.core.errors import InputError
+from alight.core.records import MissionStatus
+
+if TYPE_CHECKING:
+    from alight.sim.simulation import Simulation
+
+RESULT_VERSION = 1
+RESULT_TOPIC = "alight/sim/result"  # std_msgs/String: the result as JSON
+RESULT_FILE, BAG_FILE, REPORT_FILE, CAMPAIGN_FILE = (
+    "result.json",
+    "flight.bag",
+    "report.html",
+    "campaign.json",
+)
+
+Result = Dict[str, Any]
+
+
+def result_of(simulation: Simulation, scenario: str, seed: int) -> Result:
+    """Return the document of `result.json`, once the simulation has a score."""
+    score, mission = simulation.scorer.score, simulation.mission
+    assert score is not None
+    touchdown = score.touchdown and {
+        key: None if value is None else round(value, 4) for key, value in score.touchdown._asdict().items()
+    }
+    cause = mission.reason if mission and score.outcome == "aborted" else ""
+    return {
+        "version": RESULT_VERSION,
+        "scenario": scenario,
+        "seed": seed,
+        "outcome": score.outcome,
+        "attempts": mission.attempts if mission else 0,
+        "touchdown": touchdown,
+        "reason": f"{cause}; {score.reason}" if cause else score.reason,
+        "world": "mujoco",
+        "autopilot": "builtin",
+    }
+
+
+def describe(result: Result) -> str:
+    """Return the result as one sentence."""
+    touchdown = result["touchdown"]
+    flight = f"simulated {result['scenario']}, seed {result['seed']}"
+    if result["outcome"] != "landed":
+        return f"{result['outcome']}: {result['reason']} ({flight})"
+    after = "" if touchdown["time_s"] is None else f", {touchdown['time_s']:.1f} s after first sight"
+    return f"landed {100 * touchdown['error_m']:.1f} cm from the pad's centre{after} ({flight})"
+
+
+def describe_step(status: MissionStatus) -> str:
+    """Return a line of a flight's progress."""
+    return f"{status.stamp:6.1f} s  {status.state:<9} {status.reason}".rstrip()
+
+
+def write_json(path: Path, document: Any) -> None:
+    path.write_text(json.dumps(document, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+
+
+def claim_folder(out: Path | None, name: str) -> Path:
+    """Return a folder that holds no earlier flight: `out`, or else a new `flights/NAME`, numbered if need be."""
+    try:
+        if out is None:
+            Path("flights").mkdir(exist_ok=True)
+            return next(filter(_make_new, (Path("flights", f"{name}-{n}" if n > 1 else name) for n in count(1))))
+        for file in (RESULT_FILE, BAG_FILE, REPORT_FILE, CAMPAIGN_FILE):
+            if (out / file).exists():
+                raise InputError(f"{out} already holds an earlier {file}. Name another folder to write to.")
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {error.filename} ({error.strerror}). Name another.") from None
+    return out
+
+
+def _make_new(folder: Path) -> bool:
+    try:
+        folder.mkdir()
+    except FileExistsError:
+        return False
+    return True

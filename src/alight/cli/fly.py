@@ -1,0 +1,51 @@
+"""`alight fly`."""
+
+from __future__ import annotations
+
+import json
+from contextlib import closing
+from typing import Any
+
+import typer
+from typing_extensions import Annotated
+
+from alight.cli.options import MAX_SEED, AsJson, Assignments, Out, print_json, progress_console
+
+
+def fly(
+    scenario: Annotated[str, typer.Argument(help="A shipped scenario's name, or a YAML file.")] = "rover",
+    seed: Annotated[int, typer.Option(min=0, max=MAX_SEED, help="The same seed gives the same flight.")] = 0,
+    assignments: Assignments = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fly one simulated landing, and write its result, bag and report."""
+    from alight.analysis import result as results
+    from alight.sim.scenario import load_scenario, scenario_label
+
+    loaded, label = load_scenario(scenario, assignments or ()), scenario_label(scenario)
+    folder = results.claim_folder(out, f"{label}-seed{seed}")
+
+    from alight.analysis.bag import BagWriter, FlightRecorder
+    from alight.analysis.flight import run
+    from alight.analysis.report import write_report
+    from alight.core.records import MissionStatus
+    from alight.sim.simulation import Simulation
+
+    def show_progress(now: float, record: Any) -> None:
+        if isinstance(record, MissionStatus) and not as_json:
+            progress_console.print(results.describe_step(record), style="dim")
+
+    simulation = Simulation(loaded, seed)
+    with closing(BagWriter(folder / results.BAG_FILE)) as bag:
+        recorder = FlightRecorder(bag, simulation.settings, simulation.camera.calibration)
+        result = run(simulation, label, seed, [recorder, show_progress])
+        bag.write_text(results.RESULT_TOPIC, simulation.now, json.dumps(result))
+    results.write_json(folder / results.RESULT_FILE, result)
+    write_report(folder / results.BAG_FILE, folder / results.REPORT_FILE)
+
+    if as_json:
+        print_json(result)
+    else:
+        print(f"{results.describe(result)}\nReport: {folder / results.REPORT_FILE}")
+    raise typer.Exit(0 if result["outcome"] == "landed" else 1)

@@ -1,0 +1,40 @@
+"""The `alight` command. Each command imports what it needs only when it runs, so that errors come quickly."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+import typer
+from typing_extensions import Annotated
+
+from alight import __version__
+from alight.cli import campaign, fly
+from alight.core.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (fly.fly, campaign.campaign):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"alight {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Fly a multirotor by sight and land it on a marked pad, still or moving."""
+
+
+def main() -> None:
+    # The matrices are tiny: threads only slow them down.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    try:
+        app(prog_name="alight")
+    except InputError as error:
+        print(f"alight: {error}", file=sys.stderr)
+        sys.exit(2)

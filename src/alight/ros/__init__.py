@@ -1,0 +1,1 @@
+"""One thin module for each node: the only code that imports rospy."""

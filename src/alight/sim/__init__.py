@@ -1,0 +1,1 @@
+"""The embedded simulator. Flight code never imports it."""

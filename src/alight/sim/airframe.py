@@ -1,0 +1,98 @@
+"""A multirotor's rotors and drag: the forces that any physics engine then integrates."""
+
+from __future__ import annotations
+
+import math
+from typing import Tuple
+
+import numpy as np
+from pydantic import Field
+from typing_extensions import Annotated
+
+from alight.core.frames import GRAVITY, Array, length
+from alight.core.settings import REQUIRED, Settings, number, option
+from alight.perception.camera import Mount
+from alight.sim.body import Body
+
+AIR_DENSITY = 1.225
+ROTOR_HEIGHT = 0.03  # m above the body's centre
+# Cheeseman and Bennett's ground effect is for one rotor. Several close together gain some times more.
+_GROUND_EFFECT = 3.4
+_MAX_GROUND_GAIN = 1.25
+# Front right, back left, front left, back right: the order of PX4 and ArduPilot. The first two spin anticlockwise.
+_CORNERS = np.array([[1.0, -1.0], [-1.0, 1.0], [1.0, 1.0], [-1.0, -1.0]])
+_SPINS = np.array([1.0, 1.0, -1.0, -1.0])
+
+Inertia = Annotated[float, Field(strict=True, ge=1e-7, le=100.0)]
+
+
+class Vehicle(Settings):
+    """A quadrotor in X, by its nominal values."""
+
+    mass: float = number(REQUIRED, "kg", 0.01, 100, "Its mass.")
+    inertia: Tuple[Inertia, Inertia, Inertia] = option(REQUIRED, "About the body's x, y and z.", "kg m²")
+    arm: float = number(REQUIRED, "m", 0.01, 2, "From the centre to a rotor.")
+    thrust_to_weight: float = number(REQUIRED, "", 1, 10, "Full thrust over the nominal weight.")
+    rotor_radius: float = number(REQUIRED, "m", 0.005, 1, "A propeller's radius.")
+    rotor_lag: float = number(REQUIRED, "s", 0.001, 1, "The time constant of a rotor's thrust.")
+    torque_ratio: float = number(REQUIRED, "m", 0.0001, 1, "A rotor's torque over its thrust.")
+    rotor_drag: float = number(REQUIRED, "1/s", 0, 5, "Deceleration over airspeed, in the rotor plane.")
+    drag_area: float = number(REQUIRED, "m²", 0, 5, "The body's drag coefficient times its area.")
+    foot_span: float = number(REQUIRED, "m", 0.02, 3, "The side of the square that the feet stand on.")
+    leg_height: float = number(REQUIRED, "m", 0.01, 2, "How far the feet are below the centre.")
+    mount: Mount = option(Mount(), "The camera as it is really fitted, before each seed's error.")
+    mass_error: float = number(0.15, "", 0, 0.5, "The true mass is within this share of the nominal.")
+    drag_error: float = number(0.3, "", 0, 1, "The true drag is within this share of the nominal.")
+
+    @property
+    def rotors(self) -> Array:
+        return np.column_stack([_CORNERS * self.arm / math.sqrt(2.0), np.full(4, ROTOR_HEIGHT)])
+
+    @property
+    def feet(self) -> Array:
+        return np.column_stack([_CORNERS * self.foot_span / 2.0, np.full(4, -self.leg_height)])
+
+    @property
+    def max_rotor_thrust(self) -> float:
+        return self.thrust_to_weight * self.mass * GRAVITY / 4.0
+
+    @property
+    def allocation(self) -> Array:
+        """The matrix from the rotors' thrusts to their sum and the three torques."""
+        return np.array([np.ones(4), self.rotors[:, 1], -self.rotors[:, 0], -_SPINS * self.torque_ratio])
+
+
+class Airframe:
+    """One seed's vehicle, with its true mass and drag."""
+
+    def __init__(self, vehicle: Vehicle, deck_size: float, rng: np.random.Generator) -> None:
+        self.vehicle = vehicle
+        self.mass = vehicle.mass * (1.0 + vehicle.mass_error * rng.uniform(-1.0, 1.0))
+        self.thrusts = np.zeros(4)
+        drag = 1.0 + vehicle.drag_error * rng.uniform(-1.0, 1.0)
+        self._rotor_drag = drag * vehicle.rotor_drag * vehicle.mass
+        self._body_drag = drag * vehicle.drag_area * AIR_DENSITY / 2.0
+        self._rotors, self._allocation = vehicle.rotors, vehicle.allocation
+        self._max_thrust = vehicle.max_rotor_thrust
+        self._half_deck = deck_size / 2.0
+
+    def step(self, throttles: Array, body: Body, deck: Body, wind: Array, dt: float) -> tuple[Array, Array]:
+        """Take each rotor's command, 0 to 1 of its full thrust. Return force and torque in the world frame."""
+        wanted = self._max_thrust * np.minimum(np.maximum(throttles, 0.0), 1.0)
+        self.thrusts += (1.0 - math.exp(-dt / self.vehicle.rotor_lag)) * (wanted - self.thrusts)
+        wrench = self._allocation @ (self.thrusts * self._ground_gain(body, deck))
+
+        air, axis = wind - body.velocity, body.rotation[:, 2]
+        # Rotor drag comes from the blades, so it fades as they stop; it is whole from half the hover thrust up.
+        spinning = min(1.0, 2.0 * wrench[0] / (self.mass * GRAVITY))
+        drag = spinning * self._rotor_drag * (air - axis * (air @ axis)) + self._body_drag * length(air) * air
+        return wrench[0] * axis + drag, body.rotation @ wrench[1:]
+
+    def _ground_gain(self, body: Body, deck: Body) -> Array:
+        rotors = body.position + self._rotors @ body.rotation.T
+        gains = []
+        for (x, y, over_deck), over_ground in zip(deck.local(rotors).tolist(), rotors[:, 2].tolist()):
+            height = over_deck if max(abs(x), abs(y)) < self._half_deck and over_deck > 0.0 else over_ground
+            loss = _GROUND_EFFECT * (self.vehicle.rotor_radius / (4.0 * max(height, 1e-3))) ** 2
+            gains.append(1.0 / max(1.0 - loss, 1.0 / _MAX_GROUND_GAIN))
+        return np.array(gains)

@@ -1,0 +1,132 @@
+"""The built-in autopilot: modes, a velocity loop, an attitude loop and a mixer, on nominal values."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+import numpy as np
+
+from alight.core.frames import GRAVITY, UP, Array, clamp, from_quaternion, length, limit_length
+from alight.core.records import Action, Command, Mode, Request, VehicleState, VehicleStatus
+from alight.sim import navigation
+from alight.sim.airframe import Vehicle
+from alight.sim.body import Body
+
+LINK_DELAY = 0.02  # s
+MAX_TILT = math.radians(40.0)
+COMMAND_TIMEOUT = 0.5  # s without a command, after which it holds
+TAKE_OFF_HEIGHT = 1.0  # m
+# With the rotors' lag these give the attitude a bandwidth just under 12 rad/s.
+_ANGLE_GAIN, _RATE_GAIN, _YAW_RATE_GAIN = 6.0, 16.0, 6.0
+_VELOCITY_GAIN = np.array([2.5, 2.5, 4.0])
+_VELOCITY_INTEGRAL_GAIN = np.array([1.0, 1.0, 3.0])
+_MAX_INTEGRAL = 4.0  # m/s²
+_POSITION_GAIN = 1.0
+_CLIMB_RATE, _LANDING_RATE = 1.2, 0.6
+_LANDED_AFTER = 1.0  # s of a commanded descent that goes nowhere
+_MAX_YAW_SHARE = 0.1  # of a rotor's thrust
+
+
+class BuiltinAutopilot:
+    """Takes Alight's requests and commands, and turns them into rotor commands."""
+
+    def __init__(self, vehicle: Vehicle, start: Body, airborne: bool, rng: np.random.Generator) -> None:
+        self.mode = Mode.HOLDING if airborne else Mode.GROUNDED
+        self._detail = ""
+        self._navigation = navigation.Navigation(start, rng)
+        self._inertia = np.array(vehicle.inertia)
+        self._mixer = np.linalg.inv(vehicle.allocation) / vehicle.max_rotor_thrust
+        self._hover = 1.0 / vehicle.thrust_to_weight
+        self._inbox: deque[tuple[float, Command | Request]] = deque()
+        self._command: Command | None = None
+        self._since = 0.0  # the last command, or the last change of mode
+        self._state = self._navigation.sample(0.0, start)
+        self._anchor = self._state.position
+        self._integral = np.zeros(3)
+        self._axis, self._thrust, self._yaw_rate = UP, self._hover, 0.0
+
+    @property
+    def armed(self) -> bool:
+        return self.mode is not Mode.GROUNDED
+
+    def receive(self, now: float, message: Command | Request) -> None:
+        self._inbox.append((now + LINK_DELAY, message))
+
+    def report(self, now: float, body: Body) -> tuple[VehicleStatus, VehicleState]:
+        """Call at the navigation rate: estimate, and run the outer loops."""
+        self._state = self._navigation.sample(now, body)
+        self._navigate(now)
+        return VehicleStatus(now, self.armed, self.mode, self._detail), self._state
+
+    def throttles(self, now: float, body: Body) -> Array:
+        """Call at every physics step: run the attitude loop."""
+        while self._inbox and self._inbox[0][0] <= now + 1e-9:
+            self._obey(now, self._inbox.popleft()[1])
+        if not self.armed:
+            return np.zeros(4)
+        forward, left, _ = (self._axis @ self._navigation.attitude(body)).tolist()
+        p, q, r = body.angular_velocity.tolist()
+        roll, pitch, yaw = self._inertia * (
+            _RATE_GAIN * (-_ANGLE_GAIN * left - p),
+            _RATE_GAIN * (_ANGLE_GAIN * forward - q),
+            _YAW_RATE_GAIN * (self._yaw_rate - r),
+        )
+        turning = np.minimum(np.maximum(self._mixer[:, 3] * yaw, -_MAX_YAW_SHARE), _MAX_YAW_SHARE)
+        return self._thrust + self._mixer[:, 1:3] @ (roll, pitch) + turning
+
+    def _obey(self, now: float, message: Command | Request) -> None:
+        if isinstance(message, Command):
+            if self.mode is Mode.FOLLOWING:
+                self._command, self._since, self._yaw_rate = message, now, message.yaw_rate
+                if not message.is_velocity:
+                    self._point(from_quaternion(message.orientation)[:, 2])
+                    self._thrust = message.thrust
+        elif message.action is Action.DISARM:
+            self._switch(now, Mode.GROUNDED)
+        elif message.action is Action.TAKE_OFF:
+            if self.mode in (Mode.GROUNDED, Mode.HOLDING):
+                self._switch(now, Mode.FOLLOWING if self.armed else Mode.TAKING_OFF)
+        elif self.armed:
+            self._switch(now, Mode.LANDING if message.action is Action.LAND else Mode.HOLDING)
+
+    def _switch(self, now: float, mode: Mode, detail: str = "") -> None:
+        if mode is not self.mode:
+            self.mode, self._detail, self._since = mode, detail, now
+            self._command, self._anchor, self._yaw_rate = None, self._state.position, 0.0
+
+    def _navigate(self, now: float) -> None:
+        state = self._state
+        if self.mode is Mode.TAKING_OFF and state.position[2] > self._anchor[2] + TAKE_OFF_HEIGHT:
+            self._switch(now, Mode.FOLLOWING)
+        elif self.mode is Mode.FOLLOWING and now - self._since > COMMAND_TIMEOUT:
+            self._switch(now, Mode.HOLDING, f"no command came for {COMMAND_TIMEOUT:g} s, so the autopilot holds")
+        elif self.mode is Mode.LANDING:
+            if state.velocity[2] < -_LANDING_RATE / 2.0:
+                self._since = now
+            elif now - self._since > _LANDED_AFTER:
+                self._switch(now, Mode.GROUNDED)
+
+        if not self.armed:
+            self._integral[:] = 0.0
+        elif self._command is None:
+            velocity = _POSITION_GAIN * (self._anchor - state.position)
+            velocity[2] = {Mode.TAKING_OFF: _CLIMB_RATE, Mode.LANDING: -_LANDING_RATE}.get(self.mode, velocity[2])
+            self._fly(velocity)
+        elif self._command.is_velocity:
+            self._fly(self._command.velocity)
+
+    def _fly(self, velocity: Array) -> None:
+        error = velocity - self._state.velocity
+        self._integral += _VELOCITY_INTEGRAL_GAIN * np.clip(error, -0.5, 0.5) / navigation.RATE
+        self._integral = np.clip(self._integral, -_MAX_INTEGRAL, _MAX_INTEGRAL)
+        force = _VELOCITY_GAIN * error + self._integral
+        force[2] = clamp(force[2], -GRAVITY / 2.0, GRAVITY / 2.0) + GRAVITY
+        self._point(force)
+        upright = max(self._state.world_from_body[2, 2], math.cos(MAX_TILT))
+        self._thrust = self._hover * force[2] / GRAVITY / upright
+
+    def _point(self, axis: Array) -> None:
+        up = max(axis[2], 1e-3)
+        axis = np.append(limit_length(axis[:2], up * math.tan(MAX_TILT)), up)
+        self._axis = axis / length(axis)

@@ -1,0 +1,93 @@
+"""The simulated camera: what it really is, what it claims to be, and when its frames arrive."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from dataclasses import replace
+
+import cv2
+import numpy as np
+from pydantic import model_validator
+
+from alight.core.frames import Array, clamp, from_rotation_vector
+from alight.core.records import Frame
+from alight.core.settings import Settings, number
+from alight.core.timing import Pacer
+from alight.perception.camera import Camera, Mount
+from alight.sim.body import Body
+from alight.sim.render import Renderer, Texture
+
+
+class CameraSettings(Settings):
+    width: int = number(640, "px", 64, 4096, "The image's width.")
+    height: int = number(480, "px", 64, 4096, "The image's height.")
+    fov_deg: float = number(90.0, "°", 10, 140, "The angle from its left edge to its right, distortion included.")
+    k1: float = number(-0.1, "", -0.5, 0.5, "Radial distortion.")
+    rate: float = number(30.0, "Hz", 1, 120, "Frames a second.")
+    exposure: float = number(0.004, "s", 0, 0.05, "The time over which motion blurs.")
+    defocus: float = number(0.7, "px", 0, 8, "The deviation of the lens's blur.")
+    noise: float = number(3.0, "levels", 0, 100, "The deviation of each pixel's noise.")
+    latency: float = number(0.06, "s", 0, 1.5, "From exposure to arrival.")
+    jitter: float = number(0.01, "s", 0, 0.5, "The latency varies by up to this.")
+    dropout: float = number(0.05, "", 0, 1, "The share of frames that never arrive.")
+    stamp_error: float = number(0.005, "s", 0, 0.5, "Stamps are off by up to this.")
+    mount_error_deg: float = number(1.0, "°", 0, 20, "The deviation of the mount's error about each axis.")
+    focal_error: float = number(0.01, "", 0, 0.1, "The deviation of the focal length's relative error.")
+
+    @model_validator(mode="after")
+    def _lens_covers_image(self) -> CameraSettings:
+        # Barrel distortion folds back at r² = −1 / 3 k1, and nothing is imaged beyond.
+        camera = self.nominal
+        corner = math.hypot(self.width, self.height) / 2.0
+        if self.k1 < 0.0 and corner > camera.fx * 2.0 / 3.0 / math.sqrt(-3.0 * self.k1):
+            raise ValueError("this lens cannot reach the image's corners. Lower fov_deg, or bring k1 nearer 0.")
+        return self
+
+    @property
+    def nominal(self) -> Camera:
+        """The calibration that the flight code is given."""
+        edge = math.tan(math.radians(self.fov_deg) / 2.0)
+        focal = self.width / 2.0 / max(edge * (1.0 + self.k1 * edge**2), 1e-3) if self.k1 * edge**2 > -1 / 3 else 0.0
+        centre = (self.width - 1) / 2.0, (self.height - 1) / 2.0
+        return Camera(self.width, self.height, focal, focal, *centre, (self.k1, 0.0, 0.0, 0.0, 0.0))
+
+
+class SimCamera:
+    def __init__(self, settings: CameraSettings, mount: Mount, deck: Texture, rng: np.random.Generator) -> None:
+        self.calibration = settings.nominal
+        self.blacked_out = False
+        self._settings, self._rng = settings, rng
+        focal = self.calibration.fx * (1.0 + rng.normal(0.0, settings.focal_error))
+        lens = replace(self.calibration, fx=focal, fy=focal)
+        self._renderer = Renderer(lens, deck, settings.exposure, settings.defocus)
+        error = from_rotation_vector(rng.normal(0.0, math.radians(settings.mount_error_deg), 3))
+        self._body_from_camera, self._position = error @ mount.body_from_camera, np.array(mount.position)
+        # Most of a stamp's error is a steady offset, which no filter can average away.
+        self._stamp_offset = rng.uniform(-settings.stamp_error, settings.stamp_error)
+        # Each frame takes its noise from a random place in this store: drawing it afresh costs more than rendering.
+        self._noise = np.rint(rng.normal(0.0, settings.noise, 3 * settings.width * settings.height)).astype(np.int16)
+        self._pacer = Pacer(settings.rate)
+        self._in_transit: deque[tuple[float, Frame]] = deque()
+
+    def step(self, now: float, drone: Body, deck: Body) -> Frame | None:
+        """Expose a frame if one is due, and return the next that has arrived by now."""
+        settings, rng = self._settings, self._rng
+        if self._pacer.due(now) and rng.uniform() >= settings.dropout:
+            limit = settings.stamp_error
+            stamp = now + clamp(self._stamp_offset + rng.normal(0.0, limit / 5.0), -limit, limit)
+            arrival = now + settings.latency + rng.uniform(-settings.jitter, settings.jitter)
+            self._in_transit.append((arrival, Frame(max(stamp, 0.0), self.capture(drone, deck))))
+        if self._in_transit and self._in_transit[0][0] <= now:
+            return self._in_transit.popleft()[1]
+        return None
+
+    def capture(self, drone: Body, deck: Body) -> Array:
+        position = drone.position + drone.rotation @ self._position
+        turning = drone.angular_velocity @ self._body_from_camera
+        lens = Body(position, drone.rotation @ self._body_from_camera, drone.velocity_at(position), turning)
+        image = self._renderer.render(lens, deck)
+        if self.blacked_out:
+            image[:] = 0
+        start = self._rng.integers(len(self._noise) - image.size)
+        return cv2.add(image, self._noise[start : start + image.size].reshape(image.shape), dtype=cv2.CV_8U)

@@ -1,0 +1,108 @@
+"""Rigid-body motion and contacts, by MuJoCo."""
+
+from __future__ import annotations
+
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from alight.core.frames import GRAVITY, Array, to_quaternion
+from alight.sim.airframe import Airframe
+from alight.sim.body import Body
+from alight.sim.platform import PlatformSettings
+
+os.environ.setdefault("MUJOCO_GL", "disable")  # or importing it looks for a GL library
+import mujoco
+
+FRICTION = 0.8
+_MAX_STEP = 0.002  # s
+
+_MODEL = """
+<mujoco>
+  <compiler balanceinertia="true"/>
+  <option gravity="0 0 -{gravity}" cone="elliptic" impratio="10"/>
+  <default>
+    <geom friction="{friction}" solref="0.008 0.5" contype="1" conaffinity="0"/>
+    <default class="surface"><geom contype="0" conaffinity="1"/></default>
+  </default>
+  <worldbody>
+    <geom name="ground" class="surface" type="plane" size="0 0 1"/>
+    <body name="drone">
+      <freejoint/>
+      <inertial pos="0 0 0" mass="{mass}" diaginertia="{inertia}"/>
+      <geom name="hull" type="sphere" size="{hull}"/>
+      {parts}
+    </body>
+    <body name="deck" gravcomp="1">
+      <freejoint/>
+      <inertial pos="0 0 0" mass="1e5" diaginertia="1e5 1e5 1e5"/>
+      <geom name="deck" class="surface" type="box" size="{half} {half} {depth}" pos="0 0 -{depth}"/>
+    </body>
+  </worldbody>
+</mujoco>
+"""
+
+
+class Contacts(NamedTuple):
+    feet_on_deck: int = 0
+    feet_on_ground: int = 0
+    struck: bool = False  # by a rotor or the hull
+
+
+class MujocoWorld:
+    """The drone is free. The deck is a heavy body put on its path at each step, so that friction carries the drone."""
+
+    def __init__(self, airframe: Airframe, platform: PlatformSettings, start: Body) -> None:
+        vehicle = airframe.vehicle
+        foot = vehicle.leg_height / 12.0
+        parts = [
+            f'<geom name="foot{n}" type="sphere" size="{foot}" pos="{x} {y} {z + foot}"/>'
+            for n, (x, y, z) in enumerate(vehicle.feet.tolist())
+        ] + [
+            f'<geom name="rotor{n}" type="cylinder" size="{vehicle.rotor_radius} {foot / 2}" pos="{x} {y} {z}"/>'
+            for n, (x, y, z) in enumerate(vehicle.rotors.tolist())
+        ]
+        text = _MODEL.format(
+            gravity=GRAVITY,
+            friction=FRICTION,
+            mass=airframe.mass,
+            inertia=" ".join(map(str, vehicle.inertia)),
+            hull=vehicle.leg_height / 2.0,
+            parts="".join(parts),
+            half=platform.size / 2.0,
+            depth=platform.height / 2.0,
+        )
+        self._model = mujoco.MjModel.from_xml_string(text)
+        self._data = mujoco.MjData(self._model)
+        self._names = [self._model.geom(n).name for n in range(self._model.ngeom)]
+        self._wrench = self._data.xfrc_applied[self._model.body("drone").id]
+        self._position, self._velocity = self._data.qpos, self._data.qvel
+        self._place(0, start)
+        self.drone = start
+
+    def step(self, force: Array, torque: Array, deck: Body, dt: float) -> None:
+        """Advance by `dt` under a force and torque in the world frame."""
+        self._wrench[:3], self._wrench[3:] = force, torque
+        self._place(1, deck)
+        steps = max(1, round(dt / _MAX_STEP))
+        self._model.opt.timestep = dt / steps
+        mujoco.mj_step(self._model, self._data, steps)
+        rotation = np.empty(9)
+        mujoco.mju_quat2Mat(rotation, self._position[3:7])
+        motion = self._velocity[:6].copy()
+        self.drone = Body(self._position[:3].copy(), rotation.reshape(3, 3), motion[:3], motion[3:])
+
+    @property
+    def contacts(self) -> Contacts:
+        if not self._data.ncon:
+            return Contacts()
+        pairs = [{self._names[geom] for geom in pair} for pair in self._data.contact.geom.tolist()]
+        feet = [pair for pair in pairs if any(name.startswith("foot") for name in pair)]
+        on_deck = sum("deck" in pair for pair in feet)
+        return Contacts(on_deck, len(feet) - on_deck, len(feet) < len(pairs))
+
+    def _place(self, index: int, body: Body) -> None:
+        x, y, z, w = to_quaternion(body.rotation).tolist()
+        self._position[7 * index : 7 * index + 7] = (*body.position.tolist(), w, x, y, z)
+        self._velocity[6 * index : 6 * index + 6] = (*body.velocity.tolist(), *body.angular_velocity.tolist())

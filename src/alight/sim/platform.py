@@ -1,0 +1,61 @@
+"""The platform that carries the pad, and its path."""
+
+from __future__ import annotations
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from alight.core.frames import Array, from_euler
+from alight.core.settings import Settings, number, option
+from alight.sim.body import Body
+
+_ACCELERATION = 1.0  # m/s², when it sets off
+_STILL_RADIUS = 2.0  # m: a still pad lies within this of the point below the station
+_PASSING_DISTANCE = 1.0  # m: a moving one passes within this of it
+_LEAD_IN = 12.0  # m along its path before that: out of sight from the station
+_TAKE_OFF_CLEARANCE = 1.0  # m between the parked deck's corners and the drone on the ground
+
+
+class PlatformSettings(Settings):
+    path: Literal["still", "line", "circle", "eight"] = option("line", "Its path; an eight is two circles.")
+    speed: float = number(1.0, "m/s", 0, 30, "Its speed along the path.")
+    radius: float = number(15.0, "m", 1, 1000, "The radius of a circle.")
+    size: float = number(1.5, "m", 0.2, 10, "The side of the square deck.")
+    height: float = number(0.4, "m", 0.01, 5, "The deck's height over the ground.")
+
+
+class Platform:
+    """Parked until `set_off`. The pose is that of the deck's top centre, with x the way that it drives."""
+
+    def __init__(self, settings: PlatformSettings, station: Array, rng: np.random.Generator) -> None:
+        self._settings = settings
+        self._moves = settings.path != "still" and settings.speed > 0.0
+        self._departure = math.inf
+        # Drawn again while the deck would stand on the drone, unless the station leaves no other place.
+        for _ in range(100):
+            self._heading, bearing = rng.uniform(-math.pi, math.pi, 2)
+            reach = (_PASSING_DISTANCE if self._moves else _STILL_RADIUS) * math.sqrt(rng.uniform())
+            self._side = rng.choice((-1.0, 1.0))
+            self._anchor = np.append(station[:2], settings.height) + reach * from_euler(yaw=bearing)[:, 0]
+            if math.hypot(*self.at(0.0).position[:2]) > settings.size / math.sqrt(2.0) + _TAKE_OFF_CLEARANCE:
+                break
+
+    def set_off(self, now: float) -> None:
+        self._departure = min(self._departure, now)
+
+    def at(self, now: float) -> Body:
+        settings = self._settings
+        driving = max(0.0, now - self._departure) if self._moves else 0.0
+        speed = min(settings.speed, _ACCELERATION * driving)
+        distance = speed * driving - speed**2 / (2.0 * _ACCELERATION) - _LEAD_IN * self._moves
+        ahead, left, curvature = distance, 0.0, 0.0
+        if settings.path in ("circle", "eight"):
+            lap = math.floor(distance / (math.tau * settings.radius)) if settings.path == "eight" else 0
+            curvature = self._side * (-1.0) ** lap / settings.radius
+            ahead, left = math.sin(curvature * distance), 1.0 - math.cos(curvature * distance)
+            ahead, left = ahead / curvature, left / curvature
+        position = self._anchor + from_euler(yaw=self._heading) @ (ahead, left, 0.0)
+        rotation = from_euler(yaw=self._heading + curvature * distance)
+        return Body(position, rotation, speed * rotation[:, 0], np.array([0.0, 0.0, speed * curvature]))

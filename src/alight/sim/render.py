@@ -1,0 +1,139 @@
+"""Rendering the ground and the deck through a real lens, with OpenCV alone."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+import cv2
+import numpy as np
+
+from alight.core.frames import Array, length
+from alight.perception.camera import Camera
+from alight.perception.pad import Pad
+from alight.sim.body import Body
+
+BLACK, WHITE, DECK, SKY = 35, 215, 165, 225  # grey levels: ink, paper, the deck's paint, above the horizon
+
+_GROUND = Body(np.zeros(3), np.eye(3), np.zeros(3), np.zeros(3))
+_GROUND_TILE, _GROUND_TEXELS = 15.36, 1024  # m, and texels across it
+_REPEATS = 3
+_DECK_TEXELS = 3000
+_GRID = 8  # pixels between the rays that are traced; the texture's place in between is interpolated
+_MAX_EXPOSURES = 8
+_MIN_DIP = 0.01  # rays that meet a plane at less than this slope count as missing it
+
+
+class Texture:
+    """A square image of a plane, with ever coarser copies so that distant views do not alias."""
+
+    def __init__(self, image: Array, size: float, repeats: bool) -> None:
+        self.size, self.repeats = size, repeats
+        self._levels = [image]
+        while len(self._levels[-1]) > 16:
+            side = round(len(self._levels[-1]) / math.sqrt(2.0))
+            source = self._levels[max(0, len(self._levels) - 4)]
+            self._levels.append(cv2.resize(source, (side, side), interpolation=cv2.INTER_AREA))
+        if repeats:
+            # OpenCV samples several times faster inside an image than when it has to wrap around.
+            self.size *= _REPEATS
+            self._levels = [np.tile(level, (_REPEATS, _REPEATS)) for level in self._levels]
+
+    def level(self, metres_per_pixel: float) -> Array:
+        """Return the coarsest copy whose texels are smaller than a pixel."""
+        fine = [level for level in self._levels if self.size / len(level) <= metres_per_pixel]
+        return fine[-1] if fine else self._levels[0]
+
+
+@lru_cache(maxsize=1)
+def ground_texture() -> Texture:
+    """Rough ground, with detail at every scale from centimetres to metres. It tiles without a seam."""
+    rng = np.random.default_rng(0)
+    frequency = np.hypot(np.fft.fftfreq(_GROUND_TEXELS)[:, None], np.fft.rfftfreq(_GROUND_TEXELS))
+    spectrum = np.exp(1j * rng.uniform(0.0, math.tau, frequency.shape)) / (frequency + 4.0 / _GROUND_TEXELS)
+    image = np.fft.irfft2(spectrum)
+    image = 105.0 + 28.0 * (image - image.mean()) / image.std()
+    return Texture(np.clip(image, 0, 255).astype(np.uint8), _GROUND_TILE, repeats=True)
+
+
+@lru_cache(maxsize=2)
+def deck_texture(pad: Pad, deck_size: float) -> Texture:
+    border = round(_DECK_TEXELS * (deck_size - pad.size) / deck_size / 2.0)
+    sheet = _DECK_TEXELS - 2 * border
+    printed = cv2.convertScaleAbs(pad.draw(sheet), alpha=(WHITE - BLACK) / 255.0, beta=BLACK)
+    image = np.pad(printed, border, constant_values=DECK)
+    return Texture(image, pad.size * _DECK_TEXELS / sheet, repeats=False)
+
+
+class Renderer:
+    """Takes pictures with a camera's true lens, with motion blur and defocus but no noise."""
+
+    def __init__(self, camera: Camera, deck: Texture, exposure: float, defocus: float) -> None:
+        self._camera, self._deck, self._exposure, self._defocus = camera, deck, exposure, defocus
+        # One ray to spare on each side: resizing by _GRID then puts ray n at pixel (n − 0.5) _GRID − 0.5.
+        columns, rows = (np.arange(-1, math.ceil(side / _GRID) + 1) for side in (camera.width, camera.height))
+        pixels = (np.dstack(np.meshgrid(columns, rows)) + 0.5) * _GRID - 0.5
+        rays = camera.normalize(pixels).reshape(pixels.shape)
+        self._rays = np.dstack([rays, np.ones(rays.shape[:2])]).astype(np.float32)
+
+    def render(self, lens: Body, deck: Body) -> Array:
+        """`lens` is the optical frame's motion at the middle of the exposure."""
+        camera = self._camera
+        image = np.full((camera.height, camera.width), SKY, np.uint8)
+        self._expose(image, lens, _GROUND, ground_texture())
+        self._expose(image, lens, deck, self._deck)
+        return image
+
+    def _expose(self, image: Array, lens: Body, plane: Body, texture: Texture) -> None:
+        """Paint one plane, as the mean of enough moments of the exposure to leave no gaps in its blur."""
+        height = plane.local(lens.position)[2]
+        if height <= 0.0:
+            return
+        depth = height if texture.repeats else max(height, (plane.position - lens.position) @ lens.rotation[:, 2])
+        turn = length(lens.angular_velocity) + length(lens.velocity - plane.velocity_at(lens.position)) / depth
+        streak = self._camera.fx * turn * self._exposure
+        count = min(_MAX_EXPOSURES, max(1, math.ceil(streak / 1.5)))
+        level = texture.level(depth / self._camera.fx)
+
+        places, hits = self._trace(lens, plane, texture.size, len(level))
+        if texture.repeats:
+            tile = len(level) // _REPEATS
+            shift = (np.floor(places[len(places) // 2, places.shape[1] // 2] / tile) - _REPEATS // 2) * tile
+            seen = hits
+        else:
+            shift = np.zeros(2, np.float32)
+            reach = len(level) / 2.0 + (2.0 * _GRID + streak) * len(level) / texture.size * depth / self._camera.fx
+            seen = hits & (np.maximum(*cv2.split(np.abs(places - len(level) / 2.0))) < reach)
+        left, top, columns, rows = cv2.boundingRect(seen[1:-1, 1:-1].astype(np.uint8))
+        if not columns:
+            return
+        cells = np.s_[top : top + rows + 2, left : left + columns + 2]
+        view = image[top * _GRID : (top + rows) * _GRID, left * _GRID : (left + columns) * _GRID]
+        inner = np.s_[_GRID : _GRID + view.shape[0], _GRID : _GRID + view.shape[1]]
+
+        border = cv2.BORDER_WRAP if texture.repeats else cv2.BORDER_TRANSPARENT
+        total = np.zeros(view.shape, np.float32) if count > 1 else None
+        for moment in ((np.arange(count) + 0.5) / count - 0.5) * self._exposure:
+            if moment:
+                places, _ = self._trace(lens.after(moment), plane.after(moment), texture.size, len(level))
+            fine = cv2.resize(places[cells] - shift, None, fx=_GRID, fy=_GRID)[inner]
+            layer = cv2.remap(level, fine, None, cv2.INTER_LINEAR, view.copy(), border)
+            if total is not None:
+                cv2.accumulate(layer, total)
+        if total is not None:
+            layer = cv2.convertScaleAbs(total, alpha=1.0 / count)
+        if not hits[cells].all():
+            missed = cv2.resize((~hits[cells]).astype(np.float32), None, fx=_GRID, fy=_GRID)[inner] > 0.0
+            layer[missed] = view[missed]
+        # The streak between two moments is too short to sample, and is blurred in instead.
+        sigma = math.sqrt(self._defocus**2 + (streak / count) ** 2 / 12.0)
+        view[:] = cv2.GaussianBlur(layer, (0, 0), min(sigma, _GRID)) if sigma > 0.1 else layer
+
+    def _trace(self, lens: Body, plane: Body, size: float, texels: int) -> tuple[Array, Array]:
+        """Return where each ray meets the plane, in texels, and whether it does."""
+        right, ahead, down = cv2.split(cv2.transform(self._rays, plane.rotation.T @ lens.rotation))
+        x, y, height = plane.local(lens.position).tolist()
+        density, centre = texels / size, (texels - 1) / 2.0
+        reach = height * density / np.maximum(-down, _MIN_DIP)
+        places = cv2.merge([centre + x * density + right * reach, centre - y * density - ahead * reach])
+        return places, down < -_MIN_DIP

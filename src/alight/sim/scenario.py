@@ -1,0 +1,94 @@
+"""A scenario: the world to simulate, and the settings to fly it with."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal, Optional, Sequence, Tuple
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from alight.core.documents import parse_assignments, read_document
+from alight.core.errors import InputError, quote
+from alight.core.settings import Settings, follow_name, load, load_named, number, option
+from alight.core.share import locate
+from alight.mission.settings import FlightSettings, MissionSettings
+from alight.sim.airframe import Vehicle
+from alight.sim.camera import CameraSettings
+from alight.sim.platform import PlatformSettings
+from alight.sim.wind import WindSettings
+
+MAX_EXTENDS = 8
+# 6 m above the standard deck, and to one side of the take-off so that the platform never drives through it.
+_STATION = (4.0, 0.0, 6.28)
+
+
+class Fault(Settings):
+    kind: Literal["camera_blackout"] = option(..., "What goes wrong.")
+    at: Optional[float] = option(None, "When it starts.", "s")
+    below: Optional[float] = option(None, "Or the height over the deck at which it starts, on the way down.", "m")
+    duration: float = number(3.0, "s", 0, 3600, "How long it lasts.")
+
+    @model_validator(mode="after")
+    def _one_trigger(self) -> Fault:
+        if (self.at is None) == (self.below is None):
+            raise ValueError("a fault needs one start. Give either 'at' or 'below'.")
+        return self
+
+
+class Scenario(Settings):
+    """The flight code is given `flight`, and nothing else of this."""
+
+    vehicle: Vehicle = Field(
+        default_factory=lambda: load_named(Vehicle, "vehicle", "f450"),
+        description="A shipped vehicle's name, a vehicle file, or the vehicle itself.",
+    )
+    platform: PlatformSettings = option(PlatformSettings(), "What carries the pad.")
+    wind: WindSettings = option(WindSettings(), "The air.")
+    camera: CameraSettings = option(CameraSettings(), "The simulated camera and its errors.")
+    faults: Tuple[Fault, ...] = option((), "Things that go wrong.")
+    start: Literal["ground", "air"] = option("ground", "Take off, or skip the climb and begin at home.")
+    time_limit: float = number(150.0, "s", 1, 7200, "The flight is scored as a timeout after this.")
+    flight: FlightSettings = Field(
+        default_factory=lambda: FlightSettings(mission=MissionSettings(home=_STATION)),
+        description="The flight stack's settings.",
+    )
+
+    @field_validator("vehicle", mode="before")
+    @classmethod
+    def _load_named_vehicle(cls, value: Any, info: ValidationInfo) -> Any:
+        return follow_name(Vehicle, "vehicle", value, info)
+
+    @model_validator(mode="after")
+    def _pad_fits(self) -> Scenario:
+        if self.flight.pad.size > self.platform.size:
+            sizes = f"the pad is {self.flight.pad.size:g} m wide and the deck {self.platform.size:g} m"
+            raise ValueError(f"{sizes}. Raise platform.size, or use a smaller pad.")
+        return self
+
+
+def load_scenario(name: str = "rover", assignments: Sequence[str] = ()) -> Scenario:
+    """Load a shipped scenario by its name or a file by its path, changed by `dotted.key=value` strings."""
+    return load(Scenario, parse_assignments(assignments), _load_file(locate("scenario", name), MAX_EXTENDS))
+
+
+def scenario_label(name: str) -> str:
+    """Return what results call a scenario: its name, or its file's without folder and suffix."""
+    return Path(name).stem
+
+
+def _load_file(path: Path, levels: int) -> Scenario:
+    document = read_document(path)
+    values = dict(document.values)
+    if "extends" not in values:
+        return load(Scenario, document, Scenario())
+    parent = values.pop("extends")
+    if not isinstance(parent, str):
+        raise document.error(("extends",), f"{quote(parent)} will not do. Give a scenario's name or file.")
+    if not levels:
+        raise document.error(("extends",), f"a loop, or a chain of over {MAX_EXTENDS} files. Break it here.")
+    try:
+        parent_path = locate("scenario", parent, path.parent)
+    except InputError as error:
+        raise document.error(("extends",), str(error)) from None
+    return load(Scenario, replace(document, values=values), _load_file(parent_path, levels - 1))

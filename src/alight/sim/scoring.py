@@ -1,0 +1,133 @@
+"""The verdict on a flight, from ground truth alone."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from alight.core.frames import length, tilt_of, wrap, yaw_of
+from alight.core.records import Mode
+from alight.sim.airframe import Vehicle
+from alight.sim.body import Body
+from alight.sim.physics import Contacts
+from alight.sim.platform import PlatformSettings
+
+MAX_VERTICAL_SPEED, MAX_HORIZONTAL_SPEED = 1.5, 0.7  # m/s at contact, relative to the surface
+MAX_CUT_HEIGHT = 0.3  # m
+SETTLE_TIME = 3.0  # s
+_TIPPED, _UPRIGHT = math.radians(70.0), math.radians(15.0)
+_AIRBORNE_HEIGHT = 0.05  # m
+_AT_REST = 0.05  # m/s
+
+
+class Touchdown(NamedTuple):
+    error_m: float
+    time_s: float | None  # None if the pad was never detected
+    vertical_speed_mps: float
+    horizontal_speed_mps: float
+    yaw_error_deg: float
+
+
+class Score(NamedTuple):
+    outcome: str
+    reason: str
+    touchdown: Touchdown | None = None
+
+
+class _Contact(NamedTuple):
+    stamp: float
+    vertical_speed: float
+    horizontal_speed: float
+
+
+class Scorer:
+    """Watches every physics step. `score` is None until the flight is decided."""
+
+    def __init__(self, vehicle: Vehicle, platform: PlatformSettings, time_limit: float) -> None:
+        self.score: Score | None = None
+        self.first_detection: float | None = None
+        self.given_up = False  # the mission has ended, so a vehicle that holds or stands will stay so
+        self._feet, self._half_deck, self._time_limit = vehicle.feet, platform.size / 2.0, time_limit
+        self._flown = self._airborne = self._armed = self._failsafe = False
+        self._contact: _Contact | None = None
+        self._touched_deck = False
+        self._previous: Body | None = None
+        self._steady_since = 0.0
+
+    def update(self, now: float, drone: Body, deck: Body, contacts: Contacts, armed: bool, mode: Mode) -> None:
+        if self.score is not None:
+            return
+        clearance = self._clearance(drone, deck)
+        crash = self._find_crash(now, drone, deck, contacts, clearance, armed)
+        if armed:
+            self._failsafe = mode in (Mode.LANDING, Mode.HOLDING, Mode.PILOT)
+        if clearance > MAX_CUT_HEIGHT and armed:
+            self._touched_deck = False  # it has flown off again, so it can no longer fall from the deck
+        self._armed, self._previous = armed, drone
+
+        handed_over = armed and self.given_up and mode in (Mode.HOLDING, Mode.PILOT)
+        if not (handed_over or (not armed and (self._flown or self.given_up))):
+            self._steady_since = now
+        if crash:
+            self.score = Score("crashed", crash, self._touchdown(drone, deck))
+        elif now - self._steady_since >= SETTLE_TIME:
+            self.score = self._settle(drone, deck, contacts, armed)
+        if self.score is None and now >= self._time_limit:
+            self.score = Score("timeout", f"undecided after {self._time_limit:g} s", self._touchdown(drone, deck))
+
+    def _clearance(self, drone: Body, deck: Body) -> float:
+        """Return the height of the lowest foot over whatever is below it."""
+        feet = drone.position + self._feet @ drone.rotation.T
+        rows = zip(deck.local(feet).tolist(), feet[:, 2].tolist())
+        return min(z if max(abs(x), abs(y)) <= self._half_deck else ground for (x, y, z), ground in rows)
+
+    def _find_crash(
+        self, now: float, drone: Body, deck: Body, contacts: Contacts, clearance: float, armed: bool
+    ) -> str:
+        if clearance > _AIRBORNE_HEIGHT:
+            self._flown = self._airborne = True
+        if self._airborne and any(contacts):
+            self._airborne = False
+            # The step that finds a contact has already been slowed by it.
+            velocity = (self._previous or drone).velocity
+            if contacts.feet_on_deck:
+                velocity = deck.rotation.T @ (velocity - deck.velocity_at(drone.position))
+            contact = _Contact(now, -float(velocity[2]), length(velocity[:2]))
+            self._contact = self._contact or contact
+            if contact.vertical_speed > MAX_VERTICAL_SPEED or contact.horizontal_speed > MAX_HORIZONTAL_SPEED:
+                return f"contact at {contact.vertical_speed:.2f} m/s down and {contact.horizontal_speed:.2f} across"
+        self._touched_deck |= contacts.feet_on_deck > 0
+        if contacts.struck or tilt_of(drone.rotation) > _TIPPED:
+            return "it tipped over, or struck something with a rotor or its hull"
+        if self._touched_deck and contacts.feet_on_ground:
+            return "it fell from the deck"
+        if self._armed and not armed and clearance > MAX_CUT_HEIGHT:
+            return f"the motors were cut {clearance:.2f} m up"
+        return ""
+
+    def _settle(self, drone: Body, deck: Body, contacts: Contacts, armed: bool) -> Score | None:
+        touchdown = self._touchdown(drone, deck)
+        if armed or not self._flown:
+            return Score("aborted", "it is holding" if armed else "it never took off", touchdown)
+        surface = deck.velocity_at(drone.position) * bool(contacts.feet_on_deck)
+        if length(drone.velocity - surface) > _AT_REST or not any(contacts):
+            return None
+        if tilt_of(deck.rotation.T @ drone.rotation) > _UPRIGHT or contacts.feet_on_deck in (1, 2, 3):
+            return Score("missed", "it came to rest with a foot off the deck", touchdown)
+        if contacts.feet_on_deck:
+            return Score("landed", "it rests on the deck with its motors off", touchdown)
+        if self._failsafe:
+            return Score("aborted", "the autopilot set it down on the ground")
+        return Score("missed", "it came to rest on the ground", touchdown)
+
+    def _touchdown(self, drone: Body, deck: Body) -> Touchdown | None:
+        contact = self._contact
+        if contact is None:
+            return None
+        return Touchdown(
+            error_m=length(deck.local(drone.position)[:2]),
+            time_s=None if self.first_detection is None else contact.stamp - self.first_detection,
+            vertical_speed_mps=contact.vertical_speed,
+            horizontal_speed_mps=contact.horizontal_speed,
+            yaw_error_deg=abs(math.degrees(wrap(yaw_of(drone.rotation) - yaw_of(deck.rotation)))),
+        )
