@@ -6,7 +6,7 @@ import logging
 
 import smach
 
-from alight.core.records import MissionStatus
+from alight.core.records import Action, MissionStatus, Mode, Request
 from alight.mission.approach import Align, Commit, Descend, Disarm, Retry
 from alight.mission.cockpit import Cockpit
 from alight.mission.settings import MissionSettings
@@ -14,6 +14,7 @@ from alight.mission.step import Progress, Step
 from alight.mission.transit import GiveUp, GoHome, Search, TakeOff
 
 OUTCOMES = ("landed", "aborted", "released", "stopped")
+_IN_CONTROL = (Mode.TAKING_OFF, Mode.FOLLOWING)
 
 TRANSITIONS: dict[type[Step], dict[str, str]] = {
     TakeOff: {"airborne": "GO_HOME", "failed": "aborted"},
@@ -48,6 +49,8 @@ class Landing:
         except smach.InvalidUserCodeError as error:
             # SMACH wraps whatever a state raises, Ctrl-C included.
             raise (error.__context__ or error) from None
+        if outcome == "stopped" and self._cockpit.status and self._cockpit.status.mode in _IN_CONTROL:
+            self._cockpit.send(Request(self._cockpit.now(), Action.HOLD))
         status = MissionStatus(self._cockpit.now(), outcome, self._progress.attempts, self._progress.reason)
         self._cockpit.send(status)
         return status

@@ -1,0 +1,26 @@
+<!-- One simulated landing through the real nodes. It ends once the flight is scored and its report written. -->
+<launch>
+  <arg name="scenario" default="rover" doc="A shipped scenario's name, or a YAML file."/>
+  <arg name="seed" default="0" doc="Draws the start, the wind and the model errors."/>
+  <arg name="set" default="" doc="KEY=VALUE changes to the scenario, with spaces between."/>
+  <arg name="out" default="" doc="The folder for the result, bag and report; by default a new one in flights/."/>
+  <arg name="world" default="mujoco" doc="The physics and the renderer."/>
+  <arg name="autopilot" default="builtin" doc="What flies the attitude."/>
+  <arg name="speed" default="1" doc="The most that simulated time may run, as a multiple of real time."/>
+  <arg name="rviz" default="false" doc="Open RViz."/>
+  <arg name="end_with_recording" default="true" doc="End the launch when the recorder ends."/>
+
+  <param name="/use_sim_time" value="true"/>
+  <node pkg="alight" type="simulator" name="simulator" output="screen" required="true">
+    <param name="scenario" type="str" value="$(arg scenario)"/>
+    <param name="seed" type="int" value="$(arg seed)"/>
+    <param name="set" type="str" value="$(arg set)"/>
+    <param name="speed" type="double" value="$(arg speed)"/>
+  </node>
+  <include file="$(find alight)/launch/stack.launch">
+    <arg name="start" value="true"/>
+    <arg name="out" value="$(arg out)"/>
+    <arg name="end_with_recording" value="$(arg end_with_recording)"/>
+    <arg name="rviz" value="$(arg rviz)"/>
+  </include>
+</launch>

@@ -1,0 +1,21 @@
+<!-- The flight stack. It needs a camera, a vehicle, and a node that publishes alight/settings. -->
+<launch>
+  <arg name="start" default="false" doc="Take off at once, without a call to alight/start. For simulation only."/>
+  <arg name="out" default="" doc="The folder for the bag and the report; by default a new one in flights/."/>
+  <arg name="end_with_recording" default="false" doc="End the launch when the recorder ends."/>
+  <arg name="rviz" default="false" doc="Open RViz."/>
+
+  <node pkg="alight" type="perception" name="perception" output="screen"/>
+  <node pkg="alight" type="image_state" name="image_state" output="screen"/>
+  <node pkg="alight" type="tracker" name="tracker" output="screen"/>
+  <node pkg="alight" type="planner" name="planner" output="screen"/>
+  <node pkg="alight" type="controller" name="controller" output="screen"/>
+  <node pkg="alight" type="mission" name="mission" output="screen">
+    <param name="start" type="bool" value="$(arg start)"/>
+  </node>
+  <node pkg="alight" type="recorder" name="recorder" output="screen" required="$(arg end_with_recording)">
+    <param name="out" type="str" value="$(arg out)"/>
+  </node>
+  <node pkg="alight" type="view" name="view" output="screen"/>
+  <node if="$(arg rviz)" pkg="rviz" type="rviz" name="rviz" args="-d $(find alight)/config/rviz/landing.rviz"/>
+</launch>

@@ -1,0 +1,27 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>alight</name>
+  <version>0.1.0</version>
+  <description>Fly a multirotor by sight and land it on a marked pad, still or moving.</description>
+  <maintainer email="maintainers@alight.example">The Alight maintainers</maintainer>
+  <license>BSD-3-Clause</license>
+
+  <buildtool_depend>catkin</buildtool_depend>
+  <buildtool_depend>python3-setuptools</buildtool_depend>
+  <build_depend>message_generation</build_depend>
+  <depend>geometry_msgs</depend>
+  <depend>std_msgs</depend>
+
+  <!-- The Python libraries are newer than any ROS distribution's: pip installs them from pyproject.toml. -->
+  <exec_depend>cv_bridge</exec_depend>
+  <exec_depend>message_runtime</exec_depend>
+  <exec_depend>rosgraph_msgs</exec_depend>
+  <exec_depend>roslaunch</exec_depend>
+  <exec_depend>rospy</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf2_ros</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
+  <test_depend>rosbag</test_depend>
+  <test_depend>rostest</test_depend>
+</package>

@@ -1,0 +1,16 @@
+"""The image state estimator's node."""
+
+from __future__ import annotations
+
+from alight.core import topics
+from alight.estimation.image_state import ImageStateEstimator
+from alight.ros.node import Node
+
+
+def main(node: Node) -> None:
+    settings = node.settings()
+    estimator = ImageStateEstimator(settings.image_state, settings.mount)
+    node.subscribe(topics.STATE, estimator.observe_state, queue=50)
+    node.subscribe(topics.DETECTION, estimator.observe_detection, queue=10)
+    publish = node.publisher(topics.FEATURES)
+    node.every(settings.image_state.rate, lambda now: publish(estimator.step(now)))

@@ -1,0 +1,56 @@
+"""The recorder's node: writes the bag, and then the result and the report. It ends with a simulated flight."""
+
+from __future__ import annotations
+
+import json
+import threading
+import time
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import rospy
+from std_msgs.msg import String
+
+from alight.analysis import result as results
+from alight.analysis.bag import RECORD_TOPICS, BagWriter
+from alight.core import topics
+from alight.ros.node import Node
+
+_RECORDED = {
+    **{topic.name: topic.message_type for topic in RECORD_TOPICS},
+    topics.SNAPSHOT: "sensor_msgs/CompressedImage",
+    topics.CAMERA_INFO: "sensor_msgs/CameraInfo",
+}
+
+
+def main(node: Node) -> None:
+    settings = node.settings()  # a launch that fails on bad input leaves no folder behind
+    out = rospy.get_param("~out", "")
+    folder = results.claim_folder(Path(out) if out else None, time.strftime("%Y-%m-%d-%H%M%S"))
+    bag = BagWriter(folder / results.BAG_FILE)
+    bag.write_text(topics.SETTINGS, rospy.get_time(), settings.model_dump_json())
+    finished = threading.Event()
+
+    def record(topic: str, message: Any) -> None:
+        if not finished.is_set():
+            bag.write_bytes(topic, rospy.get_time(), _RECORDED[topic], message._buff)
+
+    def finish(message: Any) -> None:
+        bag.write_text(results.RESULT_TOPIC, rospy.get_time(), message.data)
+        results.write_json(folder / results.RESULT_FILE, json.loads(message.data))
+        finished.set()
+
+    for topic in _RECORDED:
+        node.listen(topic, rospy.AnyMsg, partial(record, topic), queue=1000)
+    node.listen(results.RESULT_TOPIC, String, finish)
+    while not (finished.wait(0.1) or rospy.is_shutdown()):
+        pass
+    with node.lock:
+        finished.set()
+        bag.close()
+
+    from alight.analysis.report import write_report  # late, to keep matplotlib out of memory in flight
+
+    write_report(folder / results.BAG_FILE, folder / results.REPORT_FILE)
+    print(f"Report: {folder / results.REPORT_FILE}", flush=True)
