@@ -2,8 +2,104 @@
 
 from __future__ import annotations
 
+import base64
 from pathlib import Path
+from typing import NamedTuple
+
+import jinja2
+
+from alight import __version__
+from alight.analysis import plots
+from alight.analysis.animation import animate
+from alight.analysis.course import course_of
+from alight.analysis.recording import Recording, read_recording
+from alight.core.errors import InputError
+from alight.mission.landing import OUTCOMES
+
+_STATE_COLOURS = {
+    "TAKE_OFF": "#64748b",
+    "GO_HOME": "#a3b1c6",
+    "SEARCH": "#e9c046",
+    "ALIGN": "#9b7be0",
+    "DESCEND": "#3aa7dd",
+    "COMMIT": "#17a398",
+    "DISARM": "#23623f",
+    "RETRY": "#ee6c4d",
+    "GIVE_UP": "#b3263a",
+    "landed": "#62c073",
+}
+_OTHER_COLOUR = "#a8a29e"
+
+# A key of the result's touchdown, its label, and its unit with the scale and decimals to show it in.
+_TOUCHDOWN_FIGURES = (
+    ("error_m", "From the pad's centre", "cm", 100, 1),
+    ("time_s", "After first sight", "s", 1, 1),
+    ("vertical_speed_mps", "Vertical speed", "m/s", 1, 2),
+    ("horizontal_speed_mps", "Horizontal speed", "m/s", 1, 2),
+    ("yaw_error_deg", "Yaw error", "deg", 1, 0),
+)
+
+
+class _Visit(NamedTuple):
+    state: str
+    attempts: int
+    reason: str
+    band: plots.Band
 
 
 def write_report(bag: Path, out: Path) -> None:
-    out.write_text(bag.name)
+    """Raise InputError if the bag cannot be read, or the report written."""
+    page = _render(read_recording(bag), bag.name)
+    try:
+        out.write_text(page, encoding="utf-8", errors="replace")  # a file's name need not be valid Unicode
+    except OSError as error:
+        raise InputError(f"cannot write {out} ({error.strerror}). Name another file with --out.") from None
+
+
+def _render(recording: Recording, name: str) -> str:
+    first, last = (stamp - recording.origin for stamp in recording.span)
+    span = first, max(last, first + 1.0)
+    visits = _visits(recording, last)
+    frames = [{**still._asdict(), "jpeg": base64.b64encode(still.jpeg).decode()} for still in animate(recording)]
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("alight.analysis", "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(
+        name=name,
+        version=__version__,
+        recording=recording,
+        ended=bool(visits) and visits[-1].state in OUTCOMES,
+        figures=_figures(recording, last - first),
+        visits=visits,
+        frames=frames,
+        plots=plots.draw_plots(course_of(recording), [visit.band for visit in visits], span, recording.pad),
+        colours={"drone": plots.DRONE, "pad": plots.PAD, "touchdown": plots.TOUCHDOWN},
+        timeline={"span": span, "ends": plots.TIME_AXIS, "states": [(each.band.start, each.state) for each in visits]},
+    )
+
+
+def _visits(recording: Recording, last: float) -> list[_Visit]:
+    origin = recording.origin
+    starts = [status.stamp - origin for status in recording.mission]
+    visits = []
+    for status, start, end in zip(recording.mission, starts, [*starts[1:], last]):
+        band = plots.Band(start, end, _STATE_COLOURS.get(status.state, _OTHER_COLOUR))
+        visits.append(_Visit(status.state, status.attempts, status.reason, band))
+    return visits
+
+
+def _figures(recording: Recording, duration: float) -> list[tuple[str, str, str]]:
+    """Return a label, value and unit for each headline figure. Only a simulator can measure a touchdown."""
+    result = recording.result or {}
+    touchdown = result.get("touchdown") or {}
+    figures = [
+        (label, f"{scale * touchdown[key]:.{decimals}f}", unit)
+        for key, label, unit, scale, decimals in _TOUCHDOWN_FIGURES
+        if touchdown.get(key) is not None
+    ] or [("Recorded", f"{duration:.1f}", "s")]
+    attempts = result.get("attempts", recording.mission[-1].attempts if recording.mission else None)
+    return figures if attempts is None else [*figures, ("Attempts", str(attempts), "")]

@@ -1,0 +1,76 @@
+"""Where the drone and the pad were: by the simulator's truth, or else by the flight's own estimates."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from alight.analysis.recording import Recording
+from alight.core.frames import Array, from_quaternion, yaw_of
+from alight.core.records import PadTrack
+
+_MAX_UNSEEN = 2.0  # s: beyond this a track is a guess, and is not drawn
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """One row a sample. The pad's rows are NaN wherever it is unknown."""
+
+    times: Array  # from the recording's origin
+    drone: Array
+    pad: Array
+    pad_heading: Array
+    touchdown: int | None  # the sample that shows where the drone came down, if it did
+
+    @property
+    def has_pad(self) -> bool:
+        return bool(np.isfinite(self.pad).any())
+
+    @property
+    def height(self) -> Array:
+        """The height of the body's centre above the pad."""
+        return self.drone[:, 2] - self.pad[:, 2]
+
+    @property
+    def offset(self) -> Array:
+        """The drone from the pad's centre, along the pad's x and y."""
+        east, north, _ = (self.drone - self.pad).T
+        cos, sin = np.cos(self.pad_heading), np.sin(self.pad_heading)
+        return np.column_stack([cos * east + sin * north, cos * north - sin * east])
+
+    @property
+    def distance(self) -> Array:
+        return np.hypot(*self.offset.T)
+
+
+def course_of(recording: Recording) -> Course:
+    if recording.truths:
+        stamps = np.array([truth.stamp for truth in recording.truths])
+        drone = [truth.position for truth in recording.truths]
+        pad = [(*truth.pad_position, yaw_of(from_quaternion(truth.pad_orientation))) for truth in recording.truths]
+    else:
+        stamps = np.array([state.stamp for state in recording.states])
+        drone = [state.position for state in recording.states]
+        latest = np.searchsorted([track.stamp for track in recording.tracks], stamps, side="right") - 1
+        pad = [_pose(recording.tracks[index] if index >= 0 else None, stamp) for index, stamp in zip(latest, stamps)]
+    poses = np.reshape(pad, (-1, 4))
+    times = stamps - recording.origin
+    return Course(times, np.reshape(drone, (-1, 3)), poses[:, :3], poses[:, 3], _touchdown(recording, stamps))
+
+
+def _pose(track: PadTrack | None, stamp: float) -> tuple[float, ...]:
+    if track is None or stamp - track.stamp > _MAX_UNSEEN:
+        return (math.nan,) * 4
+    track = track.at(stamp)
+    return (*track.position, track.heading)
+
+
+def _touchdown(recording: Recording, stamps: Array) -> int | None:
+    if not len(stamps):
+        return None
+    if recording.mission and recording.mission[-1].state == "landed":
+        return int(np.abs(stamps - recording.mission[-1].stamp).argmin())
+    # A miss or a crash ends the simulation, so it is at the last sample.
+    return len(stamps) - 1 if recording.result and recording.result["touchdown"] else None

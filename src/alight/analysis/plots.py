@@ -1,0 +1,156 @@
+"""The report's plots, as SVG. They are drawn without pyplot, so they need no display."""
+
+from __future__ import annotations
+
+import io
+from typing import Any, NamedTuple, Sequence
+
+import matplotlib.style
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+
+from alight.analysis.course import Course
+from alight.core.frames import Array
+from alight.perception.pad import Pad
+
+DRONE, PAD, TOUCHDOWN = "#1d5fd1", "#e8890c", "#d92d3a"
+TIME_AXIS = (0.13, 0.985)  # its ends, as fractions of the timeline's width
+
+_MUTED, _GRID = "#5b6675", "#e3e7ed"
+_LAST_METRE = 1.0  # m
+_MIN_DISTANCE = 0.003  # m: the floor of the logarithmic axis
+_STYLE: dict[str, Any] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "alight",  # the same bag gives the same file
+    "text.parse_math": False,
+    "font.size": 10.5,
+    "font.sans-serif": ["DejaVu Sans"],
+    "lines.linewidth": 1.8,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.edgecolor": _GRID,
+    "axes.labelcolor": _MUTED,
+    "axes.formatter.useoffset": False,
+    "grid.color": _GRID,
+    **{f"{axis}tick.{key}": value for axis in "xy" for key, value in (("color", _MUTED), ("major.size", 0))},
+}
+
+
+class Band(NamedTuple):
+    """A visit to one of the mission's states."""
+
+    start: float
+    end: float
+    colour: str
+
+
+def draw_plots(course: Course, bands: Sequence[Band], span: tuple[float, float], pad: Pad | None) -> dict[str, str]:
+    """Return an `<svg>` element by name, for each plot that has something to show."""
+    if not len(course.times):
+        return {}
+    with matplotlib.style.context(["default", _STYLE]):  # whatever the user's matplotlibrc says
+        figures = {
+            "timeline": _timeline(course, bands, span),
+            "above": _from_above(course),
+            "side": _from_the_side(course),
+        }
+        last_metre = _last_metre(course, pad)
+        if len(last_metre):
+            figures["pad"] = _on_the_pad(course, last_metre, pad)
+        return {name: _to_svg(figure) for name, figure in figures.items()}
+
+
+def _timeline(course: Course, bands: Sequence[Band], span: tuple[float, float]) -> Figure:
+    figure = Figure(figsize=(6.0, 4.7))
+    layout = {"left": TIME_AXIS[0], "right": TIME_AXIS[1], "top": 0.995, "bottom": 0.1, "hspace": 0.1}
+    strip, error, height = figure.subplots(3, sharex=True, height_ratios=(1, 10, 8), gridspec_kw=layout)
+    strip.set_axis_off()
+    spans, colours = [(band.start, band.end - band.start) for band in bands], [band.colour for band in bands]
+    for axes, alpha in ((strip, 1.0), (error, 0.13), (height, 0.13)):
+        axes.broken_barh(spans, (0, 1), facecolors=colours, alpha=alpha, transform=axes.get_xaxis_transform())
+
+    error.set_ylabel("Horizontal error (m)")
+    if course.has_pad:
+        error.semilogy(course.times, np.maximum(course.distance, _MIN_DISTANCE), color=DRONE)
+        error.set_ylim(_MIN_DISTANCE, max(1.0, 1.5 * np.nanmax(course.distance)))
+        error.yaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_locator=NullLocator())
+    else:
+        error.set_yticks([])
+        error.text(0.5, 0.5, "The pad was never tracked", color=_MUTED, ha="center", transform=error.transAxes)
+    height.plot(course.times, course.height if course.has_pad else course.drone[:, 2], color=DRONE)
+    height.set(xlabel="Time (s)", ylabel="Above the pad (m)" if course.has_pad else "Up (m)", xlim=span)
+    for axes in (error, height):
+        axes.yaxis.set_label_coords(-0.11, 0.5)
+    return figure
+
+
+def _from_above(course: Course) -> Figure:
+    figure, axes = _square("East (m)", "North (m)")
+    _draw_paths(axes, course, [0, 1])
+    axes.set_aspect("equal", adjustable="datalim")
+    return figure
+
+
+def _from_the_side(course: Course) -> Figure:
+    along = int(np.ptp(course.drone[:, 1]) > np.ptp(course.drone[:, 0]))
+    figure, axes = _square(("East (m)", "North (m)")[along], "Up (m)")
+    _draw_paths(axes, course, [along, 2])
+    return figure
+
+
+def _draw_paths(axes: Any, course: Course, columns: list[int]) -> None:
+    drone, pad = course.drone[:, columns], course.pad[:, columns]
+    axes.plot(*pad.T, color=PAD, linewidth=3.0)
+    axes.plot(*pad[np.isfinite(pad).all(axis=1)][-1:].T, "s", color=PAD, markersize=11)  # a still pad has no path
+    axes.plot(*drone.T, color=DRONE)
+    axes.plot(*drone[0], "o", color=DRONE, markerfacecolor="white", markeredgewidth=1.8)
+    if course.touchdown is not None:
+        _mark_touchdown(axes, drone[course.touchdown])
+    axes.update_datalim([drone[0] - 0.5, drone[0] + 0.5])  # or a hover's noise would fill the plot
+    axes.margins(0.08)
+
+
+def _last_metre(course: Course, pad: Pad | None) -> Array:
+    """Return the samples of the last unbroken stretch that was low over the pad."""
+    low = (course.height < _LAST_METRE) & (course.distance < (pad.size if pad else _LAST_METRE))
+    samples = np.flatnonzero(low if course.touchdown is None else low[: course.touchdown + 1])
+    return np.split(samples, np.flatnonzero(np.diff(samples) > 1) + 1)[-1]
+
+
+def _on_the_pad(course: Course, samples: Array, pad: Pad | None) -> Figure:
+    figure, axes = _square("Pad's x (cm)", "Pad's y (cm)")
+    path = 100.0 * course.offset[samples]
+    reach = max(12.0, 1.25 * np.abs(path).max())
+    if pad:
+        extent = 50.0 * pad.size * np.array([-1, 1, -1, 1])
+        axes.imshow(pad.draw(1200), cmap="gray", vmin=-1400, vmax=255, extent=extent, interpolation="none")
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    axes.grid(False)
+    for radius in axes.get_xticks():
+        if radius > 0.0:
+            axes.add_patch(Circle((0.0, 0.0), radius, fill=False, color=_MUTED, linewidth=0.6, linestyle=":"))
+    axes.plot(0.0, 0.0, "+", color=PAD, markersize=14, markeredgewidth=2.2)
+    axes.plot(*path.T, color=DRONE)
+    if samples[-1] == course.touchdown:
+        _mark_touchdown(axes, path[-1])
+    return figure
+
+
+def _mark_touchdown(axes: Any, point: Array) -> None:
+    axes.plot(*point, "o", color=TOUCHDOWN, markersize=8, markeredgecolor="white")
+
+
+def _square(xlabel: str, ylabel: str) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(4.0, 3.8))
+    axes = figure.add_axes((0.18, 0.135, 0.8, 0.8 * 4.0 / 3.8), xlabel=xlabel, ylabel=ylabel)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    return figure, axes
+
+
+def _to_svg(figure: Figure) -> str:
+    text = io.StringIO()
+    figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    return "<svg" + text.getvalue().partition("<svg")[2]

@@ -1,0 +1,132 @@
+"""As much of a flight's bag as a report can show, whatever the flight's length."""
+
+from __future__ import annotations
+
+import json
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from alight.analysis.bag_reader import BagReader, Choice
+from alight.analysis.messages import from_camera_info, from_message, seconds
+from alight.analysis.result import RESULT_TOPIC, Result
+from alight.core import topics
+from alight.core.frames import Array
+from alight.core.records import Detection, MissionStatus, PadTrack, VehicleState
+from alight.mission.landing import OUTCOMES
+from alight.perception.camera import Camera
+from alight.perception.pad import Pad
+from alight.sim.body import TRUTH, Truth
+
+MAX_SAMPLES, MAX_SNAPSHOTS = 2400, 140
+_FINALE = 8.0  # s before the mission's end, which keep their detail however long the flight
+_EPOCH = 1e6  # s: a later stamp is a date, and not a simulator's clock
+
+
+class Snapshot(NamedTuple):
+    stamp: float
+    jpeg: bytes
+    detection: Detection | None  # None if perception skipped the frame
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Each list is in order of stamp, and may be empty. The estimates are read only where there is no truth."""
+
+    namespaces: list[str]  # of every vehicle in the bag, this one first
+    result: Result | None
+    pad: Pad | None
+    camera: Camera | None
+    mission: list[MissionStatus]
+    truths: list[Truth]
+    states: list[VehicleState]
+    tracks: list[PadTrack]
+    snapshots: list[Snapshot]
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.result or self.truths)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first stamp and the last."""
+        series: list[list[Any]] = [self.mission, self.truths, self.states, self.tracks, self.snapshots]
+        stamps = [each[index].stamp for each in series if each for index in (0, -1)] or [0.0]
+        return min(stamps), max(stamps)
+
+    @property
+    def origin(self) -> float:
+        """The stamp to show as zero. A simulator's clock is kept, so that times match the flight's log."""
+        return self.span[0] if self.span[0] > _EPOCH else 0.0
+
+
+def read_recording(path: Path) -> Recording:
+    """Raise InputError for a file that is not a readable bag of Alight's."""
+    with closing(BagReader(path)) as bag:
+        statuses = _records(bag, topics.MISSION)
+        mission = [next(same) for _, same in groupby(statuses, lambda status: (status.state, status.attempts))]
+        end = bag.times(topics.MISSION.name)[-1] if mission and mission[-1].state in OUTCOMES else bag.end
+        samples = partial(thin, limit=MAX_SAMPLES, end=end)
+        truths = _records(bag, TRUTH, samples)
+        return Recording(
+            namespaces=bag.namespaces,
+            result=next(iter(bag.read(RESULT_TOPIC, lambda text: json.loads(text.data), _last)), None),
+            pad=next(iter(bag.read(topics.SETTINGS, _pad, _last)), None),
+            camera=next(iter(bag.read(topics.CAMERA_INFO, _camera, _last)), None),
+            mission=mission,
+            truths=truths,
+            states=[] if truths else _records(bag, topics.STATE, samples),
+            tracks=[] if truths else _records(bag, topics.TRACK, samples),
+            snapshots=_snapshots(bag, partial(thin, limit=MAX_SNAPSHOTS, end=end)),
+        )
+
+
+def thin(times: Array, limit: int, end: float) -> Array:
+    """Return at most `limit` indices, with up to half of them spent on the seconds before `end`."""
+
+    def spread(indices: Array, count: int) -> Array:
+        return indices[np.linspace(0, len(indices) - 1, min(count, len(indices))).round().astype(int)]
+
+    late = (times > end - _FINALE) & (times <= end)
+    others = np.flatnonzero(~late)
+    finale = spread(np.flatnonzero(late), max(limit // 2, limit - len(others)))
+    return np.union1d(finale, spread(others, limit - len(finale)))
+
+
+def _last(times: Array) -> Array:
+    return np.arange(len(times))[-1:]
+
+
+def _records(bag: BagReader, topic: topics.Topic, choose: Choice | None = None) -> list[Any]:
+    records = bag.read(topic.name, partial(from_message, record=topic.record), choose)
+    return sorted(records, key=lambda record: record.stamp)
+
+
+def _snapshots(bag: BagReader, choose: Choice) -> list[Snapshot]:
+    def key(stamp: float) -> int:
+        return round(stamp * 1e3)  # a date that has been through a float is no longer true to the nanosecond
+
+    def matching(message: Any) -> Detection | None:
+        return from_message(message, Detection) if key(seconds(message.header.stamp)) in wanted else None
+
+    images = bag.read(topics.SNAPSHOT, lambda image: (seconds(image.header.stamp), image.data.tobytes()), choose)
+    wanted = {key(stamp) for stamp, _ in images}
+    detections = {key(detection.stamp): detection for detection in bag.read(topics.DETECTION.name, matching)}
+    return [Snapshot(stamp, jpeg, detections.get(key(stamp))) for stamp, jpeg in sorted(images)]
+
+
+def _pad(settings: Any) -> Pad | None:
+    with suppress(ValueError, KeyError):  # another version's settings cost only the picture of the pad
+        return Pad.model_validate(json.loads(settings.data)["pad"])
+    return None
+
+
+def _camera(info: Any) -> Camera | None:
+    with suppress(ValueError):  # a flight that failed for want of a calibration still has its pictures
+        return from_camera_info(info)
+    return None
