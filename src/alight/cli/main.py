@@ -9,11 +9,11 @@ import typer
 from typing_extensions import Annotated
 
 from alight import __version__
-from alight.cli import campaign, fly, report
+from alight.cli import campaign, fly, report, settings
 from alight.core.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (fly.fly, campaign.campaign, report.report):
+for command in (fly.fly, campaign.campaign, report.report, settings.settings):
     app.command()(command)
 
 

@@ -9,6 +9,10 @@ from typing import Iterable
 class InputError(Exception):
     """Bad input. The message names the file or key, the cause and the mend; commands exit with 2."""
 
+    def __init__(self, message: str) -> None:
+        # Keys and paths are the user's text: they must not break the line or steer the terminal.
+        super().__init__("".join(char if char.isprintable() else repr(char)[1:-1] for char in message))
+
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """Return the mend for a name that is not among `choices`."""
@@ -19,5 +23,5 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
 def quote(value: object, limit: int = 60) -> str:
     """Show a user's value in a message: on one line, and not at any length."""
-    text = repr(value)
+    text = str(value).lower() if isinstance(value, bool) else repr(value)
     return text if len(text) <= limit else text[: limit - 1] + "…"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from alight.core.errors import InputError, quote, suggest
@@ -28,10 +29,19 @@ def locate(kind: str, name: str, folder: Path = Path()) -> Path:
     names = shipped_names(kind)
     if name in names:
         return shipped("config") / f"{kind}s" / f"{name}.yaml"
-    # Unlike pathlib, os.path takes over-long names and unknown users calmly.
-    path = folder / os.path.expanduser(name)  # noqa: PTH111
+    path = folder / name
+    with suppress(RuntimeError, ValueError):  # "~typo" is nobody's home
+        path = folder / Path(name).expanduser()
+    shown = quote(str(path), 200)
+    # Unlike pathlib, os.path takes over-long names calmly.
+    if name and os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"{shown} is a folder. Name a {kind} file.")
     if name and os.path.exists(path):  # noqa: PTH110
         return path
+    if os.path.isfile(f"{path}.yaml"):  # noqa: PTH113
+        raise InputError(f"there is no {kind} file {shown}. Did you mean {quote(f'{name}.yaml', 200)}?")
+    if path.stem in names:
+        raise InputError(f"there is no {kind} file {shown}. Check the path, or write '{path.stem}' for Alight's own.")
     if Path(name).suffix or "/" in name:
-        raise InputError(f"there is no {kind} file {quote(str(path), 200)}. Check the path.")
+        raise InputError(f"there is no {kind} file {shown}. Check the path.")
     raise InputError(f"there is no {kind} called {quote(name)}. {suggest(name, names)}")

@@ -13,7 +13,7 @@ from pydantic import field_validator, model_validator
 
 from alight.core.errors import quote, suggest
 from alight.core.frames import Array, from_euler
-from alight.core.settings import REQUIRED, Settings, load_named, number, option
+from alight.core.settings import REQUIRED, Conflict, Settings, load_named, number, option
 
 MAX_MARKERS = 200
 
@@ -60,22 +60,25 @@ class Pad(Settings):
     def _markers_apart(cls, markers: tuple[PadMarker, ...]) -> tuple[PadMarker, ...]:
         if not 1 <= len(markers) <= MAX_MARKERS:
             raise ValueError(f"there are {len(markers)} markers. List from 1 to {MAX_MARKERS}.")
-        for first, second in combinations(markers, 2):
+        for (_, first), (index, second) in combinations(enumerate(markers), 2):
             if first.id == second.id:
-                raise ValueError(f"two markers have the id {first.id}. Give each its own.")
+                raise Conflict(f"two markers have the id {first.id}. Give each its own.", (index, "id"))
             if _overlap(first, second):
-                raise ValueError(f"markers {first.id} and {second.id} overlap. Move one, or make it smaller.")
+                raise Conflict(f"markers {first.id} and {second.id} overlap. Move one, or make it smaller.", (index,))
         return markers
 
     @model_validator(mode="after")
     def _markers_fit(self) -> Pad:
         count = len(dictionary(self.dictionary).bytesList)
-        for marker in self.markers:
+        for index, marker in enumerate(self.markers):
+            key = ("markers", index)
             if marker.id >= count:
-                raise ValueError(f"{self.dictionary} has no marker {marker.id}. Use an id below {count}.")
-            needed = 2.0 * np.abs(marker.corners).max()
-            if needed > self.size + _ROUNDING:
-                raise ValueError(f"marker {marker.id} is off the sheet. Move it, or raise size to {needed:.3g}.")
+                mend = f"Use an id below {count}."
+                raise Conflict(f"{self.dictionary} has no marker {marker.id}. {mend}", (*key, "id"), ("dictionary",))
+            needed = 2.0 * np.abs(marker.corners).max() - _ROUNDING
+            if needed > self.size:
+                mend = f"Move it, or raise the pad's size to {math.ceil(1000.0 * needed) / 1000.0:g} m."
+                raise Conflict(f"marker {marker.id} is off the sheet. {mend}", key, ("size",))
         return self
 
     def draw(self, pixels: int) -> Array:
@@ -106,6 +109,6 @@ def _overlap(first: PadMarker, second: PadMarker) -> bool:
     if math.hypot(first.x - second.x, first.y - second.y) > (first.size + second.size) / math.sqrt(2.0):
         return False
     one, other = first.corners, second.corners
-    sides = np.vstack([np.diff(one[:3], axis=0), np.diff(other[:3], axis=0)])
+    sides = np.vstack([np.diff(one[:3], axis=0) / first.size, np.diff(other[:3], axis=0) / second.size])
     a, b = one @ sides.T, other @ sides.T
-    return bool((np.minimum(a.max(0), b.max(0)) - np.maximum(a.min(0), b.min(0)) > _ROUNDING**2).all())
+    return bool((np.minimum(a.max(0), b.max(0)) - np.maximum(a.min(0), b.min(0)) > _ROUNDING).all())

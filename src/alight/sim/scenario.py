@@ -10,7 +10,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from alight.core.documents import parse_assignments, read_document
 from alight.core.errors import InputError, quote
-from alight.core.settings import Settings, follow_name, load, load_named, number, option
+from alight.core.settings import REQUIRED, Conflict, Settings, follow_name, load, load_named, number, option
 from alight.core.share import locate
 from alight.mission.settings import FlightSettings, MissionSettings
 from alight.sim.airframe import Vehicle
@@ -24,9 +24,11 @@ _STATION = (4.0, 0.0, 6.28)
 
 
 class Fault(Settings):
-    kind: Literal["camera_blackout"] = option(..., "What goes wrong.")
-    at: Optional[float] = option(None, "When it starts.", "s")
-    below: Optional[float] = option(None, "Or the height over the deck at which it starts, on the way down.", "m")
+    kind: Literal["camera_blackout"] = option(REQUIRED, "What goes wrong.")
+    at: Optional[float] = number(None, "s", 0, 7200, "When it starts.")
+    below: Optional[float] = number(
+        None, "m", 0, 1000, "Or the height over the deck at which it starts, on the way down."
+    )
     duration: float = number(3.0, "s", 0, 3600, "How long it lasts.")
 
     @model_validator(mode="after")
@@ -38,6 +40,8 @@ class Fault(Settings):
 
 class Scenario(Settings):
     """The flight code is given `flight`, and nothing else of this."""
+
+    file_keys = (*Settings.file_keys, "extends")
 
     vehicle: Vehicle = Field(
         default_factory=lambda: load_named(Vehicle, "vehicle", "f450"),
@@ -63,32 +67,39 @@ class Scenario(Settings):
     def _pad_fits(self) -> Scenario:
         if self.flight.pad.size > self.platform.size:
             sizes = f"the pad is {self.flight.pad.size:g} m wide and the deck {self.platform.size:g} m"
-            raise ValueError(f"{sizes}. Raise platform.size, or use a smaller pad.")
+            mend = "Raise platform.size, or use a smaller pad."
+            raise Conflict(f"{sizes}. {mend}", ("platform", "size"), ("flight", "pad"))
         return self
 
 
 def load_scenario(name: str = "rover", assignments: Sequence[str] = ()) -> Scenario:
     """Load a shipped scenario by its name or a file by its path, changed by `dotted.key=value` strings."""
-    return load(Scenario, parse_assignments(assignments), _load_file(locate("scenario", name), MAX_EXTENDS))
+    return load(Scenario, parse_assignments(assignments), _load_file(locate("scenario", name)))
 
 
 def scenario_label(name: str) -> str:
     """Return what results call a scenario: its name, or its file's without folder and suffix."""
-    return Path(name).stem
+    # It is printed, and names a folder.
+    return "".join(char if char.isprintable() else "_" for char in Path(name).stem)
 
 
-def _load_file(path: Path, levels: int) -> Scenario:
+def _load_file(path: Path, children: tuple[Path, ...] = ()) -> Scenario:
     document = read_document(path)
     values = dict(document.values)
     if "extends" not in values:
         return load(Scenario, document, Scenario())
     parent = values.pop("extends")
     if not isinstance(parent, str):
-        raise document.error(("extends",), f"{quote(parent)} will not do. Give a scenario's name or file.")
-    if not levels:
-        raise document.error(("extends",), f"a loop, or a chain of over {MAX_EXTENDS} files. Break it here.")
+        problem = "it has no value" if parent is None else f"{quote(parent)} will not do"
+        raise document.error(("extends",), f"{problem}. Give one scenario's name or file.")
     try:
         parent_path = locate("scenario", parent, path.parent)
     except InputError as error:
         raise document.error(("extends",), str(error)) from None
-    return load(Scenario, replace(document, values=values), _load_file(parent_path, levels - 1))
+    chain = (*children, path)
+    if any(parent_path.samefile(child) for child in chain):
+        loop = " extends ".join(file.name for file in (*chain, parent_path))
+        raise document.error(("extends",), f"this makes a loop: {loop}. Remove it, or name another scenario.")
+    if len(chain) > MAX_EXTENDS:
+        raise document.error(("extends",), f"a chain may extend {MAX_EXTENDS} times at most. Join some of its files.")
+    return load(Scenario, replace(document, values=values), _load_file(parent_path, chain))
