@@ -1,4 +1,4 @@
-# Where the mission wants the body. An axis whose position is NaN is flown by its velocity alone.
+# Where the mission wants the body. Where x and y, or z, are NaN, the velocity alone is flown.
 std_msgs/Header header
 string reference  # world, or pad: the world's axes, moving with the pad's centre
 geometry_msgs/Point position

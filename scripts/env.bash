@@ -7,6 +7,7 @@ ALIGHT_ROS=$("$ALIGHT_ROOT/scripts/setup") || return
 export ALIGHT_ROS
 
 if [ "$ALIGHT_ROS" != none ]; then
+  # shellcheck source=/dev/null
   source "$ALIGHT_ROOT/.build/$ALIGHT_ROS/devel/setup.bash" --extend
 fi
 export PATH="$ALIGHT_ROOT/.build/$ALIGHT_ROS/venv/bin:$PATH"

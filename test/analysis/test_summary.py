@@ -29,3 +29,8 @@ def test_every_outcome_is_counted_and_the_summary_is_strict_json():
     summary = summarise([trial(), trial("aborted", None), trial("aborted", None), trial("timeout", None)])
     counts = {"trials": 4, "landed": 1, "aborted": 2, "missed": 0, "crashed": 0, "timeout": 1}
     assert counts.items() <= json.loads(json.dumps(summary, allow_nan=False)).items()
+
+
+def test_a_landing_without_a_detection_has_no_time():
+    trials = [{"outcome": "landed", "touchdown": {"error_m": 0.1, "time_s": time}} for time in (None, 9.0, 9.0)]
+    assert summarise(trials)["time_s"]["median"] == 9.0

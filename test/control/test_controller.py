@@ -148,3 +148,21 @@ def test_measured_drag_is_cancelled_without_an_integral():
     cancelled, _ = fly(following(drag_filter=0.1), 5.0, push=(0.9, 0, 0), position=np.zeros(3))
     assert plain[0] == pytest.approx(0.9 / (1.0 * 3.0), abs=0.01)
     assert abs(cancelled[0]) < 0.01
+
+
+@pytest.mark.parametrize("field", ["force", "velocity"])
+def test_one_state_that_is_not_a_number_does_not_spoil_the_commands(field):
+    controller = following(hover_memory=2.0, drag_filter=0.1)
+    for n in range(50):
+        controller.observe_setpoint(Setpoint(n / 50))
+        command = controller.step(state_at(n / 50, **({field: [math.nan] * 3} if n == 10 else {})))
+        assert command is None or np.isfinite([command.thrust, *command.orientation]).all()
+    assert command.thrust == pytest.approx(0.5)
+
+
+def test_standing_on_the_deck_does_not_teach_a_false_hover_thrust():
+    controller = following(hover_thrust=0.5, hover_memory=2.0)
+    for n in range(275):
+        controller.observe_setpoint(Setpoint(n / 50, velocity=vector(0, 0, -0.5 * (n >= 200))))
+        controller.step(state_at(n / 50))
+    assert controller.hover.value == pytest.approx(0.5, rel=0.05)

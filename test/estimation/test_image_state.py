@@ -72,3 +72,13 @@ def test_a_frame_that_does_not_fit_leaves_the_features_alone(stamp):
         show(estimator, now, (0, 0, 0))
     show(estimator, stamp, (1, 0, 0))
     assert_allclose(features(estimator, 1.1), (0.0, 0.0, 0.25), atol=1e-9)
+
+
+def test_held_features_still_point_at_the_pad_after_the_drone_has_turned():
+    estimator = ImageStateEstimator(ImageStateSettings(variant="static", max_coast=0.3), MOUNT)
+    state = state_at(0.0, (0, 0, 4))
+    estimator.observe_state(state)
+    estimator.observe_detection(detection_of((2, 0, 0), state))
+    estimator.observe_state(state_at(0.2, (0, 0, 4), yaw=0.2))
+    features = estimator.step(0.2)
+    assert features.heading + math.atan2(-features.x, -features.y) == pytest.approx(0.0, abs=1e-6)

@@ -147,7 +147,7 @@ def test_nothing_more_is_sent_once_the_pilot_takes_over(phase):
             taken.append(len(cockpit.log))
 
     cockpit, status = fly(in_phase(phase, take_over))
-    assert status.state == ("aborted" if phase == "GIVE_UP" else "released")
+    assert status.state == "released"
     assert [sent.record for sent in cockpit.log[taken[0] :]] == [status]
 
 
@@ -180,3 +180,43 @@ def test_an_interrupt_or_an_error_passes_through_smach_as_itself(error):
 def test_the_machine_prints_nothing(capsys):
     fly()
     assert capsys.readouterr().out == ""
+
+
+@pytest.mark.parametrize("mode", [Mode.PILOT, Mode.HOLDING])
+def test_disarming_is_not_asked_of_a_vehicle_that_has_left_the_deck(mode):
+    def script(cockpit):
+        cockpit.ignored.add(Action.DISARM)
+        if cockpit.phase == "DISARM":
+            cockpit.mode, cockpit.push = mode, vector(0, 0, 1)
+
+    cockpit = ToyCockpit(script)
+    cockpit.landing.run()
+    assert max(sent.clearance for sent in cockpit.sent(Request) if sent.record.action is Action.DISARM) < 0.3
+
+
+def test_home_is_where_the_pilot_hands_over():
+    def script(cockpit):
+        cockpit.visible, cockpit.ignored = False, {Action.TAKE_OFF}
+        cockpit.push = vector(5.0 * (cockpit.time < 2.0), 0, 0)
+        if cockpit.time >= 2.0 and cockpit.mode is Mode.PILOT:
+            cockpit.mode = Mode.FOLLOWING
+
+    cockpit = ToyCockpit(script)
+    cockpit.mode, cockpit.position = Mode.PILOT, vector(0, 0, 5)
+    cockpit.landing.run()
+    assert_allclose(cockpit.sent(Goal)[0].record.position, [10, 0, 5], atol=0.5)
+
+
+def test_a_vehicle_whose_state_freezes_is_let_go():
+    cockpit = ToyCockpit()
+    wait = cockpit.wait
+
+    def frozen_wait(duration):
+        state, running = cockpit.state, wait(duration)
+        if cockpit.phase == "DESCEND":
+            cockpit.state = state
+        return running
+
+    cockpit.wait = frozen_wait
+    status = cockpit.landing.run()
+    assert (status.state, cockpit.phases[-2]) == ("released", "DESCEND")

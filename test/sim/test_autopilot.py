@@ -64,3 +64,15 @@ def test_disarming_stops_the_motors_even_in_the_air():
     bench = following()
     ask(bench, Action.DISARM, 0.5)
     assert bench.world.drone.velocity[2] < -4.0
+
+
+def test_the_attitude_loop_is_no_faster_than_12_rad_s():
+    bench = Bench()
+    bench.autopilot.receive(0.0, Request(0.0, Action.TAKE_OFF))
+    times, bodies = bench.run(
+        4.0, lambda t: Command(t, 0.0, attitude(pitch=0.15 * math.sin(12 * t)).as_quat(), 1 / 2.2)
+    )
+    times, pitch = times[250:], np.arcsin([-each.rotation[2, 0] for each in bodies[250:]])
+    waves = np.column_stack([np.sin(12.0 * times), np.cos(12.0 * times), np.ones_like(times)])
+    gain = np.hypot(*np.linalg.lstsq(waves, pitch, rcond=None)[0][:2]) / 0.15
+    assert 0.5 < gain <= math.sqrt(0.5)

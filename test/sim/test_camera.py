@@ -8,10 +8,11 @@ from scipy import optimize, special
 from scipy.spatial.transform import Rotation
 from support.bench import DEFAULTS, DT, F450, body, rng
 from support.pictures import SETTINGS, pixels_of
-from support.scenes import BODY_FROM_CAMERA, vector
+from support.scenes import BODY_FROM_CAMERA, attitude, vector
 
 from alight.core.records import Frame
 from alight.perception.detector import PadDetector, PerceptionSettings
+from alight.perception.markers import MarkerDetector
 from alight.sim import camera as sim_camera
 from alight.sim.camera import CameraSettings, SimCamera
 from alight.sim.render import Texture, deck_texture
@@ -147,3 +148,16 @@ def test_the_standard_pad_is_found_from_8_m_down_to_15_cm_on_any_heading(height)
         image = camera.capture(body((0, 0, 0.4 + height), yaw=yaw), DECK)
         detection = PadDetector(PAD, PerceptionSettings()).detect(Frame(0.0, image), camera.calibration)
         assert_allclose(detection.position, [0, 0.07, height], atol=0.08 * height, err_msg=f"yaw {yaw:.2f}")
+
+
+@pytest.mark.parametrize("height", [1.4, 1.8, 2.2, 3.0])
+def test_neighbouring_markers_do_not_pull_at_the_corners_of_the_standard_pad(height):
+    pad, settings = DEFAULTS.flight.pad, CameraSettings(mount_error_deg=0.0, focal_error=0.0)
+    camera, worst = SimCamera(settings, F450.mount, deck_texture(pad, 1.5), rng()), 0.0
+    for yaw in np.radians(np.arange(0, 90, 15)):
+        image = camera.capture(body((0, 0, 0.4 + height), yaw=yaw), body((0, 0, 0.4)))
+        pose = (attitude(yaw=yaw) * BODY_FROM_CAMERA).inv(), (0, 0.07, height)
+        corners = {marker.id: pixels_of(marker.corners, *pose, camera.calibration) for marker in pad.markers}
+        for marker in MarkerDetector(pad.dictionary, SETTINGS.threshold_window).detect(image):
+            worst = max(worst, np.linalg.norm(marker.corners - corners[marker.id], axis=1).max())
+    assert worst < 1.0

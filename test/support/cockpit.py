@@ -35,6 +35,7 @@ PLAIN = {
     "descent_timeout": 15.0,
     "commit_height": 0.25,
     "commit_offset": 0.05,
+    "max_commit_offset": 0.06,
     "commit_speed": 0.2,
     "commit_patience": 2.0,
     "wave_off_offset": 0.25,

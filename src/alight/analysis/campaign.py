@@ -40,7 +40,8 @@ def summarise(trials: Sequence[Result]) -> dict[str, Any]:
     outcomes = Counter(trial["outcome"] for trial in trials)
     summary: dict[str, Any] = {"trials": len(trials), **{outcome: outcomes[outcome] for outcome in OUTCOMES}}
     for key in ("error_m", "time_s"):
-        values = sorted(trial["touchdown"][key] if trial["outcome"] == "landed" else math.inf for trial in trials)
+        measured = (trial["touchdown"][key] if trial["outcome"] == "landed" else None for trial in trials)
+        values = sorted(math.inf if value is None else value for value in measured)
         # The percentile is by nearest rank, so it is always a flight that happened.
         found = {
             "median": statistics.median(values),

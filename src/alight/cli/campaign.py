@@ -1,8 +1,6 @@
 """`alight campaign`."""
 
-from __future__ import annotations
-
-from typing import Any, Optional
+from typing import Any, Dict, Optional
 
 import typer
 from rich.progress import track
@@ -56,7 +54,7 @@ def campaign(
     print(f"{_describe(summarise(done))} (simulated {label}, seeds {seed} to {seed + trials - 1})\nTrials: {path}")
 
 
-def _describe(summary: dict[str, Any]) -> str:
+def _describe(summary: Dict[str, Any]) -> str:
     def show(key: str, statistic: str, scale: float, unit: str) -> str:
         value = summary[key][statistic]
         return "infinite" if value is None else f"{scale * value:.1f} {unit}"

@@ -1,7 +1,5 @@
 """`alight fly`."""
 
-from __future__ import annotations
-
 import json
 from contextlib import closing
 from typing import Any

@@ -1,7 +1,5 @@
 """The `alight` command. Each command imports what it needs only when it runs, so that errors come quickly."""
 
-from __future__ import annotations
-
 import os
 import sys
 

@@ -15,6 +15,7 @@ from alight.core.settings import Settings, number, option
 
 _MIN_LIFT = 0.2 * GRAVITY  # with less, the rotors could not hold the attitude
 _MAX_THRUST = 0.95
+_STALL_MARGIN = 0.2  # m/s
 
 
 class ControlSettings(Settings):
@@ -28,7 +29,7 @@ class ControlSettings(Settings):
         ModuleSettings(kp=1.2, limit=2.0, rate=25.0), "One PID, from metres to m/s."
     )
     horizontal_speed: ModuleSettings = option(
-        ModuleSettings(kp=3.6, ki=1.5, kd=0.2, b=0.87, limit=5.0), "Two PIDs, from m/s to m/s²."
+        ModuleSettings(kp=4.2, ki=1.2, kd=0.45, b=0.93, limit=5.0), "Two PIDs, from m/s to m/s²."
     )
     vertical_speed: ModuleSettings = option(
         ModuleSettings(kp=5.0, ki=2.0, b=0.91, limit=4.0), "One PID, from m/s to m/s²."
@@ -37,7 +38,7 @@ class ControlSettings(Settings):
     max_tilt_deg: float = number(35.0, "°", 1, 60, "The steepest attitude that is commanded.")
     hover_thrust: float = number(0.455, "", 0.05, 0.9, "A first guess at the thrust that holds the weight.")
     hover_memory: float = number(2.0, "s", 0, 60, "How long the hover thrust is averaged; 0 keeps the guess.")
-    drag_filter: float = number(0.15, "s", 0, 10, "Low-pass on the measured drag that is cancelled; 0 is off.")
+    drag_filter: float = number(0.2, "s", 0, 10, "Low-pass on the measured drag that is cancelled; 0 is off.")
     setpoint_timeout: float = number(0.5, "s", 0.05, 5, "Without a setpoint for this long, no command is given.")
 
 
@@ -62,6 +63,8 @@ class Controller:
 
     def step(self, state: VehicleState) -> Command | None:
         """Return the command as of this state. Silence tells the vehicle to look after itself."""
+        if not state.is_finite:
+            return None
         now, setpoint, timeout = state.stamp, self._setpoint, self._settings.setpoint_timeout
         if not self._following or setpoint is None or abs(now - setpoint.stamp) > timeout:
             self._command = None
@@ -71,7 +74,9 @@ class Controller:
         elif now <= self._command.stamp:
             return None
         elif not self._command.is_velocity:
-            self.hover.update(self._command.thrust, state, now - self._command.stamp)
+            # A descent that goes nowhere may be resting on its feet, which would pass for thrust.
+            if not setpoint.velocity[2] < min(0.0, 2.0 * state.velocity[2]) - _STALL_MARGIN:
+                self.hover.update(self._command.thrust, state, now - self._command.stamp)
             self._drag.update(state, now - self._command.stamp)
 
         # The yaw PID sees an angle that never wraps, and a reference the short way round from it.

@@ -51,6 +51,11 @@ class VehicleState:
     def yaw(self) -> float:
         return yaw_of(self.world_from_body)
 
+    @property
+    def is_finite(self) -> bool:
+        vectors = self.position, self.velocity, self.orientation, self.angular_velocity, self.specific_force
+        return bool(np.isfinite(np.concatenate(vectors)).all())
+
 
 class Mode(str, Enum):
     """Who is flying the vehicle."""
@@ -167,7 +172,7 @@ class Reference(str, Enum):
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """Where the mission wants the body. An axis whose position is NaN is flown by its velocity alone."""
+    """Where the mission wants the body. Where x and y, or z, are NaN, the velocity alone is flown."""
 
     stamp: float
     reference: Reference

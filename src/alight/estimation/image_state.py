@@ -42,7 +42,8 @@ class ImageStateEstimator:
 
     def observe_state(self, state: VehicleState) -> None:
         self._sightings.remember(state)
-        self._heading = state.yaw
+        if self._settings.variant != "static":  # held features keep the heading that they were seen at
+            self._heading = state.yaw
 
     def observe_detection(self, detection: Detection) -> None:
         sighting = self._sightings.locate(detection)
@@ -63,7 +64,7 @@ class ImageStateEstimator:
         if self._belief is None or self._settings.variant == "static" or abs(dt) > self._settings.max_coast:
             covariance = np.diag(np.append(np.diag(noise), (_INITIAL_SPEED_STD * per_metre) ** 2))
             self._belief = kalman.Gaussian(np.append(features, np.zeros(3)), covariance)
-            self._seen = sighting.stamp
+            self._seen, self._heading = sighting.stamp, sighting.body_heading
         elif dt > 0.0:
             motion = kalman.constant_velocity(dt, self._settings.acceleration_noise * per_metre)
             prior = kalman.predict(self._belief, *motion)

@@ -19,7 +19,7 @@ _INITIAL_RATE_STD = np.array([5.0, 5.0, 0.3, 0.3])
 
 
 class TrackerSettings(Settings):
-    acceleration_noise: float = number(0.15, "m/s/√s", 0.001, 100, "How freely the pad's velocity changes.")
+    acceleration_noise: float = number(0.25, "m/s/√s", 0.001, 100, "How freely the pad's velocity changes.")
     heave_noise: float = number(0.1, "m/s/√s", 0.001, 100, "How freely its vertical speed changes.")
     turn_noise: float = number(0.05, "rad/s/√s", 0.001, 100, "How freely its turn rate changes.")
     attitude_std_deg: float = number(0.4, "°", 0.001, 10, "The noise of the attitude at a frame's time.")
@@ -61,7 +61,9 @@ class PadTracker:
         if self._belief is None or abs(dt) > settings.max_coast or self._rejections >= settings.max_rejections:
             covariance = np.diag(np.append(np.zeros(4), _INITIAL_RATE_STD**2))
             covariance[:4, :4] = noise
-            self._belief = kalman.Gaussian(np.append(measured, np.zeros(4)), covariance)
+            # After a run of rejections the old velocity is still a better guess than a standstill.
+            rates = self._belief.mean[4:] if self._belief and abs(dt) <= settings.max_coast else np.zeros(4)
+            self._belief = kalman.Gaussian(np.append(measured, rates), covariance)
             return True
         if dt <= 0.0:
             return False

@@ -11,7 +11,7 @@ from alight.core.settings import Settings, number, option
 
 
 class Axis(Settings):
-    gain: float = number(1.3, "1/s", 0, 10, "The rate at which the error decays.")
+    gain: float = number(1.6, "1/s", 0, 10, "The rate at which the error decays.")
     limit: float = number(1.5, "m/s", 0.01, 20, "The fastest correction, on top of the pad's own motion.")
 
 

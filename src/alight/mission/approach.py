@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from alight.core.records import Action
+import math
+
+from alight.core.records import Action, Mode
 from alight.mission.step import Step, Verdict
 from alight.mission.touchdown import TouchdownDetector
 
 _COMMIT_MARGIN = 1.5  # s, beyond the time that the last descent should take
-_HOLD_GAIN = 2.0  # 1/s, towards the commit height while the approach is not yet good
+_HOLD_MARGIN = 0.02  # m below the commit height, so that a good moment is taken at once
+_HOLD_GAIN = 3.0  # 1/s, towards the commit height while the approach is not yet good
 _DISARM_TIMEOUT = 5.0  # s
 
 
@@ -39,7 +42,7 @@ class Descend(Step):
     label, results = "DESCEND", ("ready", "poor")
 
     def enter(self) -> None:
-        self._waiting_since: float | None = None
+        self._waiting_since = math.inf
 
     def tick(self, elapsed: float) -> Verdict:
         settings, now = self.settings, self.approach()
@@ -47,17 +50,20 @@ class Descend(Step):
             return "poor", "the pad was lost"
         if elapsed > settings.descent_timeout:
             return "poor", "the descent took too long"
-        locked = self.pad_locked()
-        good = locked and now.offset <= settings.commit_offset and now.drift <= settings.commit_speed
         above = now.clearance - settings.commit_height
+        if above < settings.commit_height:
+            self._waiting_since = min(self._waiting_since, elapsed)
+        waited = max(0.0, elapsed - self._waiting_since) / settings.commit_patience
+        if waited > 1.0:
+            return "poor", f"still {100 * now.offset:.0f} cm from the axis, at {now.drift:.2f} m/s"
+        # It holds out for a close landing at first, and settles for a fair one as its patience runs out.
+        tolerance = settings.commit_offset + waited**2 * (settings.max_commit_offset - settings.commit_offset)
+        locked = self.pad_locked()
+        good = locked and now.miss <= tolerance and now.drift <= settings.commit_speed
         if good and above <= 0.0:
             return "ready", f"{100 * now.offset:.1f} cm from the axis"
-        if self._waiting_since is None and above < settings.commit_height:
-            self._waiting_since = elapsed
-        if self._waiting_since is not None and elapsed - self._waiting_since > settings.commit_patience:
-            return "poor", f"still {100 * now.offset:.0f} cm from the axis, at {now.drift:.2f} m/s"
         rate = settings.funnel.descent_rate(now.clearance, now.offset) if locked else 0.0
-        self.follow_pad(-(rate if good else min(rate, _HOLD_GAIN * above)))
+        self.follow_pad(-(rate if good else min(rate, _HOLD_GAIN * (above + _HOLD_MARGIN))))
         return None
 
 
@@ -72,6 +78,8 @@ class Commit(Step):
     def tick(self, elapsed: float) -> Verdict:
         settings, now = self.settings, self.approach()
         rate = settings.funnel.touchdown_rate
+        if now.unseen > settings.retry_after:
+            return "poor", "the pad was lost"
         if self._touchdown.update(self.state.stamp, now.clearance, now.sink_rate):
             return "contact", "the deck stopped the descent"
         if now.offset > settings.wave_off_offset:
@@ -84,14 +92,21 @@ class Commit(Step):
 
 
 class Disarm(Step):
-    label, results, flies = "DISARM", ("disarmed", "failed"), False
+    """Presses onto the deck and asks for the motors to stop, for only as long as the drone is still there."""
+
+    label, results, flies = "DISARM", ("disarmed", "poor", "failed"), False
 
     def tick(self, elapsed: float) -> Verdict:
         status = self.cockpit.status
         if status and not status.armed:
             return "disarmed", "the motors are off"
+        if status and status.mode is Mode.PILOT:
+            return "released", status.detail or "the pilot took over"
+        if self.approach().clearance > 2.0 * self.settings.touchdown.max_clearance:
+            return "poor", "it left the deck again"
         if elapsed > _DISARM_TIMEOUT:
             return "failed", "the vehicle did not disarm"
+        self.follow_pad(-self.settings.funnel.touchdown_rate)
         self.request(Action.DISARM)
         return None
 

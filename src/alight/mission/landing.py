@@ -23,7 +23,7 @@ TRANSITIONS: dict[type[Step], dict[str, str]] = {
     Align: {"aligned": "DESCEND", "poor": "RETRY"},
     Descend: {"ready": "COMMIT", "poor": "RETRY"},
     Commit: {"contact": "DISARM", "poor": "RETRY"},
-    Disarm: {"disarmed": "landed", "failed": "aborted"},
+    Disarm: {"disarmed": "landed", "poor": "RETRY", "failed": "aborted"},
     Retry: {"again": "ALIGN", "gone": "GO_HOME", "failed": "GIVE_UP"},
     GiveUp: {"done": "aborted"},
 }

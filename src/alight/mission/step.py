@@ -14,6 +14,8 @@ from alight.core.records import Action, Goal, MissionStatus, Mode, Reference, Re
 from alight.mission.cockpit import Cockpit
 from alight.mission.settings import MissionSettings
 
+_STATE_TIMEOUT = 1.0  # s
+
 # An outcome and the reason for it, or None to stay in the state.
 Verdict = Optional[Tuple[str, str]]
 
@@ -24,6 +26,7 @@ class Approach(NamedTuple):
     clearance: float  # of the feet over the deck
     offset: float  # from the pad's axis
     drift: float  # speed across the pad
+    miss: float  # the offset at contact, were it to sink at the touchdown rate with the present drift
     sink_rate: float
     unseen: float  # seconds since the last sighting
 
@@ -76,6 +79,8 @@ class Step(smach.State):
                     "released",
                     status.detail or f"the vehicle is no longer Alight's ({status.mode.value})",
                 )
+            elif self.flies and cockpit.now() - self.state.stamp > _STATE_TIMEOUT:
+                verdict = "released", "the vehicle's state stopped coming"
             else:
                 verdict = self.tick(cockpit.now() - entered)
             if verdict is None and not cockpit.wait(1.0 / self.settings.rate):
@@ -100,7 +105,8 @@ class Step(smach.State):
         offset, velocity = state.position - track.position, state.velocity - track.velocity
         clearance = offset[2] - self.settings.leg_height
         unseen = self.cockpit.now() - seen.stamp
-        return Approach(clearance, length(offset[:2]), length(velocity[:2]), -velocity[2], unseen)
+        miss = length(offset[:2] + velocity[:2] * max(clearance, 0.0) / self.settings.funnel.touchdown_rate)
+        return Approach(clearance, length(offset[:2]), length(velocity[:2]), miss, -velocity[2], unseen)
 
     def pad_locked(self) -> bool:
         """Tell whether the pad is in sight, and its motion known well enough to follow."""

@@ -12,7 +12,7 @@ class TouchdownSettings(Settings):
 
 
 class TouchdownDetector:
-    """Needs two independent witnesses: the camera sees the deck at the feet, and a descent has been stopped."""
+    """Needs two independent witnesses: vision puts the deck at the feet, and a descent has been stopped."""
 
     def __init__(self, settings: TouchdownSettings, commanded_rate: float) -> None:
         self._settings = settings

@@ -29,7 +29,7 @@ class TakeOff(Step):
         if status is None or self.cockpit.state is None:
             return None
         # An estimate that is still settling moves, so the start is wherever the vehicle last stood.
-        if not self._started or status.mode is Mode.GROUNDED:
+        if not self._started or status.mode not in (Mode.TAKING_OFF, Mode.FOLLOWING):
             self._started = True
             self.progress.start, self.progress.yaw = self.state.position, self.state.yaw
             self.progress.home = self.state.position + np.array(self.settings.home) * (status.mode is Mode.GROUNDED)
@@ -39,6 +39,8 @@ class TakeOff(Step):
             self._climbing = True
         elif self._climbing:
             return "released", status.detail or "the take-off was interrupted"
+        elif status.mode is Mode.LANDING:
+            return "released", "the autopilot is landing by itself"
         else:
             self.request(Action.TAKE_OFF)
         return None
@@ -80,6 +82,8 @@ class GiveUp(Step):
 
     def tick(self, elapsed: float) -> Verdict:
         settings, status = self.settings, self.cockpit.status
+        if status and status.mode is Mode.PILOT:
+            return "released", status.detail or "the pilot took over"
         if status is None or status.mode is not Mode.FOLLOWING:
             return "done", self._cause
         land = settings.on_give_up == "land"

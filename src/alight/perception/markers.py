@@ -51,7 +51,7 @@ class MarkerDetector:
     def _refine(self, image: Array, quad: Array) -> Array:
         """Refine corners in a window that stays clear of the marker's inner cells."""
         cell = cv2.arcLength(quad.reshape(4, 2), True) / 4.0 / (self._codes.markerSize + 2)
-        half = int(clamp(0.6 * cell, *_WINDOW_RANGE))
+        half = int(clamp(0.4 * cell, *_WINDOW_RANGE))
         corners = cv2.cornerSubPix(image, quad.reshape(4, 1, 2).copy(), (half, half), (-1, -1), _UNTIL_STILL)
         return corners.reshape(4, 2).astype(np.float64)
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import rospy
 
-from alight.ros.arguments import split_assignments
 from alight.mission.settings import load_settings
+from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
 
 

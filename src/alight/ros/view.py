@@ -81,8 +81,16 @@ class View:
         markers = []
         for index, (side, x, y, z, yaw, colour) in enumerate(squares):
             pose = Pose(Point(x, y, z), Quaternion(*to_quaternion(from_euler(yaw=np.radians(yaw)))))
-            look = {"pose": pose, "scale": Vector3(side, side, 0.01), "color": colour, "frame_locked": True}
-            markers.append(Marker(header=header, ns="pad", id=index, type=Marker.CUBE, lifetime=rospy.Duration(1), **look))
+            look = {
+                "type": Marker.CUBE,
+                "pose": pose,
+                "scale": Vector3(side, side, 0.01),
+                "color": colour,
+                "frame_locked": True,
+            }
+            markers.append(
+                Marker(header=header, ns="pad", id=index, type=Marker.CUBE, lifetime=rospy.Duration(1), **look)
+            )
         return markers
 
     def _transform(self, stamp: float, parent: str, child: str, position: Array, rotation: Array) -> Any:

@@ -18,7 +18,7 @@ MAX_TILT = math.radians(40.0)
 COMMAND_TIMEOUT = 0.5  # s without a command, after which it holds
 TAKE_OFF_HEIGHT = 1.0  # m
 # With the rotors' lag these give the attitude a bandwidth just under 12 rad/s.
-_ANGLE_GAIN, _RATE_GAIN, _YAW_RATE_GAIN = 6.0, 16.0, 6.0
+_ANGLE_GAIN, _RATE_GAIN, _YAW_RATE_GAIN = 5.8, 16.0, 6.0
 _VELOCITY_GAIN = np.array([2.5, 2.5, 4.0])
 _VELOCITY_INTEGRAL_GAIN = np.array([1.0, 1.0, 3.0])
 _MAX_INTEGRAL = 4.0  # m/s²
