@@ -88,9 +88,7 @@ class View:
                 "color": colour,
                 "frame_locked": True,
             }
-            markers.append(
-                Marker(header=header, ns="pad", id=index, type=Marker.CUBE, lifetime=rospy.Duration(1), **look)
-            )
+            markers.append(Marker(header=header, ns="pad", id=index, lifetime=rospy.Duration(1), **look))
         return markers
 
     def _transform(self, stamp: float, parent: str, child: str, position: Array, rotation: Array) -> Any:
