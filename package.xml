@@ -14,7 +14,10 @@
 
   <!-- The Python libraries are newer than any ROS distribution's: pip installs them from pyproject.toml. -->
   <exec_depend>cv_bridge</exec_depend>
+  <exec_depend>mavros</exec_depend>
+  <exec_depend>mavros_extras</exec_depend>
   <exec_depend>message_runtime</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>roslaunch</exec_depend>
   <exec_depend>rospy</exec_depend>

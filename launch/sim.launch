@@ -5,7 +5,7 @@
   <arg name="set" default="" doc="KEY=VALUE changes to the scenario, with spaces between."/>
   <arg name="out" default="" doc="The folder for the result, bag and report; by default a new one in flights/."/>
   <arg name="world" default="mujoco" doc="The physics and the renderer."/>
-  <arg name="autopilot" default="builtin" doc="What flies the attitude."/>
+  <arg name="autopilot" default="builtin" doc="What flies the attitude: builtin, px4 or ardupilot."/>
   <arg name="speed" default="1" doc="The most that simulated time may run, as a multiple of real time."/>
   <arg name="rviz" default="false" doc="Open RViz."/>
   <arg name="end_with_recording" default="true" doc="End the launch when the recorder ends."/>
@@ -15,8 +15,16 @@
     <param name="scenario" type="str" value="$(arg scenario)"/>
     <param name="seed" type="int" value="$(arg seed)"/>
     <param name="set" type="str" value="$(arg set)"/>
+    <param name="autopilot" type="str" value="$(arg autopilot)"/>
     <param name="speed" type="double" value="$(arg speed)"/>
   </node>
+  <group if="$(eval autopilot != 'builtin')">
+    <include file="$(find alight)/launch/mavros.launch">
+      <arg name="fcu_url" value="udp://127.0.0.1:14640@"/>
+    </include>
+    <!-- In lock-step the firmware's clock is the simulated one. -->
+    <param name="mavros/time/timesync_mode" value="PASSTHROUGH"/>
+  </group>
   <include file="$(find alight)/launch/stack.launch">
     <arg name="start" value="true"/>
     <arg name="out" value="$(arg out)"/>

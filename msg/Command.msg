@@ -1,4 +1,4 @@
-# A yaw rate, with either an attitude and thrust or a velocity. The other is NaN.
+# A yaw rate and a velocity. Unless they are NaN, the attitude and thrust are flown in the velocity's place.
 std_msgs/Header header
 float64 yaw_rate
 geometry_msgs/Quaternion orientation

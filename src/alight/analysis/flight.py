@@ -9,7 +9,7 @@ from alight.core.records import Frame, Goal, MissionStatus, PadTrack, Request, V
 from alight.mission.cockpit import Cockpit
 from alight.mission.landing import Landing
 from alight.mission.stack import Stack
-from alight.sim.simulation import STEP, Simulation
+from alight.sim.simulation import Simulation
 
 # Called with the time and each record, as it is made.
 Listener = Callable[[float, Any], None]
@@ -24,7 +24,7 @@ class _LockStep(Cockpit):
         return self._simulation.now
 
     def wait(self, duration: float) -> bool:
-        for _ in range(max(1, round(duration / STEP))):
+        for _ in range(max(1, round(duration / self._simulation.autopilot.step))):
             for record in self._simulation.step():
                 self._route(record)
         return self._simulation.scorer.score is None

@@ -13,6 +13,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from alight.core.frames import Array
 from alight.core.records import Marker
 from alight.perception.camera import Camera
 
@@ -29,6 +30,11 @@ class Factory(Protocol):
 
 def seconds(stamp: Any) -> float:
     return float(stamp.to_sec() if hasattr(stamp, "to_sec") else stamp.sec + stamp.nanosec * 1e-9)
+
+
+def to_array(vector: Any) -> Array:
+    """Return a Point, Vector3 or Quaternion as an array."""
+    return np.array([getattr(vector, axis) for axis in "xyzw" if hasattr(vector, axis)])
 
 
 def to_message(record: Any, frame: str, factory: Factory) -> Any:
@@ -58,7 +64,7 @@ def from_message(message: Any, record: type[R]) -> R:
         if "shape" in field.metadata:
             value = np.reshape(value, field.metadata["shape"])
         elif kind is np.ndarray:
-            value = np.array([getattr(value, axis) for axis in "xyzw" if hasattr(value, axis)])
+            value = to_array(value)
         elif isinstance(value, list):
             value = tuple(from_message(item, Marker) for item in value)
         elif kind and issubclass(kind, Enum):

@@ -42,7 +42,7 @@ def result_of(simulation: Simulation, scenario: str, seed: int) -> Result:
         "touchdown": touchdown,
         "reason": f"{cause}; {score.reason}" if cause else score.reason,
         "world": "mujoco",
-        "autopilot": "builtin",
+        "autopilot": simulation.autopilot.name,
     }
 
 
@@ -50,6 +50,8 @@ def describe(result: Result) -> str:
     """Return the result as one sentence."""
     touchdown = result["touchdown"]
     flight = f"simulated {result['scenario']}, seed {result['seed']}"
+    if result["autopilot"] != "builtin":
+        flight += f", {result['autopilot']} SITL"
     if result["outcome"] != "landed":
         return f"{result['outcome']}: {result['reason']} ({flight})"
     after = "" if touchdown["time_s"] is None else f", {touchdown['time_s']:.1f} s after first sight"

@@ -23,8 +23,10 @@ def campaign(
     """Fly many seeds of a scenario, and give their statistics."""
     from alight.analysis import result as results
     from alight.sim.scenario import load_scenario, scenario_label
+    from alight.sim.sitl.choice import check_choice
 
     loaded, label = load_scenario(scenario, assignments or ()), scenario_label(scenario)
+    check_choice("builtin", loaded)
     path = results.claim_folder(out, f"{label}-campaign") / results.CAMPAIGN_FILE
 
     from alight.analysis.campaign import run_trials, summarise

@@ -20,8 +20,10 @@ def fly(
     """Fly one simulated landing, and write its result, bag and report."""
     from alight.analysis import result as results
     from alight.sim.scenario import load_scenario, scenario_label
+    from alight.sim.sitl.choice import check_choice
 
     loaded, label = load_scenario(scenario, assignments or ()), scenario_label(scenario)
+    check_choice("builtin", loaded)
     folder = results.claim_folder(out, f"{label}-seed{seed}")
 
     from alight.analysis.bag import BagWriter, FlightRecorder

@@ -88,7 +88,7 @@ class Controller:
             self._command = Command(now, yaw_rate, velocity=velocity)
         else:
             acceleration = self._run("speed", now, velocity, state.velocity, setpoint.acceleration)
-            self._command = Command(now, yaw_rate, *self._attitude_and_thrust(acceleration, state))
+            self._command = Command(now, yaw_rate, *self._attitude_and_thrust(acceleration, state), velocity)
         return self._command
 
     def _start(self, state: VehicleState) -> None:

@@ -80,6 +80,7 @@ class Action(str, Enum):
     TAKE_OFF = "take_off"  # arm and leave the ground if need be, then follow Alight's commands
     HOLD = "hold"
     LAND = "land"
+    PRECISION_LAND = "precision_land"  # the autopilot's own, on LANDING_TARGET
     DISARM = "disarm"  # stops the motors at once: only ever sent on evidence of contact
 
 
@@ -195,7 +196,7 @@ class Setpoint:
 
 @dataclass(frozen=True, eq=False)
 class Command:
-    """For the autopilot: a yaw rate, with either an attitude and thrust (0 to 1) or a velocity."""
+    """A yaw rate and a velocity. An attitude and thrust (0 to 1), unless NaN, are flown in the velocity's place."""
 
     stamp: float
     yaw_rate: float

@@ -11,7 +11,7 @@ from alight.mission.approach import Align, Commit, Descend, Disarm, Retry
 from alight.mission.cockpit import Cockpit
 from alight.mission.settings import MissionSettings
 from alight.mission.step import Progress, Step
-from alight.mission.transit import GiveUp, GoHome, Search, TakeOff
+from alight.mission.transit import GiveUp, GoHome, HandOver, Search, TakeOff
 
 OUTCOMES = ("landed", "aborted", "released", "stopped")
 _IN_CONTROL = (Mode.TAKING_OFF, Mode.FOLLOWING)
@@ -19,12 +19,13 @@ _IN_CONTROL = (Mode.TAKING_OFF, Mode.FOLLOWING)
 TRANSITIONS: dict[type[Step], dict[str, str]] = {
     TakeOff: {"airborne": "GO_HOME", "failed": "aborted"},
     GoHome: {"arrived": "SEARCH", "failed": "GIVE_UP"},
-    Search: {"found": "ALIGN", "failed": "GIVE_UP"},
+    Search: {"found": "ALIGN", "hand_over": "HAND_OVER", "failed": "GIVE_UP"},
     Align: {"aligned": "DESCEND", "poor": "RETRY"},
     Descend: {"ready": "COMMIT", "poor": "RETRY"},
     Commit: {"contact": "DISARM", "poor": "RETRY"},
     Disarm: {"disarmed": "landed", "poor": "RETRY", "failed": "aborted"},
     Retry: {"again": "ALIGN", "gone": "GO_HOME", "failed": "GIVE_UP"},
+    HandOver: {"disarmed": "landed"},
     GiveUp: {"done": "aborted"},
 }
 

@@ -18,14 +18,18 @@ from alight.mission.touchdown import TouchdownSettings
 from alight.perception.camera import Mount
 from alight.perception.detector import PerceptionSettings
 from alight.perception.pad import Pad, load_pad
+from alight.vehicles.bridge import BridgeSettings
 
 
 class MissionSettings(Settings):
+    guidance: Literal["alight", "autopilot"] = option(
+        "alight", "Who flies the landing: Alight, or the autopilot's own precision landing, fed LANDING_TARGET."
+    )
     rate: float = number(50.0, "Hz", 5, 200, "How often the state machine looks and decides.")
     leg_height: float = number(0.12, "m", 0, 2, "How far the feet are below the body's centre.")
     home: Point = option((0.0, 0.0, 6.0), "Where to wait for the pad, from the take-off: east, north, up.", "m")
     home_tolerance: float = number(0.5, "m", 0.02, 10, "Home is reached within this distance.")
-    take_off_timeout: float = number(120.0, "s", 1, 600, "How long the vehicle may take to arm and lift off.")
+    take_off_timeout: float = number(45.0, "s", 1, 600, "How long the vehicle may take to arm and lift off.")
     home_timeout: float = number(90.0, "s", 1, 3600, "How long the way home may take.")
     search_radius: float = number(0.0, "m", 0, 200, "Spiral out from home this far; 0 waits there.")
     search_speed: float = number(1.0, "m/s", 0.1, 10, "The speed along the spiral.")
@@ -61,6 +65,7 @@ class FlightSettings(Settings):
     planner: PlannerSettings = option(PlannerSettings(), "The IBVS planner.")
     control: ControlSettings = option(ControlSettings(), "The navigation controller.")
     mission: MissionSettings = option(MissionSettings(), "The landing state machine.")
+    bridge: BridgeSettings = option(BridgeSettings(), "The bridge to PX4 or ArduCopter.")
     snapshot_rate: float = number(10.0, "Hz", 0.1, 120, "How many frames a second are recorded, as JPEG.")
 
     @field_validator("pad", mode="before")

@@ -58,17 +58,37 @@ class GoHome(Step):
 class Search(Step):
     """Waits at home, or spirals out from it, until the pad is in sight."""
 
-    label, results = "SEARCH", ("found", "failed")
+    label, results = "SEARCH", ("found", "hand_over", "failed")
 
     def tick(self, elapsed: float) -> Verdict:
         settings = self.settings
         if self.pad_locked():
-            return "found", "the pad is in sight"
+            return "found" if settings.guidance == "alight" else "hand_over", "the pad is in sight"
         if elapsed > settings.search_timeout:
             return "failed", f"no pad was found in {settings.search_timeout:g} s"
         # Rings one height apart overlap for any lens that is over 53° wide.
         spacing = max(settings.home[2], 1.0)
         self.fly_to(self.home + spiral(settings.search_speed * elapsed, spacing, settings.search_radius))
+        return None
+
+
+class HandOver(Step):
+    """Leaves the landing to the autopilot's own precision landing, and waits for it to disarm."""
+
+    label, results, flies = "HAND_OVER", ("disarmed",), False
+
+    def enter(self) -> None:
+        self.progress.attempts += 1
+
+    def tick(self, elapsed: float) -> Verdict:
+        status = self.cockpit.status
+        assert status is not None
+        if not status.armed:
+            return "disarmed", "the autopilot landed and disarmed"
+        if status.mode is Mode.FOLLOWING:
+            self.request(Action.PRECISION_LAND)
+        elif status.mode in (Mode.HOLDING, Mode.PILOT):
+            return "released", "the autopilot left its precision landing"
         return None
 
 

@@ -16,8 +16,10 @@ from typing import Sequence
 from alight.analysis import result as results
 from alight.core.errors import InputError, quote, suggest
 from alight.core.share import shipped
+from alight.ros import network
 from alight.ros.arguments import split_assignments
 from alight.sim.scenario import load_scenario, scenario_label
+from alight.sim.sitl.choice import check_choice
 
 # Each argument's default, the pattern of its values, and those in words.
 ARGUMENTS = {
@@ -26,9 +28,10 @@ ARGUMENTS = {
     "set": ("", r".*", "KEY=VALUE settings, with spaces between"),
     "out": ("", r".*", "a folder"),
     "world": ("mujoco", r"mujoco", "mujoco"),
-    "autopilot": ("builtin", r"builtin", "builtin"),
+    "autopilot": ("builtin", r"builtin|px4|ardupilot", "builtin, px4 or ardupilot"),
     "speed": ("1", r"(?=.*[1-9])\d*\.?\d+", "a multiple of real time, above 0"),
     "rviz": ("false", r"true|false", "true or false"),
+    "isolate": ("true", r"true|false", "true or false"),
 }
 LOG_FILE = "roslaunch.log"
 _DEFAULT_PORT = 11311
@@ -79,7 +82,9 @@ def private_master() -> tuple[int, dict[str, str]]:
 def _roslaunch(values: dict[str, str], folder: Path) -> bool:
     """Run the launch file to its end, showing what the nodes say. Return whether it was interrupted."""
     port, environment = private_master()
-    print(f"Starting the nodes. For rqt or rostopic: export ROS_MASTER_URI={environment['ROS_MASTER_URI']}")
+    way_in = f"{network.entry_command()}, then " if network.is_isolated() else ""
+    print(f"Starting the nodes. For rqt or rostopic: {way_in}export ROS_MASTER_URI={environment['ROS_MASTER_URI']}")
+    del values["isolate"]
     arguments = [f"{name}:={value}" for name, value in {**values, "out": str(folder.resolve())}.items() if value]
     process = subprocess.Popen(
         ["roslaunch", "--port", str(port), "--skip-log-check", "--disable-title", "alight", "sim.launch", *arguments],
@@ -111,15 +116,31 @@ def _roslaunch(values: dict[str, str], folder: Path) -> bool:
     return interrupted
 
 
+def _require_mavros() -> None:
+    for package in ("mavros", "mavros_extras"):
+        if subprocess.run(["rospack", "find", package], capture_output=True, check=False).returncode:
+            raise InputError(
+                f"ROS cannot find {package}. On Noetic, install ros-noetic-mavros-extras and its GeographicLib data. "
+                "Elsewhere build MAVROS 1.20, and source its workspace before this command."
+            )
+
+
 def _fly(words: Sequence[str], with_ros: bool) -> int:
     values = parse(words)
     assignments = split_assignments(values["set"])
+    autopilot = values["autopilot"]
+    if not with_ros and autopilot != "builtin":
+        raise InputError(f"autopilot:={autopilot} needs ROS 1 and MAVROS. Use Debian 12 or ROS Noetic.")
     if not with_ros:
         options = [f"--seed={values['seed']}", *(f"--set={assignment}" for assignment in assignments)]
         options += [f"--out={values['out']}"] if values["out"] else []
         os.execv(sys.executable, [sys.executable, "-m", "alight", "fly", *options, "--", values["scenario"]])
 
-    load_scenario(values["scenario"], assignments)
+    check_choice(autopilot, load_scenario(values["scenario"], assignments))
+    if autopilot != "builtin":
+        _require_mavros()
+        if values["isolate"] == "true":
+            network.isolate([sys.executable, "-u", "-m", "alight.ros.launcher", *words])
     name = f"{scenario_label(values['scenario'])}-seed{values['seed']}"
     folder = results.claim_folder(Path(values["out"]) if values["out"] else None, name)
     interrupted = _roslaunch(values, folder)

@@ -71,7 +71,7 @@ class Mission:
         rospy.Service("alight/stop", Trigger, self._on_stop)
 
     def serve(self, start_now: bool) -> None:
-        while start_now and _missing_stages() and not rospy.is_shutdown():
+        while start_now and (_missing_stages() or not rospy.get_time()) and not rospy.is_shutdown():
             time.sleep(_POLL)
         if start_now:
             self._on_start()

@@ -20,9 +20,11 @@ from alight.core.errors import InputError
 from alight.core.records import Frame
 from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
+from alight.sim.autopilot import BuiltinAutopilot
 from alight.sim.body import TRUTH
 from alight.sim.scenario import load_scenario, scenario_label
 from alight.sim.simulation import Simulation
+from alight.sim.sitl.choice import firmware
 
 _START_TIMEOUT = 90.0  # s of wall time for the other nodes to come up
 # A starved simulator falls behind the wall clock for good. Racing to catch up would starve the stack instead.
@@ -33,15 +35,23 @@ class Simulator:
     def __init__(self, node: Node, simulation: Simulation) -> None:
         self._node, self._simulation = node, simulation
         self._inbox: deque[Any] = deque()
-        for topic in (topics.COMMAND, topics.REQUEST, topics.DETECTION, topics.MISSION):
+        inputs, outputs = [topics.DETECTION, topics.MISSION], [TRUTH]
+        if isinstance(simulation.autopilot, BuiltinAutopilot):  # a firmware has the bridge for these
+            inputs += [topics.COMMAND, topics.REQUEST]
+            outputs += [topics.STATE, topics.STATUS]
+        for topic in inputs:
             node.subscribe(topic, self._inbox.append, queue=20)
-        self._publishers = {topic.record: node.publisher(topic) for topic in (topics.STATE, topics.STATUS, TRUTH)}
-        self._clock = rospy.Publisher("/clock", Clock, queue_size=1, tcp_nodelay=True)
+        self._publishers = {topic.record: node.publisher(topic) for topic in outputs}
+        self._clock = rospy.Publisher("/clock", Clock, queue_size=1, latch=True, tcp_nodelay=True)
         self._image = rospy.Publisher(topics.IMAGE, Image, queue_size=2, tcp_nodelay=True)
         self._info = rospy.Publisher(topics.CAMERA_INFO, CameraInfo, queue_size=2)
         self.result = rospy.Publisher(RESULT_TOPIC, String, queue_size=1, latch=True)
 
     def await_stack(self) -> None:
+        """Let the autopilot boot, as fast as it can, and then wait for the other nodes."""
+        while self._simulation.now < self._simulation.autopilot.boot_time and not rospy.is_shutdown():
+            self._simulation.step()
+        self._publish_clock()
         deadline = time.monotonic() + _START_TIMEOUT
         while not (self._inbox and self._image.get_num_connections() and self.result.get_num_connections()):
             if rospy.is_shutdown():
@@ -59,14 +69,17 @@ class Simulator:
                 simulation.receive(self._inbox.popleft())
             before, records = simulation.now, simulation.step()
             due = max(due + (simulation.now - before) / speed, time.monotonic() - _MAX_BACKLOG)
+            time.sleep(max(0.0, due - time.monotonic()))
             if records:
-                time.sleep(max(0.0, due - time.monotonic()))
-                self._clock.publish(rospy.Time(nsecs=round(simulation.now * 1e9)))
+                self._publish_clock()
             for record in records:
                 if isinstance(record, Frame):
                     self._publish_frame(record)
                 else:
                     self._publishers[type(record)](record)
+
+    def _publish_clock(self) -> None:
+        self._clock.publish(rospy.Time(nsecs=max(1, round(self._simulation.now * 1e9))))  # zero means no clock
 
     def _publish_frame(self, frame: Frame) -> None:
         header = self._node.header(frame.stamp, topics.CAMERA_FRAME)
@@ -82,9 +95,10 @@ def main(node: Node) -> None:
         raise InputError(f"seed:={seed} speed:={speed}: the seed must be 0 or more, and the speed above 0.")
     scenario = load_scenario(name, split_assignments(rospy.get_param("~set", "")))
     node.announce_settings(scenario.flight)
-    simulation = Simulation(scenario, seed)
-    simulator = Simulator(node, simulation)
-    simulator.await_stack()
-    simulator.run(speed)
+    with firmware(rospy.get_param("~autopilot"), scenario, seed) as autopilot:
+        simulation = Simulation(scenario, seed, autopilot)
+        simulator = Simulator(node, simulation)
+        simulator.await_stack()
+        simulator.run(speed)
     simulator.result.publish(json.dumps(result_of(simulation, scenario_label(name), seed)))
     rospy.spin()

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from typing import Any, Collection, Protocol, Sequence
 
 import numpy as np
 
 from alight.core.frames import GRAVITY, UP, Array, clamp, from_quaternion, length, limit_length
-from alight.core.records import Action, Command, Mode, Request, VehicleState, VehicleStatus
+from alight.core.records import Action, Command, Mode, Request, VehicleStatus
 from alight.sim import navigation
 from alight.sim.airframe import Vehicle
 from alight.sim.body import Body
@@ -28,12 +29,44 @@ _LANDED_AFTER = 1.0  # s of a commanded descent that goes nowhere
 _MAX_YAW_SHARE = 0.1  # of a rotor's thrust
 
 
+class SimAutopilot(Protocol):
+    """What a simulation needs of an autopilot."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def step(self) -> float:
+        """The physics step, in seconds."""
+
+    @property
+    def boot_time(self) -> float: ...
+
+    @property
+    def armed(self) -> bool: ...
+
+    @property
+    def mode(self) -> Mode: ...
+
+    def suffer(self, faults: Collection[str]) -> None:
+        """Take the kinds of fault that are now in force."""
+
+    def receive(self, now: float, message: Command | Request) -> None: ...
+
+    def report(self, now: float, body: Body) -> Sequence[Any]: ...
+
+    def throttles(self, now: float, body: Body) -> Array: ...
+
+
 class BuiltinAutopilot:
     """Takes Alight's requests and commands, and turns them into rotor commands."""
+
+    name, step, boot_time = "builtin", 0.004, 0.0
 
     def __init__(self, vehicle: Vehicle, start: Body, airborne: bool, rng: np.random.Generator) -> None:
         self.mode = Mode.HOLDING if airborne else Mode.GROUNDED
         self._detail = ""
+        self._faults: Collection[str] = ()
         self._navigation = navigation.Navigation(start, rng)
         self._inertia = np.array(vehicle.inertia)
         self._mixer = np.linalg.inv(vehicle.allocation) / vehicle.max_rotor_thrust
@@ -50,13 +83,21 @@ class BuiltinAutopilot:
     def armed(self) -> bool:
         return self.mode is not Mode.GROUNDED
 
-    def receive(self, now: float, message: Command | Request) -> None:
-        self._inbox.append((now + LINK_DELAY, message))
+    def suffer(self, faults: Collection[str]) -> None:
+        self._faults = faults
 
-    def report(self, now: float, body: Body) -> tuple[VehicleStatus, VehicleState]:
+    def receive(self, now: float, message: Command | Request) -> None:
+        if "link_loss" not in self._faults and self.mode is not Mode.PILOT:
+            self._inbox.append((now + LINK_DELAY, message))
+
+    def report(self, now: float, body: Body) -> Sequence[Any]:
         """Call at the navigation rate: estimate, and run the outer loops."""
         self._state = self._navigation.sample(now, body)
+        if "pilot_takeover" in self._faults and self.armed:
+            self._switch(now, Mode.PILOT, "the pilot took over")
         self._navigate(now)
+        if "link_loss" in self._faults:
+            return ()
         return VehicleStatus(now, self.armed, self.mode, self._detail), self._state
 
     def throttles(self, now: float, body: Body) -> Array:

@@ -19,14 +19,29 @@ _ACCELEROMETER_STD, _ACCELEROMETER_BIAS_STD = 0.3, 0.05
 _GYRO_STD = 0.005
 
 
+class Errors:
+    """One seed's errors of velocity, position, heading and the IMU."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self.velocity = GaussMarkov(np.full(3, _VELOCITY_STD), _VELOCITY_TIME, rng)
+        self.tilt = GaussMarkov(np.full(2, _TILT_STD), _TILT_TIME, rng)
+        self.heading = rng.normal(0.0, _HEADING_STD)
+        self.position = np.zeros(3)
+        self._bias = rng.normal(0.0, _ACCELEROMETER_BIAS_STD, 3)
+
+    def drift(self, dt: float) -> None:
+        self.position += (self.velocity.step(dt) - self.position / _POSITION_LEAK_TIME) * dt
+
+    def imu(self, force: Array, angular_velocity: Array) -> tuple[Array, Array]:
+        """Return one sample of the accelerometer and of the gyro."""
+        angular_velocity = angular_velocity + self._rng.normal(0.0, _GYRO_STD, 3)
+        return force + self._bias + self._rng.normal(0.0, _ACCELEROMETER_STD, 3), angular_velocity
+
+
 class Navigation:
     def __init__(self, start: Body, rng: np.random.Generator) -> None:
-        self._rng = rng
-        self._velocity_error = GaussMarkov(np.full(3, _VELOCITY_STD), _VELOCITY_TIME, rng)
-        self._tilt_error = GaussMarkov(np.full(2, _TILT_STD), _TILT_TIME, rng)
-        self._heading_error = rng.normal(0.0, _HEADING_STD)
-        self._bias = rng.normal(0.0, _ACCELEROMETER_BIAS_STD, 3)
-        self._position_error = np.zeros(3)
+        self._errors = Errors(rng)
         self._last_velocity = start.velocity
         self._attitude_error = np.eye(3)
 
@@ -36,18 +51,18 @@ class Navigation:
 
     def sample(self, now: float, body: Body) -> VehicleState:
         """Call at RATE. The accelerometer is the mean since the last sample, as an IMU's driver gives it."""
-        dt = 1.0 / RATE
-        velocity_error = self._velocity_error.step(dt)
-        self._position_error += (velocity_error - self._position_error / _POSITION_LEAK_TIME) * dt
-        roll, pitch = self._tilt_error.step(dt).tolist()
-        self._attitude_error = from_euler(roll, pitch, self._heading_error)
+        dt, errors = 1.0 / RATE, self._errors
+        errors.drift(dt)
+        roll, pitch = errors.tilt.step(dt).tolist()
+        self._attitude_error = from_euler(roll, pitch, errors.heading)
         force = body.rotation.T @ ((body.velocity - self._last_velocity) / dt + GRAVITY * UP)
         self._last_velocity = body.velocity
+        force, angular_velocity = errors.imu(force, body.angular_velocity)
         return VehicleState(
             now,
-            position=body.position + self._position_error,
-            velocity=body.velocity + velocity_error,
+            position=body.position + errors.position,
+            velocity=body.velocity + errors.velocity.value,
             orientation=to_quaternion(self.attitude(body)),
-            angular_velocity=body.angular_velocity + self._rng.normal(0.0, _GYRO_STD, 3),
-            specific_force=force + self._bias + self._rng.normal(0.0, _ACCELEROMETER_STD, 3),
+            angular_velocity=angular_velocity,
+            specific_force=force,
         )

@@ -24,12 +24,12 @@ _STATION = (4.0, 0.0, 6.28)
 
 
 class Fault(Settings):
-    kind: Literal["camera_blackout"] = option(REQUIRED, "What goes wrong.")
+    kind: Literal["camera_blackout", "link_loss", "pilot_takeover"] = option(REQUIRED, "What goes wrong.")
     at: Optional[float] = number(None, "s", 0, 7200, "When it starts.")
     below: Optional[float] = number(
         None, "m", 0, 1000, "Or the height over the deck at which it starts, on the way down."
     )
-    duration: float = number(3.0, "s", 0, 3600, "How long it lasts.")
+    duration: float = number(3.0, "s", 0, 3600, "How long it lasts. A pilot keeps the vehicle for good.")
 
     @model_validator(mode="after")
     def _one_trigger(self) -> Fault:

@@ -17,7 +17,7 @@ MAX_CUT_HEIGHT = 0.3  # m
 SETTLE_TIME = 3.0  # s
 _TIPPED, _UPRIGHT = math.radians(70.0), math.radians(15.0)
 _AIRBORNE_HEIGHT = 0.05  # m
-_AT_REST = 0.05  # m/s
+_AT_REST, _HOLDING_SPEED = 0.05, 0.5  # m/s
 
 
 class Touchdown(NamedTuple):
@@ -48,7 +48,7 @@ class Scorer:
         self.first_detection: float | None = None
         self.given_up = False  # the mission has ended, so a vehicle that holds or stands will stay so
         self._feet, self._half_deck, self._time_limit = vehicle.feet, platform.size / 2.0, time_limit
-        self._flown = self._airborne = self._armed = self._failsafe = False
+        self._flown = self._airborne = self._armed = self._failsafe = self._followed = False
         self._contact: _Contact | None = None
         self._touched_deck = False
         self._previous: Body | None = None
@@ -65,13 +65,15 @@ class Scorer:
             self._touched_deck = False  # it has flown off again, so it can no longer fall from the deck
         self._armed, self._previous = armed, drone
 
-        handed_over = armed and self.given_up and mode in (Mode.HOLDING, Mode.PILOT)
+        self._followed |= mode is Mode.FOLLOWING
+        handed_over = armed and (self.given_up or self._followed) and mode in (Mode.HOLDING, Mode.PILOT)
+        handed_over = handed_over and length(drone.velocity) < _HOLDING_SPEED
         if not (handed_over or (not armed and (self._flown or self.given_up))):
             self._steady_since = now
         if crash:
             self.score = Score("crashed", crash, self._touchdown(drone, deck))
         elif now - self._steady_since >= SETTLE_TIME:
-            self.score = self._settle(drone, deck, contacts, armed)
+            self.score = self._settle(drone, deck, contacts, armed, mode)
         if self.score is None and now >= self._time_limit:
             self.score = Score("timeout", f"undecided after {self._time_limit:g} s", self._touchdown(drone, deck))
 
@@ -105,10 +107,12 @@ class Scorer:
             return f"the motors were cut {clearance:.2f} m up"
         return ""
 
-    def _settle(self, drone: Body, deck: Body, contacts: Contacts, armed: bool) -> Score | None:
+    def _settle(self, drone: Body, deck: Body, contacts: Contacts, armed: bool, mode: Mode) -> Score | None:
         touchdown = self._touchdown(drone, deck)
-        if armed or not self._flown:
-            return Score("aborted", "it is holding" if armed else "it never took off", touchdown)
+        if armed:
+            return Score("aborted", "the pilot has it" if mode is Mode.PILOT else "it is holding", touchdown)
+        if not self._flown:
+            return Score("aborted", "it never took off")
         surface = deck.velocity_at(drone.position) * bool(contacts.feet_on_deck)
         if length(drone.velocity - surface) > _AT_REST or not any(contacts):
             return None

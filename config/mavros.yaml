@@ -1,0 +1,8 @@
+# MAVROS for either firmware, with only the plugins that Alight uses.
+plugin_blacklist: ["*"]
+plugin_whitelist: [sys_status, sys_time, command, param, imu, local_position, setpoint_raw, landing_target]
+conn: {heartbeat_rate: 4.0, timeout: 10.0, timesync_rate: 10.0, system_time_rate: 1.0}
+# Stamps are arrival times until the clocks agree, which by default takes 500 exchanges.
+time: {timesync_mode: MAVLINK, convergence_window: 100}
+setpoint_raw: {thrust_scaling: 1.0}
+landing_target: {listen_lt: true, tf: {send: false}}

@@ -1,0 +1,84 @@
+"""The MAVROS bridge's node, for PX4 and ArduCopter."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import rospy
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import Imu as ImuMessage
+
+from alight.analysis.messages import to_array
+from alight.core import topics
+from alight.core.frames import from_quaternion
+from alight.core.records import Detection
+from alight.ros.mavros import Mavros, msg
+from alight.ros.node import Node
+from alight.vehicles.bridge import Bridge
+from alight.vehicles.conversions import Imu, LandingTargets, vehicle_state
+
+_RATE = 25.0  # Hz
+_ON_GROUND = 1  # in mavros_msgs/ExtendedState
+_WARNING = 4  # MAVLink's severities fall as they get graver
+
+
+class BridgeNode:
+    def __init__(self, node: Node) -> None:
+        settings = node.settings()
+        self._mavros = mavros = Mavros(node)
+        self._bridge = bridge = Bridge(settings.bridge, mavros)
+        self._autopilot = autopilot = bridge.autopilot
+        self._targets = LandingTargets(settings.mount)
+        self._imu: Imu | None = None
+        self._detail = ""
+        self._publish_state, self._publish_status = node.publisher(topics.STATE), node.publisher(topics.STATUS)
+
+        mavros.on_identity, mavros.on_parameters = autopilot.observe_identity, autopilot.parameters.update
+        mavros.listen_to_heartbeats(bridge.observe_heartbeat)
+        node.listen("mavros/extended_state", msg.ExtendedState, self._on_extended_state)
+        node.listen("mavros/statustext/recv", msg.StatusText, self._on_text, queue=10)
+        node.listen("mavros/imu/data", ImuMessage, self._on_imu)
+        node.listen("mavros/local_position/odom", Odometry, self._on_odometry)
+        node.subscribe(topics.REQUEST, lambda request: bridge.observe_request(rospy.get_time(), request), queue=5)
+        node.subscribe(topics.COMMAND, lambda command: bridge.observe_command(rospy.get_time(), command))
+        if settings.mission.guidance == "autopilot":
+            node.subscribe(topics.DETECTION, self._on_detection)
+
+    def step(self, now: float) -> None:
+        status = self._bridge.step(now)
+        self._publish_status(status)
+        if status.detail != self._detail:
+            self._detail = status.detail
+            if status.detail:
+                rospy.loginfo("%6.1f s  vehicle:  %s", now, status.detail)
+
+    def _on_extended_state(self, message: Any) -> None:
+        self._autopilot.on_ground = message.landed_state == _ON_GROUND
+
+    def _on_text(self, message: Any) -> None:
+        if message.severity <= _WARNING:
+            self._autopilot.complaint = message.text.strip()
+
+    def _on_imu(self, message: Any) -> None:
+        vectors = message.orientation, message.angular_velocity, message.linear_acceleration
+        self._imu = Imu(message.header.stamp.to_sec(), *map(to_array, vectors))
+
+    def _on_odometry(self, message: Any) -> None:
+        pose = message.pose.pose
+        orientation = to_array(pose.orientation)
+        if self._imu is None or not orientation.any():
+            return
+        velocity = from_quaternion(orientation) @ to_array(message.twist.twist.linear)  # it comes in the body frame
+        if state := vehicle_state(message.header.stamp.to_sec(), to_array(pose.position), velocity, self._imu):
+            self._autopilot.observe_state(rospy.get_time(), state)
+            self._targets.observe_state(state)
+            self._publish_state(state)
+
+    def _on_detection(self, detection: Detection) -> None:
+        firmware = self._autopilot.firmware
+        if firmware and (target := self._targets.convert(detection, firmware)):
+            self._mavros.send_landing_target(target)
+
+
+def main(node: Node) -> None:
+    node.every(_RATE, BridgeNode(node).step)

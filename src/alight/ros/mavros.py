@@ -1,0 +1,139 @@
+"""The link to an autopilot, on MAVROS's topics and services."""
+
+from __future__ import annotations
+
+import threading
+from typing import Any, Callable
+
+import rospy
+from geometry_msgs.msg import Point, Pose, Quaternion, Vector3
+
+from alight.core.errors import InputError
+from alight.core.frames import Array
+from alight.ros.node import Node
+from alight.vehicles.conversions import LandingTarget
+from alight.vehicles.link import AttitudeTarget, Heartbeat
+
+try:
+    from mavros_msgs import msg, srv
+except ImportError:
+    raise InputError("MAVROS is missing. Install ros-noetic-mavros-extras, or source its workspace.") from None
+
+__all__ = ["Mavros", "call", "msg", "read_parameters", "srv"]
+
+_ARM_DISARM, _FORCE = 400, 21196
+_FRAME_LOCAL_NED = 1  # in which MAVROS takes ENU values
+_VELOCITY_AND_YAW_RATE = 0b0101_1100_0111
+_VISION_FIDUCIAL = 2
+
+
+class Mavros:
+    """Service calls can block for seconds, so each runs on a thread of its own."""
+
+    def __init__(self, node: Node) -> None:
+        self.on_identity: Callable[[int], Any] = lambda _: None
+        self.on_parameters: Callable[[dict[str, float]], Any] = lambda _: None
+        self._node = node
+        self._pending: set[str] = set()
+        self._velocity = _publisher("setpoint_raw/local", msg.PositionTarget)
+        self._attitude = _publisher("setpoint_raw/attitude", msg.AttitudeTarget)
+        self._target = _publisher("landing_target/raw", msg.LandingTarget)
+
+    def listen_to_heartbeats(self, handle: Callable[[Heartbeat], Any]) -> None:
+        def convert(state: Any) -> None:
+            if state.connected:
+                # Its own stamp: the topic is latched, so the first one may be old.
+                handle(Heartbeat(state.header.stamp.to_sec(), state.armed, state.mode))
+
+        self._node.listen("mavros/state", msg.State, convert, queue=10)
+
+    def identify(self) -> None:
+        def ask() -> None:
+            for vehicle in call("vehicle_info_get", srv.VehicleInfoGet).vehicles[:1]:
+                with self._node.lock:
+                    self.on_identity(vehicle.autopilot)
+
+        self._start("identify", ask)
+
+    def read_parameters(self, names: tuple[str, ...]) -> None:
+        def ask() -> None:
+            values = read_parameters(names)
+            with self._node.lock:
+                self.on_parameters(values)
+
+        self._start("parameters", ask)
+
+    def request_streams(self, rates: dict[int, float]) -> None:
+        def ask() -> None:
+            for message_id, rate in rates.items():
+                call("set_message_interval", srv.MessageInterval, message_id=message_id, message_rate=rate)
+
+        self._start("streams", ask)
+
+    def set_mode(self, mode: str) -> None:
+        self._start("mode", lambda: call("set_mode", srv.SetMode, custom_mode=mode))
+
+    def arm(self) -> None:
+        self._start("arm", lambda: call("cmd/arming", srv.CommandBool, value=True))
+
+    def take_off(self, height: float) -> None:
+        self._start("take off", lambda: call("cmd/takeoff", srv.CommandTOL, altitude=height))
+
+    def force_disarm(self) -> None:
+        self._start("disarm", lambda: call("cmd/command", srv.CommandLong, command=_ARM_DISARM, param2=_FORCE))
+
+    def send_velocity(self, velocity: Array, yaw_rate: float) -> None:
+        self._velocity.publish(
+            header=self._node.header(rospy.get_time(), ""),
+            coordinate_frame=_FRAME_LOCAL_NED,
+            type_mask=_VELOCITY_AND_YAW_RATE,
+            velocity=Vector3(*velocity),
+            yaw_rate=yaw_rate,
+        )
+
+    def send_attitude(self, target: AttitudeTarget) -> None:
+        self._attitude.publish(
+            header=self._node.header(rospy.get_time(), ""),
+            type_mask=target.type_mask,
+            orientation=Quaternion(*target.orientation),
+            body_rate=Vector3(0.0, 0.0, target.yaw_rate),
+            thrust=target.thrust,
+        )
+
+    def send_landing_target(self, target: LandingTarget) -> None:
+        self._target.publish(
+            header=self._node.header(target.stamp, ""),
+            frame=target.frame,
+            distance=target.distance,
+            pose=Pose(Point(*target.position), Quaternion(w=1.0)),
+            type=_VISION_FIDUCIAL,
+        )
+
+    def _start(self, name: str, work: Callable[[], Any]) -> None:
+        def run() -> None:
+            try:
+                work()
+            except (rospy.ROSException, rospy.ServiceException) as error:
+                if not rospy.is_shutdown():
+                    rospy.logwarn("MAVROS did not take the request '%s': %s", name, error)
+            finally:
+                self._pending.discard(name)
+
+        if name not in self._pending:
+            self._pending.add(name)
+            threading.Thread(target=run, daemon=True).start()
+
+
+def call(service: str, kind: Any, **fields: Any) -> Any:
+    return rospy.ServiceProxy(f"mavros/{service}", kind)(**fields)
+
+
+def read_parameters(names: tuple[str, ...]) -> dict[str, float]:
+    """Block until MAVROS has the autopilot's parameters, and return those of `names` that exist."""
+    call("param/pull", srv.ParamPull, force_pull=False)
+    replies = {name: call("param/get", srv.ParamGet, param_id=name) for name in names}
+    return {name: reply.value.integer or reply.value.real for name, reply in replies.items() if reply.success}
+
+
+def _publisher(topic: str, kind: Any) -> Any:
+    return rospy.Publisher(f"mavros/{topic}", kind, queue_size=2, tcp_nodelay=True)

@@ -1,0 +1,78 @@
+"""ArduCopter, over its JSON interface. It derives its own GPS, barometer and compass from the pose it is sent."""
+
+from __future__ import annotations
+
+import json
+import socket
+import struct
+from itertools import count
+from pathlib import Path
+from typing import Any, Sequence
+
+import numpy as np
+
+from alight.core.frames import Array, to_quaternion
+from alight.core.records import Mode
+from alight.sim.sitl.base import Sitl
+from alight.sim.sitl.relay import FIRMWARE_PORT, LOOPBACK, udp_socket
+from alight.sim.sitl.sensors import ALTITUDE, LATITUDE, LONGITUDE, Reading
+
+_PHYSICS_PORT, _RADIO_PORT = 9002, 5501
+_SERVOS = struct.Struct("<HHI4H")  # magic, frame rate, frame count, and the first four pulse widths
+_POLL = 0.2  # s
+
+
+class ArduCopter(Sitl):
+    name, step, boot_time = "ardupilot", 0.002, 45.0
+    modes = {4: Mode.FOLLOWING, 17: Mode.HOLDING, 9: Mode.LANDING, 6: Mode.LANDING}  # noqa: RUF012
+
+    def _start(self, program: Path, parameters: Sequence[Path]) -> None:
+        self._socket = self._resources.enter_context(udp_socket(_PHYSICS_PORT))
+        self._socket.settimeout(_POLL)
+        self._address: Any = None
+        self._frame = -1
+        defaults = self._folder / "defaults.parm"
+        defaults.write_text("\n".join(path.read_text(encoding="utf-8") for path in parameters), encoding="utf-8")
+        options = {
+            "--model": f"JSON:{LOOPBACK}",
+            "--home": f"{LATITUDE},{LONGITUDE},{ALTITUDE},0",
+            "--defaults": defaults.name,
+            "--serial0": f"udpclient:{LOOPBACK}:{FIRMWARE_PORT}",
+        }
+        self._spawn([program, *(word for option in options.items() for word in option)])
+
+    def _exchange(self, now: float, reading: Reading) -> Array:
+        if self._address:
+            x, y, z, w = to_quaternion(reading.ned_from_frd).tolist()
+            state = {
+                "timestamp": now,
+                "imu": {"gyro": reading.angular_velocity.tolist(), "accel_body": reading.specific_force.tolist()},
+                "position": reading.position.tolist(),
+                "quaternion": [w, x, y, z],
+                "velocity": reading.velocity.tolist(),
+                "no_time_sync": 1,
+            }
+            self._socket.sendto(f"\n{json.dumps(state, separators=(',', ':'))}\n".encode(), self._address)
+        pulses = np.array(self._next_pulses())
+        self.armed = bool(pulses.max() > 1000)  # armed motors never stand still
+        return np.maximum(pulses - 1000, 0) / 1000.0
+
+    def _next_pulses(self) -> list[int]:
+        polls = count(1)
+        while True:
+            try:
+                packet, self._address = self._socket.recvfrom(128)
+            except socket.timeout:
+                self._check_alive(next(polls) * _POLL)
+                continue
+            _, _, frame, *pulses = _SERVOS.unpack_from(packet)
+            if frame != self._frame:  # it repeats itself while it waits
+                self._frame = frame
+                return pulses
+
+    def _fly_as_pilot(self, since: float | None) -> None:
+        # Throttle down to arm, centred in flight. The mode switch goes from STABILIZE to LOITER.
+        throttle, switch = 1500 if self.armed else 1000, 2000 if since is None else 1000
+        self._socket.sendto(
+            struct.pack("<8H", 1500, 1500, throttle, 1500, switch, *[1000] * 3), (LOOPBACK, _RADIO_PORT)
+        )

@@ -1,0 +1,117 @@
+"""What the two firmwares share: their process, their sensors, their motors and their link."""
+
+from __future__ import annotations
+
+import ctypes
+import signal
+import subprocess
+import tempfile
+from abc import ABC, abstractmethod
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, ClassVar, Collection, Mapping, Sequence
+
+import numpy as np
+
+from alight.core.errors import InputError
+from alight.core.frames import Array
+from alight.core.records import Mode
+from alight.sim.body import Body
+from alight.sim.sitl.programs import find_program, parameter_files
+from alight.sim.sitl.relay import Relay
+from alight.sim.sitl.sensors import Reading, Sensors
+
+SILENCE_LIMIT = 20.0  # s of wall time that a firmware may take over one step
+# Thrust is this much the square of a motor's command, and the rest proportional. The parameter files agree.
+_THRUST_CURVE = 0.65
+_PR_SET_PDEATHSIG = 1
+
+
+class Sitl(ABC):
+    """An autopilot for `Simulation`. It talks to the flight code through MAVROS, not through records."""
+
+    name: ClassVar[str]
+    step: ClassVar[float]
+    boot_time: ClassVar[float]  # simulated seconds until it can arm
+    modes: ClassVar[dict[int, Mode]]  # by MAVLink's custom mode; any other is the pilot's
+
+    def __init__(self, seed: int, precision_landing: bool) -> None:
+        self.armed = False
+        self.rng = np.random.default_rng([seed, 4])
+        self._precision_landing = precision_landing
+        self._sensors = Sensors(self.step, self.rng)
+        self._takeover: float | None = None
+        self._faults: Collection[str] = ()
+        program = find_program(self.name)
+        with ExitStack() as self._resources:
+            self._folder = Path(self._resources.enter_context(tempfile.TemporaryDirectory(prefix="alight-sitl-")))
+            try:
+                self.relay = Relay()
+                self._resources.callback(self.relay.close)
+                self._start(program, parameter_files(self.name, precision_landing))
+            except OSError as error:
+                raise InputError(f"cannot start {program} ({error.strerror}). Is another SITL running?") from None
+            self._resources = self._resources.pop_all()
+
+    @abstractmethod
+    def _start(self, program: Path, parameters: Sequence[Path]) -> None: ...
+
+    @abstractmethod
+    def _exchange(self, now: float, reading: Reading) -> Array:
+        """Hand over the sensors, wait for the firmware's step, set `armed`, and return the motors' commands."""
+
+    @abstractmethod
+    def _fly_as_pilot(self, since: float | None) -> None:
+        """Work the radio. `since` is the time since the pilot took over, if they have."""
+
+    @property
+    def mode(self) -> Mode:
+        if not self.armed or self.relay.heartbeat is None:
+            return Mode.GROUNDED
+        mode = self.modes.get(self.relay.heartbeat.custom_mode, Mode.PILOT)
+        # A precision landing that ends on the ground has missed: it is no failsafe.
+        return Mode.FOLLOWING if self._precision_landing and mode is Mode.LANDING else mode
+
+    def suffer(self, faults: Collection[str]) -> None:
+        self._faults = faults
+
+    def receive(self, now: float, message: Any) -> None:
+        raise TypeError("a firmware takes its commands from MAVROS")
+
+    def report(self, now: float, body: Body) -> tuple[()]:
+        if "pilot_takeover" in self._faults and self._takeover is None:
+            self._takeover = now
+        self._fly_as_pilot(None if self._takeover is None else now - self._takeover)
+        return ()
+
+    def throttles(self, now: float, body: Body) -> Array:
+        commands = self._exchange(now, self._sensors.read(body))
+        self.relay.connected = now >= self.boot_time and "link_loss" not in self._faults
+        self.relay.step(now)
+        return commands * (1.0 - _THRUST_CURVE + _THRUST_CURVE * commands)
+
+    def close(self) -> None:
+        self._resources.close()
+
+    def _spawn(self, command: Sequence[Any], environment: Mapping[str, str] | None = None) -> None:
+        with (self._folder / "output.txt").open("wb") as output:
+            self._process = subprocess.Popen(
+                [str(word) for word in command],
+                cwd=self._folder,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+                # It must not outlive the simulator, however that ends.
+                preexec_fn=lambda: ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL),
+            )
+        self._resources.callback(self._process.wait)
+        self._resources.callback(self._process.kill)  # in lock-step it could not see a gentler signal through
+
+    def _check_alive(self, silence: float) -> None:
+        """Raise InputError, with the firmware's last words, if it has ended or hangs."""
+        if self._process.poll() is None and silence < SILENCE_LIMIT:
+            return
+        cause = "has stopped answering" if self._process.poll() is None else f"ended with {self._process.returncode}"
+        words = (self._folder / "output.txt").read_text(errors="replace").strip().splitlines()[-3:]
+        raise InputError(f"{self.name}'s SITL {cause}. It last said: {' | '.join(words) or 'nothing'}")

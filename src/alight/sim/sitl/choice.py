@@ -1,0 +1,41 @@
+"""Choosing the autopilot of a simulated flight."""
+
+from __future__ import annotations
+
+from contextlib import closing, nullcontext
+from typing import ContextManager
+
+from alight.core.errors import InputError, quote, suggest
+from alight.sim.autopilot import SimAutopilot
+from alight.sim.scenario import Scenario
+from alight.sim.sitl.programs import find_program
+
+AUTOPILOTS = ("builtin", "px4", "ardupilot")
+
+
+def check_choice(name: str, scenario: Scenario) -> None:
+    """Raise InputError unless this autopilot is here, and can fly this scenario."""
+    if name not in AUTOPILOTS:
+        raise InputError(f"there is no autopilot called {quote(name)}. {suggest(name, AUTOPILOTS)}")
+    if name == "builtin":
+        if scenario.flight.mission.guidance == "autopilot":
+            cause = "flight.mission.guidance: the built-in autopilot has no precision landing"
+            raise InputError(f"{cause}. Use scripts/run with autopilot:=px4 or autopilot:=ardupilot.")
+        return
+    if scenario.start == "air":
+        raise InputError("start: a real firmware boots on the ground. Use start=ground.")
+    find_program(name)
+
+
+def firmware(name: str, scenario: Scenario, seed: int) -> ContextManager[SimAutopilot | None]:
+    """Start a firmware's SITL for the length of a `with` block. The built-in autopilot gives None."""
+    check_choice(name, scenario)
+    if name == "builtin":
+        return nullcontext()
+    try:
+        from alight.sim.sitl.ardupilot import ArduCopter
+        from alight.sim.sitl.px4 import Px4
+    except ImportError as error:
+        raise InputError(f"SITL needs {error.name}. Install it with: pip install pymavlink") from None
+    kind = Px4 if name == "px4" else ArduCopter
+    return closing(kind(seed, precision_landing=scenario.flight.mission.guidance == "autopilot"))

@@ -1,0 +1,1 @@
+"""What each autopilot needs. NED and FRD exist only in here."""

@@ -1,0 +1,219 @@
+"""Flying PX4 or ArduCopter: taking control when asked, and giving it up for good when anyone else wants it."""
+
+from __future__ import annotations
+
+import math
+from enum import Enum, auto
+
+import numpy as np
+
+from alight.core.frames import UP, length
+from alight.core.records import Action, Command, Mode, Request, VehicleState, VehicleStatus
+from alight.core.settings import Settings, number
+from alight.vehicles.conversions import attitude_target
+from alight.vehicles.firmware import Firmware
+from alight.vehicles.link import Autopilot, Heartbeat, Link
+
+_STREAM_LEAD = 0.3  # s of setpoints before PX4 is asked for OFFBOARD
+_RETRY_PERIOD = 2.0  # s: longer than a heartbeat takes to show a change
+_DISARM_PERIOD = 0.3  # s
+_MAX_REQUEST_AGE = 1.0  # s: an older one comes from a backlog or a bag
+_HOLD_TRIES = 2  # then it is asked to land
+_BRAKE_CLIMB = 0.5  # m/s: takes the feet clear of a deck that drives on
+_BRAKED_SPEED = 0.5  # m/s
+_BRAKE_TIMES = (0.5, 3.0)  # s, at least and at most
+_TAKE_OFF_MARGIN = 1.0  # m: ArduCopter slows long before the height that it is given
+
+
+class BridgeSettings(Settings):
+    take_off_height: float = number(1.0, "m", 0.3, 20, "The autopilot climbs this high before Alight flies.")
+    take_off_rate: float = number(1.0, "m/s", 0.2, 5, "PX4's climb to it; ArduCopter uses WPNAV_SPEED_UP.")
+    engage_timeout: float = number(15.0, "s", 1, 600, "How long the mode change, arming and climb may each take.")
+    command_timeout: float = number(0.4, "s", 0.05, 2, "Without a command for this long, brake and hand over.")
+    link_timeout: float = number(0.5, "s", 0.1, 3, "Without a position for this long, the link counts as lost.")
+
+
+class _Phase(Enum):
+    IDLE = auto()  # sends nothing at all
+    ENGAGING = auto()
+    CLIMBING = auto()
+    FOLLOWING = auto()
+    BRAKING = auto()
+    YIELDING = auto()
+
+
+class Bridge:
+    """Leaves IDLE only on a take-off request, so it never arms, and never resumes, of its own accord.
+
+    In the air it asks for a mode once to take control, and after that only in answer to a heartbeat which
+    shows that it still has it.
+    """
+
+    def __init__(self, settings: BridgeSettings, link: Link) -> None:
+        self.autopilot = Autopilot(link, settings.link_timeout)
+        self._settings, self._link = settings, link
+        self._phase, self._since, self._detail = _Phase.IDLE, -math.inf, ""
+        self._asked, self._tries = -math.inf, 0
+        self._commanded = -math.inf
+        self._mode_before = self._next_mode = ""
+        self._confirmed = self._link_lost = False
+        self._ground = 0.0
+
+    def observe_heartbeat(self, heartbeat: Heartbeat) -> None:
+        self.autopilot.heartbeat, now = heartbeat, heartbeat.stamp
+        if self._phase is _Phase.IDLE:
+            return
+        ours = heartbeat.mode == self._firmware.offboard_mode
+        if self._phase is not _Phase.ENGAGING and not heartbeat.armed:
+            self._enter(now, _Phase.IDLE, "the autopilot disarmed")
+        elif ours:
+            self._confirmed = True
+            if self._phase is _Phase.YIELDING:
+                self._ask_to_yield(now)
+        elif self._phase is _Phase.YIELDING and (self._tries or self._link_lost):
+            self._enter(now, _Phase.IDLE, f"{self._detail}; the autopilot is in {heartbeat.mode}")
+        elif self._confirmed or heartbeat.mode != self._mode_before:
+            self._enter(now, _Phase.IDLE, f"the mode was changed to {heartbeat.mode} from outside")
+
+    def observe_request(self, now: float, request: Request) -> None:
+        phase, action = self._phase, request.action
+        if abs(now - request.stamp) > _MAX_REQUEST_AGE:
+            return
+        if action is Action.TAKE_OFF:
+            if phase is _Phase.IDLE and not self.autopilot.missing(now):
+                self._mode_before, self.autopilot.complaint = self.autopilot.heartbeat.mode, ""
+                self._confirmed = self._link_lost = False
+                self._enter(now, _Phase.ENGAGING)
+        elif action is Action.DISARM:
+            if phase is _Phase.FOLLOWING and self._may_ask(now, _DISARM_PERIOD):
+                self._link.force_disarm()  # PX4 does not notice a landing on a moving deck
+        elif phase in (_Phase.ENGAGING, _Phase.CLIMBING, _Phase.FOLLOWING):
+            self._give_back(now, action, f"the mission asked for {action.value.replace('_', ' ')}")
+
+    def observe_command(self, now: float, command: Command) -> None:
+        if self._phase is not _Phase.FOLLOWING or abs(now - command.stamp) > self._settings.command_timeout:
+            return
+        needed = [command.yaw_rate, *command.velocity, *(() if command.is_velocity else command.orientation)]
+        if not np.isfinite(needed).all():
+            return
+        self._commanded = now
+        if command.is_velocity:
+            self._link.send_velocity(command.velocity, command.yaw_rate)
+        else:
+            self._link.send_attitude(attitude_target(command, self._state, self._firmware, self.autopilot.parameters))
+
+    def step(self, now: float) -> VehicleStatus:
+        """Call at 20 Hz or more."""
+        if self._phase is _Phase.IDLE:
+            self.autopilot.ask(now)
+        elif not self.autopilot.is_alive(now) and not self._link_lost:
+            # The stream must stop for good: PX4 would go back to OFFBOARD by itself once it heard it again.
+            self._link_lost = True
+            self._give_back(now, Action.HOLD, "the MAVLink connection was lost")
+        elif self._phase is _Phase.ENGAGING:
+            self._engage(now)
+        elif self._phase is _Phase.CLIMBING:
+            self._climb(now)
+        elif self._phase is _Phase.FOLLOWING:
+            self._follow(now)
+        elif not self._link_lost:
+            self._brake(now)
+        return self._status(now)
+
+    def _engage(self, now: float) -> None:
+        heartbeat, firmware = self.autopilot.heartbeat, self._firmware
+        flying = heartbeat.armed and not self.autopilot.on_ground
+        self._ground = self._state.position[2]
+        if firmware.takes_off_on_setpoints:
+            self._link.send_velocity(np.zeros(3), 0.0)
+        if self._confirmed and heartbeat.armed:
+            self._enter(now, _Phase.FOLLOWING if flying else _Phase.CLIMBING)
+        elif now - self._since > self._settings.engage_timeout:
+            refused = "to arm" if self._confirmed else firmware.offboard_mode
+            self._enter(now, _Phase.IDLE, f"the autopilot refused {refused}{self._complaint}")
+        elif self._confirmed:
+            if self._may_ask(now):
+                self._link.arm()
+        elif now - self._since >= _STREAM_LEAD and not (flying and self._tries) and self._may_ask(now):
+            self._link.set_mode(firmware.offboard_mode)
+
+    def _climb(self, now: float) -> None:
+        settings = self._settings
+        if self._state.position[2] - self._ground >= settings.take_off_height:
+            self._enter(now, _Phase.FOLLOWING)
+        elif now - self._since > settings.engage_timeout:
+            self._give_back(now, Action.LAND, f"the vehicle did not lift off{self._complaint}")
+        elif self._firmware.takes_off_on_setpoints:
+            self._link.send_velocity(settings.take_off_rate * UP, 0.0)
+        elif self.autopilot.on_ground and self._may_ask(now):
+            self._link.take_off(settings.take_off_height + _TAKE_OFF_MARGIN)
+
+    def _follow(self, now: float) -> None:
+        timeout = self._settings.command_timeout
+        if self._commanded < self._since:
+            timeout += _STREAM_LEAD  # the stages have yet to hear that they may begin
+            self._link.send_velocity(np.zeros(3), 0.0)
+        if now - max(self._commanded, self._since) > timeout:
+            self._next_mode = self._firmware.hold_mode
+            self._enter(now, _Phase.BRAKING, f"no command came for {self._settings.command_timeout:g} s")
+
+    def _brake(self, now: float) -> None:
+        braking = self._phase is _Phase.BRAKING
+        self._link.send_velocity(_BRAKE_CLIMB * braking * UP, 0.0)
+        slow = length(self._state.velocity[:2]) < _BRAKED_SPEED
+        if braking and now - self._since > _BRAKE_TIMES[not slow]:
+            self._enter(now, _Phase.YIELDING, self._detail)
+
+    def _give_back(self, now: float, action: Action, detail: str) -> None:
+        firmware = self._firmware
+        modes = {Action.LAND: firmware.land_mode, Action.PRECISION_LAND: firmware.precision_mode}
+        self._next_mode = modes.get(action, firmware.hold_mode)
+        self._enter(now, _Phase.YIELDING, detail)
+
+    def _ask_to_yield(self, now: float) -> None:
+        if self._may_ask(now):
+            landing = self._tries > _HOLD_TRIES or (
+                self.autopilot.on_ground and self._next_mode == self._firmware.hold_mode
+            )
+            self._link.set_mode(self._firmware.land_mode if landing else self._next_mode)
+
+    def _may_ask(self, now: float, period: float = _RETRY_PERIOD) -> bool:
+        if now - self._asked < period:
+            return False
+        self._asked, self._tries = now, self._tries + 1
+        return True
+
+    def _enter(self, now: float, phase: _Phase, detail: str = "") -> None:
+        self._phase, self._since, self._detail = phase, now, detail
+        self._asked, self._tries = -math.inf, 0
+
+    def _status(self, now: float) -> VehicleStatus:
+        autopilot, phase, firmware = self.autopilot, self._phase, self.autopilot.firmware
+        armed = autopilot.heartbeat.armed
+        if phase in (_Phase.ENGAGING, _Phase.CLIMBING):
+            return VehicleStatus(now, armed, Mode.TAKING_OFF, autopilot.complaint)
+        if phase is _Phase.FOLLOWING:
+            return VehicleStatus(now, armed, Mode.FOLLOWING)
+        name = autopilot.heartbeat.mode if phase is _Phase.IDLE else self._next_mode
+        mode = Mode.PILOT
+        if not armed or (autopilot.on_ground and phase is _Phase.IDLE):
+            mode = Mode.GROUNDED
+        elif firmware and name in (firmware.land_mode, firmware.precision_mode):
+            mode = Mode.LANDING
+        elif firmware and name == firmware.hold_mode:
+            mode = Mode.HOLDING
+        return VehicleStatus(now, armed, mode, (phase is _Phase.IDLE and autopilot.missing(now)) or self._detail)
+
+    @property
+    def _complaint(self) -> str:
+        return f" ({self.autopilot.complaint})" if self.autopilot.complaint else ""
+
+    @property
+    def _firmware(self) -> Firmware:
+        assert self.autopilot.firmware is not None, "the bridge stays idle until the firmware is known"
+        return self.autopilot.firmware
+
+    @property
+    def _state(self) -> VehicleState:
+        assert self.autopilot.state is not None, "the bridge stays idle until there is a state"
+        return self.autopilot.state

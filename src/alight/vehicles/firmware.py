@@ -1,0 +1,57 @@
+"""How PX4 and ArduCopter differ, as seen through MAVROS."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+# MAVLink's message ids
+_HEARTBEAT, _RAW_IMU, _ATTITUDE, _ATTITUDE_QUATERNION = 0, 27, 30, 31
+_LOCAL_POSITION_NED, _HIGHRES_IMU, _EXTENDED_SYS_STATE = 32, 105, 245
+
+STATE_RATE = 50.0  # Hz
+
+
+class Firmware(NamedTuple):
+    name: str
+    mav_autopilot: int
+    offboard_mode: str
+    hold_mode: str
+    land_mode: str
+    precision_mode: str
+    streams: dict[int, float]  # Hz by message id
+    parameters: tuple[str, ...]  # those that decide what a setpoint means
+    # Whether it climbs off the ground on setpoints, or needs a take-off command that a setpoint would cancel.
+    takes_off_on_setpoints: bool
+
+
+PX4 = Firmware(
+    name="px4",
+    mav_autopilot=12,
+    offboard_mode="OFFBOARD",
+    hold_mode="AUTO.LOITER",
+    land_mode="AUTO.LAND",
+    precision_mode="AUTO.PRECLAND",
+    streams={
+        **dict.fromkeys((_LOCAL_POSITION_NED, _ATTITUDE_QUATERNION, _HIGHRES_IMU), STATE_RATE),
+        _EXTENDED_SYS_STATE: 5.0,
+    },
+    parameters=(),
+    takes_off_on_setpoints=True,
+)
+
+ARDUPILOT = Firmware(
+    name="ardupilot",
+    mav_autopilot=3,
+    offboard_mode="GUIDED",
+    hold_mode="BRAKE",  # LOITER would follow a throttle stick that was left down
+    land_mode="LAND",
+    precision_mode="LAND",
+    streams={
+        **dict.fromkeys((_LOCAL_POSITION_NED, _ATTITUDE, _RAW_IMU), STATE_RATE),
+        **dict.fromkeys((_EXTENDED_SYS_STATE, _HEARTBEAT), 5.0),
+    },
+    parameters=("GUID_OPTIONS", "WPNAV_SPEED_UP", "WPNAV_SPEED_DN"),
+    takes_off_on_setpoints=False,
+)
+
+FIRMWARES = {firmware.mav_autopilot: firmware for firmware in (PX4, ARDUPILOT)}

@@ -1,0 +1,101 @@
+"""What the bridge can send to an autopilot, and what it has heard from it."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple, Protocol
+
+from alight.core.frames import Array
+from alight.core.records import VehicleState
+from alight.vehicles.firmware import FIRMWARES, STATE_RATE, Firmware
+
+_ASK_PERIOD = 3.0  # s
+_HEARTBEAT_TIMEOUT = 3.0  # s
+_SLOW_INTERVAL = 1.3 / STATE_RATE
+
+
+class Heartbeat(NamedTuple):
+    stamp: float
+    armed: bool
+    mode: str
+
+
+class AttitudeTarget(NamedTuple):
+    type_mask: int
+    orientation: Array
+    yaw_rate: float
+    thrust: float
+
+
+class Link(Protocol):
+    """No call blocks, and any may be lost or refused: only what the autopilot then reports counts."""
+
+    def identify(self) -> None: ...
+
+    def read_parameters(self, names: tuple[str, ...]) -> None: ...
+
+    def request_streams(self, rates: dict[int, float]) -> None: ...
+
+    def set_mode(self, mode: str) -> None: ...
+
+    def arm(self) -> None: ...
+
+    def take_off(self, height: float) -> None: ...
+
+    def force_disarm(self) -> None: ...
+
+    def send_velocity(self, velocity: Array, yaw_rate: float) -> None: ...
+
+    def send_attitude(self, target: AttitudeTarget) -> None: ...
+
+
+class Autopilot:
+    """What is known of the autopilot. It keeps asking for whatever is missing, also after a reboot."""
+
+    def __init__(self, link: Link, state_timeout: float) -> None:
+        self.firmware: Firmware | None = None
+        self.parameters: dict[str, float] = {}
+        self.heartbeat = Heartbeat(-math.inf, False, "")
+        self.state: VehicleState | None = None
+        self.on_ground: bool | None = None
+        self.complaint = ""  # its last warning, such as why it will not arm
+        self._link, self._state_timeout = link, state_timeout
+        self._heard = self._asked = -math.inf
+        self._interval = math.inf
+
+    def observe_identity(self, mav_autopilot: int) -> None:
+        self.firmware = FIRMWARES.get(mav_autopilot)
+        self._asked = -math.inf
+
+    def observe_state(self, now: float, state: VehicleState) -> None:
+        interval = min(now - self._heard, 1.0)
+        self._interval = interval if math.isinf(self._interval) else 0.95 * self._interval + 0.05 * interval
+        self.state, self._heard = state, now
+
+    def is_alive(self, now: float) -> bool:
+        return now - self._heard <= self._state_timeout and now - self.heartbeat.stamp <= _HEARTBEAT_TIMEOUT
+
+    def missing(self, now: float) -> str:
+        """Return what stands in the way of a take-off, in words, or nothing."""
+        if now - self.heartbeat.stamp > _HEARTBEAT_TIMEOUT:
+            return "there is no MAVLink connection to the autopilot"
+        if self.firmware is None:
+            return "the autopilot is not known to be PX4 or ArduPilot"
+        if not self.is_alive(now) or self.on_ground is None:
+            return "the autopilot gives no position yet"
+        if unread := [name for name in self.firmware.parameters if name not in self.parameters]:
+            return f"the autopilot's {unread[0]} has not been read yet"
+        return ""
+
+    def ask(self, now: float) -> None:
+        if now - self.heartbeat.stamp > _HEARTBEAT_TIMEOUT or abs(now - self._asked) < _ASK_PERIOD:
+            return
+        self._asked = now
+        if self.firmware is None:
+            self._link.identify()
+            return
+        if self._interval > _SLOW_INTERVAL or not self.is_alive(now) or self.on_ground is None:
+            self._link.request_streams(self.firmware.streams)
+        # Read again and again, since a ground station may change them at any time.
+        if self.firmware.parameters:
+            self._link.read_parameters(self.firmware.parameters)
