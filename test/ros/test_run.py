@@ -3,25 +3,14 @@
 import os
 import signal
 import subprocess
-import uuid
 from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from support.runs import RUN, Run
 
 from alight.core.errors import InputError
 from alight.ros.launcher import parse
-
-RUN = Path(__file__).parents[2] / "scripts" / "run"
-
-
-def processes_marked(mark):
-    found = []
-    for path in Path("/proc").glob("[0-9]*"):
-        with suppress(OSError):
-            if mark.encode() in (path / "environ").read_bytes():
-                found.append(path)
-    return found
 
 
 def listening_addresses(processes):
@@ -39,18 +28,16 @@ def test_it_lands_through_the_real_nodes(rostest):
 
 
 def test_a_run_listens_on_loopback_alone_and_ctrl_c_leaves_only_its_recording(ros, tmp_path):
-    mark = uuid.uuid4().hex
-    environment = {**os.environ, "ALIGHT_TEST_MARK": mark, "ROS_HOME": str(tmp_path)}
-    with subprocess.Popen([RUN, "out:=my flight"], cwd=tmp_path, env=environment, stdout=subprocess.PIPE) as run:
-        airborne = any(b"GO_HOME" in line for line in run.stdout)
-        addresses = listening_addresses(processes_marked(mark))
+    with Run(tmp_path, "out:=my flight") as run:
+        airborne = run.reaches("GO_HOME")
+        addresses = listening_addresses(run.processes())
         run.send_signal(signal.SIGINT)
         output = run.stdout.read()
 
     assert airborne
     assert addresses == {"0100007F"}  # 127.0.0.1
-    assert (run.returncode, processes_marked(mark)) == (130, [])
-    assert b"Interrupted" in output
+    assert (run.returncode, run.processes()) == (130, [])
+    assert "Interrupted" in output
     assert (tmp_path / "my flight" / "report.html").exists()
 
 
