@@ -1,4 +1,4 @@
-#!/usr/bin/env python
+#!/usr/bin/env python3
 """Run by landing.test: watches a flight through the real nodes, from outside."""
 
 import json

@@ -108,7 +108,7 @@ class Rig:
         elif kind == "pose":
             autopilot.observe_state(self.now, state_at(self.now, *value, **self.tilt))
         elif kind == "landed":
-            autopilot.on_ground = value
+            autopilot.observe_landed_state(self.now, value)
         elif kind == "identity":
             autopilot.observe_identity(value)
         elif kind == "parameters":

@@ -28,8 +28,8 @@ def test_a_bridge_that_dies_in_flight_leaves_the_vehicle_holding(firmware):
 def test_without_the_guard_arducopter_would_drift_and_so_it_keeps_asking():
     rig = leaning("ardupilot")
     kill_the_bridge(rig)
-    rig.vehicle.losses["mode"] = 3
-    assert (rig.run(6.0).vehicle.mode, rig.vehicle.velocity[0] > 1.0) == ("GUIDED", True)
+    rig.vehicle.losses["mode"] = 1
+    assert (rig.run(2.0).vehicle.mode, rig.vehicle.velocity[0] > 1.0) == ("GUIDED", True)
     assert rig.run(2.0).vehicle.mode == "BRAKE"
 
 

@@ -10,6 +10,9 @@ from alight.core.frames import Array
 from alight.core.records import Action, Mode
 from alight.mission.step import Step, Verdict
 
+_READY_TIMEOUT = 15.0  # s
+_AUTOPILOT_LANDING_TIMEOUT = 300.0  # s
+
 
 class TakeOff(Step):
     """Has the vehicle take off, or takes over one that is already in the air: home is then where it is."""
@@ -21,11 +24,15 @@ class TakeOff(Step):
 
     def tick(self, elapsed: float) -> Verdict:
         status = self.cockpit.status
-        if elapsed > self.settings.take_off_timeout:
+        # A vehicle that is not ready must not arm much later, when nobody expects it any more.
+        timeout = (
+            self.settings.take_off_timeout if self._climbing else min(_READY_TIMEOUT, self.settings.take_off_timeout)
+        )
+        if elapsed > timeout:
             detail = status.detail if status and self.cockpit.state else "nothing was heard from the vehicle"
             if self._climbing:
                 self.request(Action.LAND)
-            return "failed", f"no take-off within {self.settings.take_off_timeout:g} s: {detail}"
+            return "failed", f"no take-off within {timeout:g} s: {detail}"
         if status is None or self.cockpit.state is None:
             return None
         # An estimate that is still settling moves, so the start is wherever the vehicle last stood.
@@ -73,7 +80,7 @@ class Search(Step):
 
 
 class HandOver(Step):
-    """Leaves the landing to the autopilot's own precision landing, and waits for it to disarm."""
+    """Leaves the landing to the autopilot's own precision landing, and waits for it to disarm, wherever that is."""
 
     label, results, flies = "HAND_OVER", ("disarmed",), False
 
@@ -83,6 +90,8 @@ class HandOver(Step):
     def tick(self, elapsed: float) -> Verdict:
         status = self.cockpit.status
         assert status is not None
+        if elapsed > _AUTOPILOT_LANDING_TIMEOUT:
+            return "released", "the autopilot has not finished its landing"
         if not status.armed:
             return "disarmed", "the autopilot landed and disarmed"
         if status.mode is Mode.FOLLOWING:

@@ -18,7 +18,7 @@ from alight.vehicles.bridge import Bridge
 from alight.vehicles.conversions import Imu, LandingTargets, vehicle_state
 
 _RATE = 25.0  # Hz
-_ON_GROUND = 1  # in mavros_msgs/ExtendedState
+_UNDEFINED, _ON_GROUND = 0, 1  # in mavros_msgs/ExtendedState
 _WARNING = 4  # MAVLink's severities fall as they get graver
 
 
@@ -49,11 +49,12 @@ class BridgeNode:
         self._publish_status(status)
         if status.detail != self._detail:
             self._detail = status.detail
-            if status.detail:
+            if status.detail and now:
                 rospy.loginfo("%6.1f s  vehicle:  %s", now, status.detail)
 
     def _on_extended_state(self, message: Any) -> None:
-        self._autopilot.on_ground = message.landed_state == _ON_GROUND
+        if message.landed_state != _UNDEFINED:
+            self._autopilot.observe_landed_state(rospy.get_time(), message.landed_state == _ON_GROUND)
 
     def _on_text(self, message: Any) -> None:
         if message.severity <= _WARNING:

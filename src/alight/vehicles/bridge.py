@@ -11,14 +11,14 @@ from alight.core.frames import UP, length
 from alight.core.records import Action, Command, Mode, Request, VehicleState, VehicleStatus
 from alight.core.settings import Settings, number
 from alight.vehicles.conversions import attitude_target
-from alight.vehicles.firmware import Firmware
+from alight.vehicles.firmware import HOLD_TRIES, Firmware
 from alight.vehicles.link import Autopilot, Heartbeat, Link
 
 _STREAM_LEAD = 0.3  # s of setpoints before PX4 is asked for OFFBOARD
 _RETRY_PERIOD = 2.0  # s: longer than a heartbeat takes to show a change
 _DISARM_PERIOD = 0.3  # s
 _MAX_REQUEST_AGE = 1.0  # s: an older one comes from a backlog or a bag
-_HOLD_TRIES = 2  # then it is asked to land
+_MAX_DISARM_AGE = 0.15  # s: by then the vehicle may have left the deck again
 _BRAKE_CLIMB = 0.5  # m/s: takes the feet clear of a deck that drives on
 _BRAKED_SPEED = 0.5  # m/s
 _BRAKE_TIMES = (0.5, 3.0)  # s, at least and at most
@@ -30,7 +30,7 @@ class BridgeSettings(Settings):
     take_off_rate: float = number(1.0, "m/s", 0.2, 5, "PX4's climb to it; ArduCopter uses WPNAV_SPEED_UP.")
     engage_timeout: float = number(15.0, "s", 1, 600, "How long the mode change, arming and climb may each take.")
     command_timeout: float = number(0.4, "s", 0.05, 2, "Without a command for this long, brake and hand over.")
-    link_timeout: float = number(0.5, "s", 0.1, 3, "Without a position for this long, the link counts as lost.")
+    link_timeout: float = number(0.3, "s", 0.1, 3, "Without a position for this long, the link counts as lost.")
 
 
 class _Phase(Enum):
@@ -45,8 +45,8 @@ class _Phase(Enum):
 class Bridge:
     """Leaves IDLE only on a take-off request, so it never arms, and never resumes, of its own accord.
 
-    In the air it asks for a mode once to take control, and after that only in answer to a heartbeat which
-    shows that it still has it.
+    It asks for a mode, or to arm, only in answer to a heartbeat which shows that nobody else has stepped in.
+    In the air it asks for control once.
     """
 
     def __init__(self, settings: BridgeSettings, link: Link) -> None:
@@ -60,27 +60,38 @@ class Bridge:
         self._ground = 0.0
 
     def observe_heartbeat(self, heartbeat: Heartbeat) -> None:
+        was_armed = self.autopilot.heartbeat.armed
         self.autopilot.heartbeat, now = heartbeat, heartbeat.stamp
         if self._phase is _Phase.IDLE:
             return
         ours = heartbeat.mode == self._firmware.offboard_mode
-        if self._phase is not _Phase.ENGAGING and not heartbeat.armed:
+        if not heartbeat.armed and (was_armed or self._phase is not _Phase.ENGAGING):
             self._enter(now, _Phase.IDLE, "the autopilot disarmed")
         elif ours:
+            if not self._confirmed and self._phase is _Phase.ENGAGING:
+                self._asked = -math.inf  # the arm request need not wait
             self._confirmed = True
             if self._phase is _Phase.YIELDING:
                 self._ask_to_yield(now)
+            elif self._phase is _Phase.ENGAGING and not heartbeat.armed and self._may_ask(now):
+                self._link.arm()
         elif self._phase is _Phase.YIELDING and (self._tries or self._link_lost):
             self._enter(now, _Phase.IDLE, f"{self._detail}; the autopilot is in {heartbeat.mode}")
         elif self._confirmed or heartbeat.mode != self._mode_before:
             self._enter(now, _Phase.IDLE, f"the mode was changed to {heartbeat.mode} from outside")
+        elif self._phase is _Phase.ENGAGING:
+            if now - self._since >= _STREAM_LEAD and not (self._flying and self._tries) and self._may_ask(now):
+                self._link.set_mode(self._firmware.offboard_mode)
+        elif now - self._since > _RETRY_PERIOD:  # it was called off, and the mode that it had asked for never came
+            self._enter(now, _Phase.IDLE, self._detail)
 
     def observe_request(self, now: float, request: Request) -> None:
         phase, action = self._phase, request.action
-        if abs(now - request.stamp) > _MAX_REQUEST_AGE:
+        if abs(now - request.stamp) > (_MAX_DISARM_AGE if action is Action.DISARM else _MAX_REQUEST_AGE):
             return
         if action is Action.TAKE_OFF:
-            if phase is _Phase.IDLE and not self.autopilot.missing(now):
+            # One from before it last let go would take the vehicle back from whoever has it now.
+            if phase is _Phase.IDLE and request.stamp >= self._since and not self.autopilot.missing(now):
                 self._mode_before, self.autopilot.complaint = self.autopilot.heartbeat.mode, ""
                 self._confirmed = self._link_lost = False
                 self._enter(now, _Phase.ENGAGING)
@@ -93,8 +104,8 @@ class Bridge:
     def observe_command(self, now: float, command: Command) -> None:
         if self._phase is not _Phase.FOLLOWING or abs(now - command.stamp) > self._settings.command_timeout:
             return
-        needed = [command.yaw_rate, *command.velocity, *(() if command.is_velocity else command.orientation)]
-        if not np.isfinite(needed).all():
+        sound = command.is_velocity or (math.isfinite(command.thrust) and abs(length(command.orientation) - 1.0) < 1e-3)
+        if not (sound and np.isfinite([command.yaw_rate, *command.velocity]).all()):
             return
         self._commanded = now
         if command.is_velocity:
@@ -122,20 +133,14 @@ class Bridge:
 
     def _engage(self, now: float) -> None:
         heartbeat, firmware = self.autopilot.heartbeat, self._firmware
-        flying = heartbeat.armed and not self.autopilot.on_ground
         self._ground = self._state.position[2]
         if firmware.takes_off_on_setpoints:
             self._link.send_velocity(np.zeros(3), 0.0)
         if self._confirmed and heartbeat.armed:
-            self._enter(now, _Phase.FOLLOWING if flying else _Phase.CLIMBING)
+            self._enter(now, _Phase.FOLLOWING if self._flying else _Phase.CLIMBING)
         elif now - self._since > self._settings.engage_timeout:
             refused = "to arm" if self._confirmed else firmware.offboard_mode
             self._enter(now, _Phase.IDLE, f"the autopilot refused {refused}{self._complaint}")
-        elif self._confirmed:
-            if self._may_ask(now):
-                self._link.arm()
-        elif now - self._since >= _STREAM_LEAD and not (flying and self._tries) and self._may_ask(now):
-            self._link.set_mode(firmware.offboard_mode)
 
     def _climb(self, now: float) -> None:
         settings = self._settings
@@ -155,7 +160,8 @@ class Bridge:
             self._link.send_velocity(np.zeros(3), 0.0)
         if now - max(self._commanded, self._since) > timeout:
             self._next_mode = self._firmware.hold_mode
-            self._enter(now, _Phase.BRAKING, f"no command came for {self._settings.command_timeout:g} s")
+            phase = _Phase.YIELDING if self.autopilot.on_ground else _Phase.BRAKING
+            self._enter(now, phase, f"no command came for {self._settings.command_timeout:g} s")
 
     def _brake(self, now: float) -> None:
         braking = self._phase is _Phase.BRAKING
@@ -172,7 +178,7 @@ class Bridge:
 
     def _ask_to_yield(self, now: float) -> None:
         if self._may_ask(now):
-            landing = self._tries > _HOLD_TRIES or (
+            landing = self._tries > HOLD_TRIES or (
                 self.autopilot.on_ground and self._next_mode == self._firmware.hold_mode
             )
             self._link.set_mode(self._firmware.land_mode if landing else self._next_mode)
@@ -203,6 +209,10 @@ class Bridge:
         elif firmware and name == firmware.hold_mode:
             mode = Mode.HOLDING
         return VehicleStatus(now, armed, mode, (phase is _Phase.IDLE and autopilot.missing(now)) or self._detail)
+
+    @property
+    def _flying(self) -> bool:
+        return self.autopilot.heartbeat.armed and not self.autopilot.on_ground
 
     @property
     def _complaint(self) -> str:

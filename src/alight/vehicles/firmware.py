@@ -9,6 +9,7 @@ _HEARTBEAT, _RAW_IMU, _ATTITUDE, _ATTITUDE_QUATERNION = 0, 27, 30, 31
 _LOCAL_POSITION_NED, _HIGHRES_IMU, _EXTENDED_SYS_STATE = 32, 105, 245
 
 STATE_RATE = 50.0  # Hz
+HOLD_TRIES = 2  # an autopilot that refuses to hold this often is asked to land
 
 
 class Firmware(NamedTuple):

@@ -9,7 +9,7 @@ from alight.core.frames import Array
 from alight.core.records import VehicleState
 from alight.vehicles.firmware import FIRMWARES, STATE_RATE, Firmware
 
-_ASK_PERIOD = 3.0  # s
+_ASK_PERIOD = 2.0  # s
 _HEARTBEAT_TIMEOUT = 3.0  # s
 _SLOW_INTERVAL = 1.3 / STATE_RATE
 
@@ -57,10 +57,10 @@ class Autopilot:
         self.parameters: dict[str, float] = {}
         self.heartbeat = Heartbeat(-math.inf, False, "")
         self.state: VehicleState | None = None
-        self.on_ground: bool | None = None
+        self.on_ground = False
         self.complaint = ""  # its last warning, such as why it will not arm
         self._link, self._state_timeout = link, state_timeout
-        self._heard = self._asked = -math.inf
+        self._heard = self._asked = self._landed_state_heard = -math.inf
         self._interval = math.inf
 
     def observe_identity(self, mav_autopilot: int) -> None:
@@ -72,6 +72,9 @@ class Autopilot:
         self._interval = interval if math.isinf(self._interval) else 0.95 * self._interval + 0.05 * interval
         self.state, self._heard = state, now
 
+    def observe_landed_state(self, now: float, on_ground: bool) -> None:
+        self.on_ground, self._landed_state_heard = on_ground, now
+
     def is_alive(self, now: float) -> bool:
         return now - self._heard <= self._state_timeout and now - self.heartbeat.stamp <= _HEARTBEAT_TIMEOUT
 
@@ -81,11 +84,14 @@ class Autopilot:
             return "there is no MAVLink connection to the autopilot"
         if self.firmware is None:
             return "the autopilot is not known to be PX4 or ArduPilot"
-        if not self.is_alive(now) or self.on_ground is None:
+        if not self._is_streaming(now):
             return "the autopilot gives no position yet"
         if unread := [name for name in self.firmware.parameters if name not in self.parameters]:
             return f"the autopilot's {unread[0]} has not been read yet"
         return ""
+
+    def _is_streaming(self, now: float) -> bool:
+        return self.is_alive(now) and now - self._landed_state_heard <= _HEARTBEAT_TIMEOUT
 
     def ask(self, now: float) -> None:
         if now - self.heartbeat.stamp > _HEARTBEAT_TIMEOUT or abs(now - self._asked) < _ASK_PERIOD:
@@ -94,7 +100,7 @@ class Autopilot:
         if self.firmware is None:
             self._link.identify()
             return
-        if self._interval > _SLOW_INTERVAL or not self.is_alive(now) or self.on_ground is None:
+        if self._interval > _SLOW_INTERVAL or not self._is_streaming(now):
             self._link.request_streams(self.firmware.streams)
         # Read again and again, since a ground station may change them at any time.
         if self.firmware.parameters:
