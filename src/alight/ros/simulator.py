@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import time
 from collections import deque
 from typing import Any
@@ -17,7 +18,7 @@ from alight.analysis.messages import to_camera_info
 from alight.analysis.result import RESULT_TOPIC, result_of
 from alight.core import topics
 from alight.core.errors import InputError
-from alight.core.records import Frame
+from alight.core.records import Command, Detection, Frame, Goal, Setpoint, VehicleState
 from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
 from alight.sim.autopilot import BuiltinAutopilot
@@ -29,17 +30,20 @@ from alight.sim.sitl.choice import firmware
 _START_TIMEOUT = 90.0  # s of wall time for the other nodes to come up
 # A starved simulator falls behind the wall clock for good. Racing to catch up would starve the stack instead.
 _MAX_BACKLOG = 0.02  # s
+_MAX_SILENCE = 0.05  # s of simulated time, after which a stage is late
+_PATIENCE = 0.5  # s of wall time that a late stage is waited for
 
 
 class Simulator:
     def __init__(self, node: Node, simulation: Simulation) -> None:
         self._node, self._simulation = node, simulation
         self._inbox: deque[Any] = deque()
-        inputs, outputs = [topics.DETECTION, topics.MISSION], [TRUTH]
-        if isinstance(simulation.autopilot, BuiltinAutopilot):  # a firmware has the bridge for these
-            inputs += [topics.COMMAND, topics.REQUEST]
-            outputs += [topics.STATE, topics.STATUS]
-        for topic in inputs:
+        self._due: dict[type, float] = {}
+        # With a firmware, it is the bridge that gives the state and takes the requests.
+        self._builtin = isinstance(simulation.autopilot, BuiltinAutopilot)
+        outputs = [TRUTH, *[topics.STATE, topics.STATUS] * self._builtin]
+        inputs = [topics.DETECTION, topics.MISSION, topics.GOAL, topics.SETPOINT, topics.COMMAND]
+        for topic in (*inputs, topics.REQUEST if self._builtin else topics.STATE):
             node.subscribe(topic, self._inbox.append, queue=20)
         self._publishers = {topic.record: node.publisher(topic) for topic in outputs}
         self._clock = rospy.Publisher("/clock", Clock, queue_size=1, latch=True, tcp_nodelay=True)
@@ -65,8 +69,7 @@ class Simulator:
         while simulation.scorer.score is None:
             if rospy.is_shutdown():
                 raise rospy.ROSInterruptException
-            while self._inbox:
-                simulation.receive(self._inbox.popleft())
+            self._hear_stack()
             before, records = simulation.now, simulation.step()
             due = max(due + (simulation.now - before) / speed, time.monotonic() - _MAX_BACKLOG)
             time.sleep(max(0.0, due - time.monotonic()))
@@ -78,11 +81,35 @@ class Simulator:
                 else:
                     self._publishers[type(record)](record)
 
+    def _hear_stack(self) -> None:
+        """Take what has come, and hold the clock for a stage that is late.
+
+        A busy computer then slows the flight instead of spoiling it. A stage that stays quiet has stopped, and
+        is not waited for again until it is heard.
+        """
+        now, deadline = self._simulation.now, time.monotonic() + _PATIENCE
+        while True:
+            while self._inbox:
+                record = self._inbox.popleft()
+                if isinstance(record, (VehicleState, Goal, Setpoint, Command)):
+                    self._due[type(record)] = now + _MAX_SILENCE
+                elif isinstance(record, Detection):
+                    self._due.pop(Detection, None)
+                if self._builtin or not isinstance(record, Command):
+                    self._simulation.receive(record)
+            late = [kind for kind, due in self._due.items() if due < now]
+            if not late:
+                return
+            if time.monotonic() > deadline:
+                self._due.update(dict.fromkeys(late, math.inf))
+            time.sleep(0.002)
+
     def _publish_clock(self) -> None:
         self._clock.publish(rospy.Time(nsecs=max(1, round(self._simulation.now * 1e9))))  # zero means no clock
 
     def _publish_frame(self, frame: Frame) -> None:
         header = self._node.header(frame.stamp, topics.CAMERA_FRAME)
+        self._due.setdefault(Detection, self._simulation.now + _MAX_SILENCE)
         height, width = frame.image.shape
         self._info.publish(to_camera_info(self._simulation.camera.calibration, header, self._node))
         self._image.publish(Image(header, height, width, "mono8", False, width, frame.image.tobytes()))
