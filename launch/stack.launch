@@ -3,6 +3,7 @@
   <arg name="start" default="false" doc="Take off at once, without a call to alight/start. For simulation only."/>
   <arg name="out" default="" doc="The folder for the bag and the report; by default a new one in flights/."/>
   <arg name="end_with_recording" default="false" doc="End the launch when the recorder ends."/>
+  <arg name="view" default="true" doc="Publish TF and markers, which RViz needs."/>
   <arg name="rviz" default="false" doc="Open RViz."/>
 
   <node pkg="alight" type="perception" name="perception" output="screen"/>
@@ -16,6 +17,6 @@
   <node pkg="alight" type="recorder" name="recorder" output="screen" required="$(arg end_with_recording)">
     <param name="out" type="str" value="$(arg out)"/>
   </node>
-  <node pkg="alight" type="view" name="view" output="screen"/>
+  <node if="$(arg view)" pkg="alight" type="view" name="view" output="screen"/>
   <node if="$(arg rviz)" pkg="rviz" type="rviz" name="rviz" args="-d $(find alight)/config/rviz/landing.rviz"/>
 </launch>

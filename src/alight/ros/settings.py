@@ -6,12 +6,16 @@ from pathlib import Path
 
 import rospy
 
-from alight.mission.settings import load_settings
+from alight.core.share import locate
+from alight.mission.settings import FlightSettings
 from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
+from alight.ros.overlay import overlay
 
 
 def main(node: Node) -> None:
-    config, changes = rospy.get_param("~config", ""), split_assignments(rospy.get_param("~set", ""))
-    node.announce_settings(load_settings(Path(config) if config else None, changes))
+    profile, config, changes = (rospy.get_param(f"~{name}", "") for name in ("profile", "config", "set"))
+    files = [locate("profile", profile)] if profile else []
+    files += [Path(config).expanduser()] if config else []
+    node.announce_settings(overlay(FlightSettings(), files, split_assignments(changes)))
     rospy.spin()

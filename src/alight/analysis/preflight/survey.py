@@ -1,0 +1,50 @@
+"""What was seen of the running system, before any judgement."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from alight.core.records import Detection, VehicleState
+from alight.mission.settings import FlightSettings
+
+NODES = (
+    *("perception", "image_state", "tracker", "planner", "controller", "mission", "recorder"),
+    *("mavros", "bridge", "guard"),
+)
+
+
+class Arrival(NamedTuple):
+    stamp: float
+    received: float
+
+
+class Exchange(NamedTuple):
+    """One of MAVROS's time-sync exchanges, in seconds: its round trip, and its offset less the estimated one."""
+
+    round_trip: float
+    error: float
+
+
+@dataclass
+class Survey:
+    duration: float = 0.0  # s of ROS time
+    clock_stalled: bool = False
+    settings: FlightSettings | None = None  # as the stack publishes them
+    nodes: set[str] = field(default_factory=set)  # those of NODES that answer
+
+    has_mavros: bool = True  # whether it is installed
+    connected: bool = False
+    mav_autopilot: int | None = None
+    parameters: dict[str, float] | None = None  # the firmware's
+    mavros: dict[str, Any] = field(default_factory=dict)  # MAVROS's own, by names such as time/timesync_mode
+    exchanges: list[Exchange] = field(default_factory=list)
+    simulated_time: bool = False
+
+    image_topic: str = ""
+    image_size: tuple[int, int] | None = None
+    camera_info: Any = None  # a sensor_msgs/CameraInfo
+    image_arrivals: list[Arrival] = field(default_factory=list)
+    state_arrivals: list[Arrival] = field(default_factory=list)
+    states: list[VehicleState] = field(default_factory=list)
+    detections: list[Detection] = field(default_factory=list)

@@ -1,0 +1,62 @@
+"""`alight check`."""
+
+import math
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Optional, Sequence
+
+import typer
+from typing_extensions import Annotated
+
+from alight.cli.options import AsJson, Assignments, print_json, progress_console
+from alight.core.errors import InputError
+
+if TYPE_CHECKING:
+    from alight.analysis.preflight.finding import Finding
+
+_LABELS = {"pass": "ok", "fail": "FAIL", "unmeasured": "NOT MEASURED"}
+
+
+def check(
+    config: Annotated[
+        Optional[Path], typer.Option(metavar="FILE", help="A flight config, laid over the running stack's settings.")
+    ] = None,
+    assignments: Assignments = None,
+    duration: Annotated[float, typer.Option(min=1, max=120, metavar="SECONDS", help="How long to listen.")] = 10.0,
+    as_json: AsJson = False,
+) -> None:
+    """Check the running system before a flight. It only reads, and each failure names its fix."""
+    from alight.mission.settings import FlightSettings
+    from alight.ros.overlay import overlay
+
+    if math.isnan(duration):
+        raise InputError("--duration: nan is not a number. Give 1 to 120 seconds.")
+    changes = [config] if config else [], assignments or ()
+    overlay(FlightSettings(), *changes)  # bad input is refused before the wait
+
+    from alight.ros.graph import require_master
+
+    require_master()
+
+    from alight.analysis.preflight.checklist import judge
+    from alight.ros.surveyor import take_survey
+
+    if not as_json:
+        progress_console.print(f"Listening for {duration:g} s. Rock the vehicle over the pad, in roll and then pitch.")
+    survey = take_survey(duration)
+    findings = judge(survey, overlay(survey.settings or FlightSettings(), *changes))
+    good = all(finding.status != "fail" for finding in findings)
+    if as_json:
+        print_json({"ok": good, "checks": [finding._asdict() for finding in findings]})
+    else:
+        _print_list(findings)
+    raise typer.Exit(0 if good else 1)
+
+
+def _print_list(findings: Sequence["Finding"]) -> None:
+    for item, status, detail, fix in findings:
+        print(f"{_LABELS[status]:<13}{item:<16}{detail}")
+        if fix:
+            print(f"{'':<29}-> {fix}")
+    counts = Counter(finding.status for finding in findings)
+    print(f"{counts['pass']} passed, {counts['fail']} failed, {counts['unmeasured']} not measured.")

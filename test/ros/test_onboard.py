@@ -1,0 +1,71 @@
+"""onboard.launch, as roslaunch's own loader reads it, and the settings that it builds up."""
+
+from pathlib import Path
+
+import pytest
+
+from alight.core.share import locate
+from alight.mission.settings import FlightSettings
+from alight.ros.arguments import split_assignments
+from alight.ros.overlay import overlay
+
+LAUNCH = Path(__file__).parents[2] / "launch" / "onboard.launch"
+
+
+@pytest.fixture
+def load(ros):
+    from roslaunch.config import ROSLaunchConfig
+    from roslaunch.xmlloader import XmlLoader
+
+    def load(*arguments):
+        config = ROSLaunchConfig()
+        XmlLoader().load(str(LAUNCH), config, argv=list(arguments), verbose=False)
+        return {node.name: node for node in config.nodes}, {key: each.value for key, each in config.params.items()}
+
+    return load
+
+
+def test_it_starts_all_that_the_check_looks_for(load):
+    from alight.analysis.preflight.survey import NODES
+
+    nodes, parameters = load()
+    assert set(nodes) == {*NODES, "camera", "settings", "view"}
+    assert (parameters["/camera/image_width"], parameters["/camera/image_height"]) == (640, 480)
+    assert not any(node.required for node in nodes.values())
+
+
+@pytest.mark.parametrize("arguments", [[], ["start:=true"], ["guidance:=autopilot"], ["profile:=light"]])
+def test_no_argument_makes_it_take_off(load, arguments):
+    assert load(*arguments)[1]["/mission/start"] is False
+
+
+def test_the_light_profile_has_small_images_and_no_view(load):
+    nodes, parameters = load("profile:=light")
+    assert "view" not in nodes
+    assert [parameters[f"/camera/{key}"] for key in ("image_width", "image_height", "framerate")] == [320, 240, 15]
+    assert parameters["/settings/profile"] == "light"
+
+
+def test_another_driver_is_remapped(load):
+    nodes, _ = load("camera:=none", "image:=/down/image", "camera_info:=/down/info")
+    assert "camera" not in nodes
+    for name in ("perception", "recorder"):
+        assert dict(nodes[name].remap_args) == {"camera/image_raw": "/down/image", "camera/camera_info": "/down/info"}
+
+
+def test_an_unknown_camera_is_refused(load):
+    with pytest.raises(Exception, match="realsense"):
+        load("camera:=realsense")
+
+
+def test_guidance_joins_the_other_changes(load):
+    _, parameters = load("guidance:=autopilot", "set:='mount.position=[0, 0, -0.1]'")
+    settings = overlay(FlightSettings(), [], split_assignments(parameters["/settings/set"]))
+    assert (settings.mission.guidance, settings.mount.position) == ("autopilot", (0, 0, -0.1))
+
+
+def test_a_config_builds_on_a_profile(tmp_path):
+    mine = tmp_path / "mine.yaml"
+    mine.write_text("mission: {rate: 30, leg_height: 0.2}")
+    settings = overlay(FlightSettings(), [locate("profile", "light"), mine], ["mission.leg_height=0.3"])
+    assert (settings.control.output, settings.mission.rate, settings.mission.leg_height) == ("velocity", 30, 0.3)
