@@ -130,7 +130,8 @@ def call(service: str, kind: Any, **fields: Any) -> Any:
 
 def read_parameters(names: tuple[str, ...]) -> dict[str, float]:
     """Block until MAVROS has the autopilot's parameters, and return those of `names` that exist."""
-    call("param/pull", srv.ParamPull, force_pull=False)
+    if not rospy.has_param(f"mavros/param/{names[0]}"):  # a pull copies every parameter to the master
+        call("param/pull", srv.ParamPull, force_pull=False)
     replies = {name: call("param/get", srv.ParamGet, param_id=name) for name in names}
     return {name: reply.value.integer or reply.value.real for name, reply in replies.items() if reply.success}
 
