@@ -89,3 +89,13 @@ def test_the_guard_lands_if_the_hold_is_refused():
     rig.vehicle.refused_modes.add("BRAKE")
     rig.bridge_runs = False
     assert rig.run(15.0).vehicle.mode == "LAND"
+
+
+def test_the_nameless_mode_in_mavross_first_heartbeat_is_not_taken_for_a_change():
+    rig = Rig("px4").ready()
+    autopilot = rig.bridge.autopilot
+    autopilot.heartbeat = autopilot.heartbeat._replace(mode="CMODE(50593792)")
+    autopilot.observe_identity(autopilot.firmware.mav_autopilot)
+
+    assert rig.request(Action.TAKE_OFF).run(DT).status.mode is Mode.GROUNDED
+    assert rig.run(1.0).following().vehicle.armed

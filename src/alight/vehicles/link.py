@@ -62,10 +62,11 @@ class Autopilot:
         self._link, self._state_timeout = link, state_timeout
         self._heard = self._asked = self._landed_state_heard = -math.inf
         self._interval = math.inf
+        self._first_heartbeat = self.heartbeat
 
     def observe_identity(self, mav_autopilot: int) -> None:
         self.firmware = FIRMWARES.get(mav_autopilot)
-        self._asked = -math.inf
+        self._asked, self._first_heartbeat = -math.inf, self.heartbeat
 
     def observe_state(self, now: float, state: VehicleState) -> None:
         interval = min(now - self._heard, 1.0)
@@ -82,7 +83,8 @@ class Autopilot:
         """Return what stands in the way of a take-off, in words, or nothing."""
         if now - self.heartbeat.stamp > _HEARTBEAT_TIMEOUT:
             return "there is no MAVLink connection to the autopilot"
-        if self.firmware is None:
+        # MAVROS cannot yet name the mode in the first heartbeat, so the second would look like a change.
+        if self.firmware is None or self.heartbeat is self._first_heartbeat:
             return "the autopilot is not known to be PX4 or ArduPilot"
         if not self._is_streaming(now):
             return "the autopilot gives no position yet"

@@ -37,7 +37,7 @@ def _custom_mode(main: int, sub: int = 0) -> int:
 
 
 class Px4(Sitl):
-    name, step, boot_time = "px4", 0.004, 22.0
+    name, step, boot_time = "px4", 0.004, 15.0
     modes = {  # noqa: RUF012
         _custom_mode(6): Mode.FOLLOWING,
         _custom_mode(4, 3): Mode.HOLDING,
