@@ -4,7 +4,8 @@
   <arg name="seed" default="0" doc="Draws the start, the wind and the model errors."/>
   <arg name="set" default="" doc="KEY=VALUE changes to the scenario, with spaces between."/>
   <arg name="out" default="" doc="The folder for the result, bag and report; by default a new one in flights/."/>
-  <arg name="world" default="mujoco" doc="The physics and the renderer."/>
+  <arg name="world" default="mujoco" doc="The physics and the renderer: mujoco or gazebo."/>
+  <arg name="gui" default="false" doc="Open Gazebo's window."/>
   <arg name="autopilot" default="builtin" doc="What flies the attitude: builtin, px4 or ardupilot."/>
   <arg name="speed" default="1" doc="The most that simulated time may run, as a multiple of real time."/>
   <arg name="rviz" default="false" doc="Open RViz."/>
@@ -15,6 +16,8 @@
     <param name="scenario" type="str" value="$(arg scenario)"/>
     <param name="seed" type="int" value="$(arg seed)"/>
     <param name="set" type="str" value="$(arg set)"/>
+    <param name="world" type="str" value="$(arg world)"/>
+    <param name="gui" type="bool" value="$(arg gui)"/>
     <param name="autopilot" type="str" value="$(arg autopilot)"/>
     <param name="speed" type="double" value="$(arg speed)"/>
   </node>

@@ -1,16 +1,9 @@
-import os
 import subprocess
 from pathlib import Path
 
 import pytest
 
 from alight.ros.launcher import private_master
-
-
-@pytest.fixture
-def ros():
-    if os.environ.get("ALIGHT_ROS", "none") == "none":
-        pytest.skip("needs ROS and the catkin build: source scripts/env.bash")
 
 
 @pytest.fixture

@@ -5,9 +5,8 @@ from pathlib import Path
 import pytest
 
 from alight.core.share import locate
-from alight.mission.settings import FlightSettings
+from alight.mission.settings import FlightSettings, overlay
 from alight.ros.arguments import split_assignments
-from alight.ros.overlay import overlay
 
 LAUNCH = Path(__file__).parents[2] / "launch" / "onboard.launch"
 

@@ -5,8 +5,8 @@ import pytest
 from support.bench import F450, PLATFORM, body
 
 from alight.core.records import Mode
-from alight.sim.physics import Contacts
 from alight.sim.scoring import Scorer
+from alight.sim.world import Contacts
 
 ON_DECK, ON_GROUND, NONE = Contacts(feet_on_deck=4), Contacts(feet_on_ground=4), Contacts()
 DECK_SPEED, DT = 2.0, 0.05

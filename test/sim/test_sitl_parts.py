@@ -18,9 +18,9 @@ from support.scenes import G
 from alight.analysis.flight import run
 from alight.core.errors import InputError
 from alight.core.records import MissionStatus
+from alight.sim.choice import check_autopilot, firmware
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
-from alight.sim.sitl.choice import check_choice, firmware
 from alight.sim.sitl.programs import find_program, parameter_files
 from alight.sim.sitl.sensors import Sensors
 from alight.vehicles.parameters import read_parameter_file
@@ -184,7 +184,7 @@ def test_a_missing_firmware_says_what_to_install_and_what_to_set(name, tmp_path,
 )
 def test_an_autopilot_that_cannot_fly_the_scenario_names_the_mend(name, changes, mend):
     with pytest.raises(InputError, match=mend):
-        check_choice(name, load_scenario("calm", changes))
+        check_autopilot(name, load_scenario("calm", changes))
 
 
 def test_both_formats_of_parameter_file_are_read(tmp_path):

@@ -9,6 +9,7 @@ import signal
 import statistics
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import closing
 from typing import Any, Iterator, Sequence
 
 import cv2
@@ -21,12 +22,14 @@ from alight.sim.simulation import Simulation
 OUTCOMES = ("landed", "aborted", "missed", "crashed", "timeout")
 
 
-def run_trials(scenario: Scenario, label: str, seeds: Sequence[int], jobs: int | None = None) -> Iterator[Result]:
+def run_trials(
+    scenario: Scenario, label: str, seeds: Sequence[int], jobs: int | None = None, world: str = "mujoco"
+) -> Iterator[Result]:
     """Yield each seed's result as it ends. A trial is the very flight that `alight fly` makes of its seed."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(min(jobs or cores, len(seeds)), context, _prepare_worker) as pool:
-        trials = [pool.submit(_trial, scenario, label, seed) for seed in seeds]
+        trials = [pool.submit(_trial, scenario, label, seed, world) for seed in seeds]
         try:
             for trial in as_completed(trials):
                 yield trial.result()
@@ -57,5 +60,6 @@ def _prepare_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it at once, without a traceback
 
 
-def _trial(scenario: Scenario, label: str, seed: int) -> Result:
-    return run(Simulation(scenario, seed), label, seed)
+def _trial(scenario: Scenario, label: str, seed: int, world: str) -> Result:
+    with closing(Simulation(scenario, seed, world=world)) as simulation:
+        return run(simulation, label, seed)

@@ -41,7 +41,7 @@ def result_of(simulation: Simulation, scenario: str, seed: int) -> Result:
         "attempts": mission.attempts if mission else 0,
         "touchdown": touchdown,
         "reason": f"{cause}; {score.reason}" if cause else score.reason,
-        "world": "mujoco",
+        "world": simulation.world.name,
         "autopilot": simulation.autopilot.name,
     }
 
@@ -50,6 +50,8 @@ def describe(result: Result) -> str:
     """Return the result as one sentence."""
     touchdown = result["touchdown"]
     flight = f"simulated {result['scenario']}, seed {result['seed']}"
+    if result["world"] != "mujoco":
+        flight += f", in {result['world'].capitalize()}"
     if result["autopilot"] != "builtin":
         flight += f", {result['autopilot']} SITL"
     if result["outcome"] != "landed":

@@ -6,7 +6,7 @@ import typer
 from rich.progress import track
 from typing_extensions import Annotated
 
-from alight.cli.options import MAX_SEED, AsJson, Assignments, Out, print_json, progress_console
+from alight.cli.options import MAX_SEED, AsJson, Assignments, Out, World, print_json, progress_console
 
 MAX_TRIALS = 100_000
 
@@ -17,23 +17,25 @@ def campaign(
     seed: Annotated[int, typer.Option(min=0, max=MAX_SEED, metavar="FIRST", help="The first seed.")] = 0,
     assignments: Assignments = None,
     jobs: Annotated[Optional[int], typer.Option(min=1, help="Processes; by default one for each core.")] = None,
+    world: World = "mujoco",
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
     """Fly many seeds of a scenario, and give their statistics."""
     from alight.analysis import result as results
+    from alight.sim.choice import check_autopilot, check_world
     from alight.sim.scenario import load_scenario, scenario_label
-    from alight.sim.sitl.choice import check_choice
 
     loaded, label = load_scenario(scenario, assignments or ()), scenario_label(scenario)
-    check_choice("builtin", loaded)
+    check_world(world, loaded)
+    check_autopilot("builtin", loaded)
     path = results.claim_folder(out, f"{label}-campaign") / results.CAMPAIGN_FILE
 
     from alight.analysis.campaign import run_trials, summarise
 
     done: list[results.Result] = []
     try:
-        running = run_trials(loaded, label, range(seed, seed + trials), jobs)
+        running = run_trials(loaded, label, range(seed, seed + trials), jobs, world)
         done.extend(track(running, "Flying", trials, console=progress_console, transient=True))
     finally:
         # Also after Ctrl-C: the trials that have ended are kept.

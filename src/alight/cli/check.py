@@ -26,8 +26,7 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Check the running system before a flight. It only reads, and each failure names its fix."""
-    from alight.mission.settings import FlightSettings
-    from alight.ros.overlay import overlay
+    from alight.mission.settings import FlightSettings, overlay
 
     if math.isnan(duration):
         raise InputError("--duration: nan is not a number. Give 1 to 120 seconds.")

@@ -7,23 +7,25 @@ from typing import Any
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.options import MAX_SEED, AsJson, Assignments, Out, print_json, progress_console
+from alight.cli.options import MAX_SEED, AsJson, Assignments, Out, World, print_json, progress_console
 
 
 def fly(
     scenario: Annotated[str, typer.Argument(help="A shipped scenario's name, or a YAML file.")] = "rover",
     seed: Annotated[int, typer.Option(min=0, max=MAX_SEED, help="The same seed gives the same flight.")] = 0,
     assignments: Assignments = None,
+    world: World = "mujoco",
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
     """Fly one simulated landing, and write its result, bag and report."""
     from alight.analysis import result as results
+    from alight.sim.choice import check_autopilot, check_world
     from alight.sim.scenario import load_scenario, scenario_label
-    from alight.sim.sitl.choice import check_choice
 
     loaded, label = load_scenario(scenario, assignments or ()), scenario_label(scenario)
-    check_choice("builtin", loaded)
+    check_world(world, loaded)
+    check_autopilot("builtin", loaded)
     folder = results.claim_folder(out, f"{label}-seed{seed}")
 
     from alight.analysis.bag import BagWriter, FlightRecorder
@@ -36,8 +38,8 @@ def fly(
         if isinstance(record, MissionStatus) and not as_json:
             progress_console.print(results.describe_step(record), style="dim")
 
-    simulation = Simulation(loaded, seed)
-    with closing(BagWriter(folder / results.BAG_FILE)) as bag:
+    simulation = Simulation(loaded, seed, world=world)
+    with closing(simulation), closing(BagWriter(folder / results.BAG_FILE)) as bag:
         recorder = FlightRecorder(bag, simulation.settings, simulation.camera.calibration)
         result = run(simulation, label, seed, [recorder, show_progress])
         bag.write_text(results.RESULT_TOPIC, simulation.now, json.dumps(result))

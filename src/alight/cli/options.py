@@ -20,6 +20,7 @@ Out = Annotated[
     Optional[Path],
     typer.Option(metavar="DIR", help="The folder to write to; by default a new one in flights/."),
 ]
+World = Annotated[str, typer.Option(metavar="NAME", help="The physics and the renderer: mujoco or gazebo.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else.")]
 
 # Progress goes to standard error. Markup is off, so that users' text stays text.

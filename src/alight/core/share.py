@@ -10,7 +10,7 @@ from alight.core.errors import InputError, quote, suggest
 
 
 def shipped(folder: str) -> Path:
-    """Return `config` or `msg`, whether Alight is a wheel, a checkout or a catkin install space."""
+    """Return a folder such as `config` or `msg`, whether Alight is a wheel, a checkout or a catkin install space."""
     package = Path(__file__).resolve().parents[1]
     roots = [package / "share", package.parents[1], package.parent.parent.parent.parent / "share" / "alight"]
     for root in roots:

@@ -76,7 +76,11 @@ class FlightSettings(Settings):
 
 def load_settings(path: Path | None = None, assignments: Sequence[str] = ()) -> FlightSettings:
     """Return the defaults, changed by a config file and then by `dotted.key=value` strings."""
-    settings = FlightSettings()
-    if path is not None:
-        settings = load(FlightSettings, read_document(path), settings)
-    return load(FlightSettings, parse_assignments(assignments), settings)
+    return overlay(FlightSettings(), [] if path is None else [path], assignments)
+
+
+def overlay(settings: FlightSettings, files: Sequence[Path], assignments: Sequence[str]) -> FlightSettings:
+    """Return the settings, changed by each file in turn and then by `dotted.key=value` strings."""
+    for document in (*map(read_document, files), parse_assignments(assignments)):
+        settings = load(FlightSettings, document, settings)
+    return settings

@@ -25,7 +25,7 @@ _UNTIL_STILL = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 20, 0.01)
 class MarkerDetector:
     """OpenCV's ArUco detector, set for markers that span from a dozen pixels to the whole image."""
 
-    def __init__(self, dictionary_name: str, threshold_window: int) -> None:
+    def __init__(self, dictionary_name: str, threshold_window: int = 15) -> None:
         self._codes = dictionary(dictionary_name)
         self._parameters = cv2.aruco.DetectorParameters()
         # One window serves all sizes: a border wider than it still leaves its outline.

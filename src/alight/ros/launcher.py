@@ -16,10 +16,10 @@ from typing import Sequence
 from alight.analysis import result as results
 from alight.core.errors import InputError, quote, suggest
 from alight.core.share import shipped
-from alight.ros import network
 from alight.ros.arguments import split_assignments
+from alight.sim.choice import check_autopilot, check_world
+from alight.sim.isolation import has_loopback_alone, isolating_command
 from alight.sim.scenario import load_scenario, scenario_label
-from alight.sim.sitl.choice import check_choice
 
 # Each argument's default, the pattern of its values, and those in words.
 ARGUMENTS = {
@@ -27,7 +27,8 @@ ARGUMENTS = {
     "seed": ("0", r"\d{1,9}", "a whole number, 0 or more"),
     "set": ("", r".*", "KEY=VALUE settings, with spaces between"),
     "out": ("", r".*", "a folder"),
-    "world": ("mujoco", r"mujoco", "mujoco"),
+    "world": ("mujoco", r"mujoco|gazebo", "mujoco or gazebo"),
+    "gui": ("false", r"true|false", "true or false"),
     "autopilot": ("builtin", r"builtin|px4|ardupilot", "builtin, px4 or ardupilot"),
     "speed": ("1", r"(?=.*[1-9])\d*\.?\d+", "a multiple of real time, above 0"),
     "rviz": ("false", r"true|false", "true or false"),
@@ -82,7 +83,10 @@ def private_master() -> tuple[int, dict[str, str]]:
 def _roslaunch(values: dict[str, str], folder: Path) -> bool:
     """Run the launch file to its end, showing what the nodes say. Return whether it was interrupted."""
     port, environment = private_master()
-    way_in = f"{network.entry_command()}, then " if network.is_isolated() else ""
+    way_in = ""
+    if has_loopback_alone():
+        as_user = " --user --preserve-credentials" * ("4294967295" not in Path("/proc/self/uid_map").read_text())
+        way_in = f"nsenter --net{as_user} --target {os.getpid()}, then "
     print(f"Starting the nodes. For rqt or rostopic: {way_in}export ROS_MASTER_URI={environment['ROS_MASTER_URI']}")
     del values["isolate"]
     arguments = [f"{name}:={value}" for name, value in {**values, "out": str(folder.resolve())}.items() if value]
@@ -132,15 +136,22 @@ def _fly(words: Sequence[str], with_ros: bool) -> int:
     if not with_ros and autopilot != "builtin":
         raise InputError(f"autopilot:={autopilot} needs ROS 1 and MAVROS. Use Debian 12 or ROS Noetic.")
     if not with_ros:
-        options = [f"--seed={values['seed']}", *(f"--set={assignment}" for assignment in assignments)]
+        options = [
+            *(f"--{name}={values[name]}" for name in ("seed", "world")),
+            *(f"--set={assignment}" for assignment in assignments),
+        ]
         options += [f"--out={values['out']}"] if values["out"] else []
         os.execv(sys.executable, [sys.executable, "-m", "alight", "fly", *options, "--", values["scenario"]])
 
-    check_choice(autopilot, load_scenario(values["scenario"], assignments))
+    scenario = load_scenario(values["scenario"], assignments)
+    check_world(values["world"], scenario)
+    check_autopilot(autopilot, scenario)
+    if values["gui"] == "true" and values["world"] != "gazebo":
+        raise InputError("gui:=true opens Gazebo's window. Add world:=gazebo, or watch with rviz:=true.")
     if autopilot != "builtin":
         _require_mavros()
-        if values["isolate"] == "true":
-            network.isolate([sys.executable, "-u", "-m", "alight.ros.launcher", *words])
+        if values["isolate"] == "true" and (prefix := isolating_command()):
+            os.execvp(prefix[0], [*prefix, sys.executable, "-u", "-m", "alight.ros.launcher", *words, "isolate:=false"])
     name = f"{scenario_label(values['scenario'])}-seed{values['seed']}"
     folder = results.claim_folder(Path(values["out"]) if values["out"] else None, name)
     interrupted = _roslaunch(values, folder)

@@ -7,10 +7,9 @@ from pathlib import Path
 import rospy
 
 from alight.core.share import locate
-from alight.mission.settings import FlightSettings
+from alight.mission.settings import FlightSettings, overlay
 from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
-from alight.ros.overlay import overlay
 
 
 def main(node: Node) -> None:

@@ -6,6 +6,7 @@ import json
 import math
 import time
 from collections import deque
+from contextlib import ExitStack
 from typing import Any
 
 import cv2
@@ -23,9 +24,9 @@ from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
 from alight.sim.autopilot import BuiltinAutopilot
 from alight.sim.body import TRUTH
+from alight.sim.choice import firmware
 from alight.sim.scenario import load_scenario, scenario_label
 from alight.sim.simulation import Simulation
-from alight.sim.sitl.choice import firmware
 
 _START_TIMEOUT = 90.0  # s of wall time for the other nodes to come up
 # A starved simulator falls behind the wall clock for good. Racing to catch up would starve the stack instead.
@@ -122,8 +123,10 @@ def main(node: Node) -> None:
         raise InputError(f"seed:={seed} speed:={speed}: the seed must be 0 or more, and the speed above 0.")
     scenario = load_scenario(name, split_assignments(rospy.get_param("~set", "")))
     node.announce_settings(scenario.flight)
-    with firmware(rospy.get_param("~autopilot"), scenario, seed) as autopilot:
-        simulation = Simulation(scenario, seed, autopilot)
+    with ExitStack() as running:
+        autopilot = running.enter_context(firmware(rospy.get_param("~autopilot"), scenario, seed))
+        simulation = Simulation(scenario, seed, autopilot, rospy.get_param("~world"), rospy.get_param("~gui"))
+        running.callback(simulation.close)
         simulator = Simulator(node, simulation)
         simulator.await_stack()
         simulator.run(speed)

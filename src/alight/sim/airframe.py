@@ -53,6 +53,10 @@ class Vehicle(Settings):
         return np.column_stack([_CORNERS * self.foot_span / 2.0, np.full(4, -self.leg_height)])
 
     @property
+    def foot_radius(self) -> float:
+        return self.leg_height / 12.0
+
+    @property
     def max_rotor_thrust(self) -> float:
         return self.thrust_to_weight * self.mass * GRAVITY / 4.0
 

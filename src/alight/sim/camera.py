@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from dataclasses import replace
+from typing import Callable
 
 import cv2
 import numpy as np
@@ -59,10 +60,13 @@ class SimCamera:
         self.blacked_out = False
         self._settings, self._rng = settings, rng
         focal = self.calibration.fx * (1.0 + rng.normal(0.0, settings.focal_error))
-        lens = replace(self.calibration, fx=focal, fy=focal)
-        self._renderer = Renderer(lens, deck, settings.exposure, settings.defocus)
+        self.lens = replace(self.calibration, fx=focal, fy=focal)
+        # A world with a renderer of its own puts that here.
+        self.render: Callable[[Body, Body], Array] = Renderer(
+            self.lens, deck, settings.exposure, settings.defocus
+        ).render
         error = from_rotation_vector(rng.normal(0.0, math.radians(settings.mount_error_deg), 3))
-        self._body_from_camera, self._position = error @ mount.body_from_camera, np.array(mount.position)
+        self.body_from_camera, self.position = error @ mount.body_from_camera, np.array(mount.position)
         # Most of a stamp's error is a steady offset, which no filter can average away.
         self._stamp_offset = rng.uniform(-settings.stamp_error, settings.stamp_error)
         # Each frame takes its noise from a random place in this store: drawing it afresh costs more than rendering.
@@ -83,10 +87,10 @@ class SimCamera:
         return None
 
     def capture(self, drone: Body, deck: Body) -> Array:
-        position = drone.position + drone.rotation @ self._position
-        turning = drone.angular_velocity @ self._body_from_camera
-        lens = Body(position, drone.rotation @ self._body_from_camera, drone.velocity_at(position), turning)
-        image = self._renderer.render(lens, deck)
+        position = drone.position + drone.rotation @ self.position
+        turning = drone.angular_velocity @ self.body_from_camera
+        lens = Body(position, drone.rotation @ self.body_from_camera, drone.velocity_at(position), turning)
+        image = self.render(lens, deck)
         if self.blacked_out:
             image[:] = 0
         start = self._rng.integers(len(self._noise) - image.size)

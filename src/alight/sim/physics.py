@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,12 +10,10 @@ from alight.core.frames import GRAVITY, Array, to_quaternion
 from alight.sim.airframe import Airframe
 from alight.sim.body import Body
 from alight.sim.platform import PlatformSettings
+from alight.sim.world import CONTACT_STEP, FRICTION, Contacts
 
 os.environ.setdefault("MUJOCO_GL", "disable")  # or importing it looks for a GL library
 import mujoco
-
-FRICTION = 0.8
-_MAX_STEP = 0.002  # s
 
 _MODEL = """
 <mujoco>
@@ -44,18 +41,14 @@ _MODEL = """
 """
 
 
-class Contacts(NamedTuple):
-    feet_on_deck: int = 0
-    feet_on_ground: int = 0
-    struck: bool = False  # by a rotor or the hull
-
-
 class MujocoWorld:
     """The drone is free. The deck is a heavy body put on its path at each step, so that friction carries the drone."""
 
+    name = "mujoco"
+
     def __init__(self, airframe: Airframe, platform: PlatformSettings, start: Body) -> None:
         vehicle = airframe.vehicle
-        foot = vehicle.leg_height / 12.0
+        foot = vehicle.foot_radius
         parts = [
             f'<geom name="foot{n}" type="sphere" size="{foot}" pos="{x} {y} {z + foot}"/>'
             for n, (x, y, z) in enumerate(vehicle.feet.tolist())
@@ -82,10 +75,9 @@ class MujocoWorld:
         self.drone = start
 
     def step(self, force: Array, torque: Array, deck: Body, dt: float) -> None:
-        """Advance by `dt` under a force and torque in the world frame."""
         self._wrench[:3], self._wrench[3:] = force, torque
         self._place(1, deck)
-        steps = max(1, round(dt / _MAX_STEP))
+        steps = max(1, round(dt / CONTACT_STEP))
         self._model.opt.timestep = dt / steps
         mujoco.mj_step(self._model, self._data, steps)
         rotation = np.empty(9)
@@ -101,6 +93,9 @@ class MujocoWorld:
         feet = [pair for pair in pairs if any(name.startswith("foot") for name in pair)]
         on_deck = sum("deck" in pair for pair in feet)
         return Contacts(on_deck, len(feet) - on_deck, len(feet) < len(pairs))
+
+    def close(self) -> None:
+        """There is nothing to end."""
 
     def _place(self, index: int, body: Body) -> None:
         x, y, z, w = to_quaternion(body.rotation).tolist()

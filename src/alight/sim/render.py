@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -15,8 +16,8 @@ from alight.sim.body import Body
 
 BLACK, WHITE, DECK, SKY = 35, 215, 165, 225  # grey levels: ink, paper, the deck's paint, above the horizon
 
-_GROUND = Body(np.zeros(3), np.eye(3), np.zeros(3), np.zeros(3))
-_GROUND_TILE, _GROUND_TEXELS = 15.36, 1024  # m, and texels across it
+GROUND = Body(np.zeros(3), np.eye(3), np.zeros(3), np.zeros(3))
+GROUND_TILE, _GROUND_TEXELS = 15.36, 1024  # m, and texels across it
 _REPEATS = 3
 _DECK_TEXELS = 3000
 _GRID = 8  # pixels between the rays that are traced; the texture's place in between is interpolated
@@ -46,14 +47,19 @@ class Texture:
 
 
 @lru_cache(maxsize=1)
-def ground_texture() -> Texture:
+def ground_image() -> Array:
     """Rough ground, with detail at every scale from centimetres to metres. It tiles without a seam."""
     rng = np.random.default_rng(0)
     frequency = np.hypot(np.fft.fftfreq(_GROUND_TEXELS)[:, None], np.fft.rfftfreq(_GROUND_TEXELS))
     spectrum = np.exp(1j * rng.uniform(0.0, math.tau, frequency.shape)) / (frequency + 4.0 / _GROUND_TEXELS)
     image = np.fft.irfft2(spectrum)
     image = 105.0 + 28.0 * (image - image.mean()) / image.std()
-    return Texture(np.clip(image, 0, 255).astype(np.uint8), _GROUND_TILE, repeats=True)
+    return np.clip(image, 0, 255).astype(np.uint8)
+
+
+@lru_cache(maxsize=1)
+def ground_texture() -> Texture:
+    return Texture(ground_image(), GROUND_TILE, repeats=True)
 
 
 @lru_cache(maxsize=2)
@@ -65,34 +71,65 @@ def deck_texture(pad: Pad, deck_size: float) -> Texture:
     return Texture(image, pad.size * _DECK_TEXELS / sheet, repeats=False)
 
 
+class Shutter(NamedTuple):
+    """Motion blur and defocus. A picture is the mean of some moments of its exposure, and is then blurred."""
+
+    camera: Camera
+    exposure: float
+    defocus: float
+
+    def streak(self, lens: Body, plane: Body, depth: float) -> float:
+        """Return how many pixels a plane at this depth moves during the exposure."""
+        turn = length(lens.angular_velocity) + length(lens.velocity - plane.velocity_at(lens.position)) / depth
+        return self.camera.fx * turn * self.exposure
+
+    def moments(self, streak: float) -> Array:
+        """Return times from the middle of the exposure, enough of them to leave no gaps in the streak."""
+        count = min(_MAX_EXPOSURES, max(1, math.ceil(streak / 1.5)))
+        return ((np.arange(count) + 0.5) / count - 0.5) * self.exposure
+
+    def blur(self, image: Array, streak: float) -> Array:
+        # The streak between two moments is too short to sample, and is blurred in instead.
+        sigma = math.sqrt(self.defocus**2 + (streak / len(self.moments(streak))) ** 2 / 12.0)
+        return cv2.GaussianBlur(image, (0, 0), min(sigma, _GRID)) if sigma > 0.1 else image
+
+
+def ray_grid(camera: Camera) -> Array:
+    """Return (x/z, y/z) of a ray for every few pixels, and one to spare on each side."""
+    columns, rows = (np.arange(-1, math.ceil(side / _GRID) + 1) for side in (camera.width, camera.height))
+    pixels = (np.dstack(np.meshgrid(columns, rows)) + 0.5) * _GRID - 0.5
+    return camera.normalize(pixels).reshape(pixels.shape).astype(np.float32)
+
+
+def for_each_pixel(grid: Array, height: int, width: int) -> Array:
+    """Interpolate values that were found for the rays of a grid, or of a part of it."""
+    return cv2.resize(grid, None, fx=_GRID, fy=_GRID)[_GRID : _GRID + height, _GRID : _GRID + width]
+
+
 class Renderer:
     """Takes pictures with a camera's true lens, with motion blur and defocus but no noise."""
 
     def __init__(self, camera: Camera, deck: Texture, exposure: float, defocus: float) -> None:
-        self._camera, self._deck, self._exposure, self._defocus = camera, deck, exposure, defocus
-        # One ray to spare on each side: resizing by _GRID then puts ray n at pixel (n − 0.5) _GRID − 0.5.
-        columns, rows = (np.arange(-1, math.ceil(side / _GRID) + 1) for side in (camera.width, camera.height))
-        pixels = (np.dstack(np.meshgrid(columns, rows)) + 0.5) * _GRID - 0.5
-        rays = camera.normalize(pixels).reshape(pixels.shape)
+        self._camera, self._deck, self._shutter = camera, deck, Shutter(camera, exposure, defocus)
+        rays = ray_grid(camera)
         self._rays = np.dstack([rays, np.ones(rays.shape[:2])]).astype(np.float32)
 
     def render(self, lens: Body, deck: Body) -> Array:
         """`lens` is the optical frame's motion at the middle of the exposure."""
         camera = self._camera
         image = np.full((camera.height, camera.width), SKY, np.uint8)
-        self._expose(image, lens, _GROUND, ground_texture())
+        self._expose(image, lens, GROUND, ground_texture())
         self._expose(image, lens, deck, self._deck)
         return image
 
     def _expose(self, image: Array, lens: Body, plane: Body, texture: Texture) -> None:
-        """Paint one plane, as the mean of enough moments of the exposure to leave no gaps in its blur."""
+        """Paint one plane."""
         height = plane.local(lens.position)[2]
         if height <= 0.0:
             return
         depth = height if texture.repeats else max(height, (plane.position - lens.position) @ lens.rotation[:, 2])
-        turn = length(lens.angular_velocity) + length(lens.velocity - plane.velocity_at(lens.position)) / depth
-        streak = self._camera.fx * turn * self._exposure
-        count = min(_MAX_EXPOSURES, max(1, math.ceil(streak / 1.5)))
+        streak = self._shutter.streak(lens, plane, depth)
+        moments = self._shutter.moments(streak)
         level = texture.level(depth / self._camera.fx)
 
         places, hits = self._trace(lens, plane, texture.size, len(level))
@@ -109,25 +146,22 @@ class Renderer:
             return
         cells = np.s_[top : top + rows + 2, left : left + columns + 2]
         view = image[top * _GRID : (top + rows) * _GRID, left * _GRID : (left + columns) * _GRID]
-        inner = np.s_[_GRID : _GRID + view.shape[0], _GRID : _GRID + view.shape[1]]
 
         border = cv2.BORDER_WRAP if texture.repeats else cv2.BORDER_TRANSPARENT
-        total = np.zeros(view.shape, np.float32) if count > 1 else None
-        for moment in ((np.arange(count) + 0.5) / count - 0.5) * self._exposure:
+        total = np.zeros(view.shape, np.float32) if len(moments) > 1 else None
+        for moment in moments:
             if moment:
                 places, _ = self._trace(lens.after(moment), plane.after(moment), texture.size, len(level))
-            fine = cv2.resize(places[cells] - shift, None, fx=_GRID, fy=_GRID)[inner]
+            fine = for_each_pixel(places[cells] - shift, *view.shape)
             layer = cv2.remap(level, fine, None, cv2.INTER_LINEAR, view.copy(), border)
             if total is not None:
                 cv2.accumulate(layer, total)
         if total is not None:
-            layer = cv2.convertScaleAbs(total, alpha=1.0 / count)
+            layer = cv2.convertScaleAbs(total, alpha=1.0 / len(moments))
         if not hits[cells].all():
-            missed = cv2.resize((~hits[cells]).astype(np.float32), None, fx=_GRID, fy=_GRID)[inner] > 0.0
+            missed = for_each_pixel((~hits[cells]).astype(np.float32), *view.shape) > 0.0
             layer[missed] = view[missed]
-        # The streak between two moments is too short to sample, and is blurred in instead.
-        sigma = math.sqrt(self._defocus**2 + (streak / count) ** 2 / 12.0)
-        view[:] = cv2.GaussianBlur(layer, (0, 0), min(sigma, _GRID)) if sigma > 0.1 else layer
+        view[:] = self._shutter.blur(layer, streak)
 
     def _trace(self, lens: Body, plane: Body, size: float, texels: int) -> tuple[Array, Array]:
         """Return where each ray meets the plane, in texels, and whether it does."""

@@ -51,6 +51,7 @@ class Scenario(Settings):
     wind: WindSettings = option(WindSettings(), "The air.")
     camera: CameraSettings = option(CameraSettings(), "The simulated camera and its errors.")
     faults: Tuple[Fault, ...] = option((), "Things that go wrong.")
+    site: str = option("field", "Gazebo's scenery: field, room, or a .world file of your own.")
     start: Literal["ground", "air"] = option("ground", "Take off, or skip the climb and begin at home.")
     time_limit: float = number(150.0, "s", 1, 7200, "The flight is scored as a timeout after this.")
     flight: FlightSettings = Field(

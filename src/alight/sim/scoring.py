@@ -9,8 +9,8 @@ from alight.core.frames import length, tilt_of, wrap, yaw_of
 from alight.core.records import Mode
 from alight.sim.airframe import Vehicle
 from alight.sim.body import Body
-from alight.sim.physics import Contacts
 from alight.sim.platform import PlatformSettings
+from alight.sim.world import Contacts
 
 MAX_VERTICAL_SPEED, MAX_HORIZONTAL_SPEED = 1.5, 0.7  # m/s at contact, relative to the surface
 MAX_CUT_HEIGHT = 0.3  # m

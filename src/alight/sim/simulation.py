@@ -15,12 +15,13 @@ from alight.sim.airframe import Airframe
 from alight.sim.autopilot import BuiltinAutopilot, SimAutopilot
 from alight.sim.body import Body, Truth
 from alight.sim.camera import SimCamera
-from alight.sim.physics import MujocoWorld
+from alight.sim.choice import check_world
 from alight.sim.platform import Platform
 from alight.sim.render import deck_texture
 from alight.sim.scenario import Scenario
 from alight.sim.scoring import Scorer
 from alight.sim.wind import Wind
+from alight.sim.world import World
 
 # Loose enough for a drone whose estimate of its position has drifted.
 _ON_STATION_DISTANCE, _ON_STATION_SPEED = 2.0, 0.5
@@ -29,7 +30,14 @@ _ON_STATION_DISTANCE, _ON_STATION_SPEED = 2.0, 0.5
 class Simulation:
     """One seeded flight's world, autopilot, camera and scorer. The drone starts above the world's origin."""
 
-    def __init__(self, scenario: Scenario, seed: int, autopilot: SimAutopilot | None = None) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        seed: int,
+        autopilot: SimAutopilot | None = None,
+        world: str = "mujoco",
+        gui: bool = False,
+    ) -> None:
         # A stream for each part, so that changing one part leaves the others' draws as they were.
         start, body, platform, wind, errors, camera = map(np.random.default_rng, [[seed, n] for n in range(6)])
         vehicle, airborne = scenario.vehicle, scenario.start == "air"
@@ -49,7 +57,6 @@ class Simulation:
         self._airframe = Airframe(vehicle, scenario.platform.size, body)
         self._airframe.thrusts[:] = airborne * vehicle.max_rotor_thrust / vehicle.thrust_to_weight
         self._platform = Platform(scenario.platform, self._station, platform)
-        self._world = MujocoWorld(self._airframe, scenario.platform, drone)
         self.autopilot = autopilot or BuiltinAutopilot(vehicle, drone, airborne, errors)
         self._steps_per_report = round(1.0 / navigation.RATE / self.autopilot.step)
         self._wind = Wind(scenario.wind, wind)
@@ -59,6 +66,24 @@ class Simulation:
         self._fault_starts = [math.inf if fault.at is None else booted + fault.at for fault in scenario.faults]
         self._on_station = False
         self._steps = 0
+        self.world = self._make_world(world, scenario, drone, gui)
+
+    def close(self) -> None:
+        """End the world's processes, if it has any."""
+        self.world.close()
+
+    def _make_world(self, name: str, scenario: Scenario, start: Body, gui: bool) -> World:
+        # Each is imported only if it is wanted: MuJoCo need not be installed to use Gazebo.
+        if name == "mujoco":
+            from alight.sim.physics import MujocoWorld
+
+            return MujocoWorld(self._airframe, scenario.platform, start)
+        from alight.sim.gazebo.world import GazeboWorld
+
+        check_world(name, scenario)
+        world = GazeboWorld(scenario, self._airframe, self.camera, start, gui)
+        self.camera.render = world.render
+        return world
 
     def receive(self, record: Any) -> None:
         """Take a record from the flight code. Only commands and requests move anything."""
@@ -72,7 +97,7 @@ class Simulation:
 
     def step(self) -> list[Any]:
         """Advance by one physics step. Return what came out: frames, the truth, and what the autopilot reports."""
-        world, autopilot, dt = self._world, self.autopilot, self.autopilot.step
+        world, autopilot, dt = self.world, self.autopilot, self.autopilot.step
         throttles = autopilot.throttles(self.now, world.drone)
         world.step(*self._airframe.step(throttles, world.drone, self._deck, self._air, dt), self._deck, dt)
         self._steps += 1

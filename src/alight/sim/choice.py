@@ -1,4 +1,4 @@
-"""Choosing the autopilot of a simulated flight."""
+"""Choosing the world and the autopilot of a simulated flight."""
 
 from __future__ import annotations
 
@@ -7,13 +7,24 @@ from typing import ContextManager
 
 from alight.core.errors import InputError, quote, suggest
 from alight.sim.autopilot import SimAutopilot
+from alight.sim.gazebo.server import find_gazebo, find_site
 from alight.sim.scenario import Scenario
 from alight.sim.sitl.programs import find_program
 
+WORLDS = ("mujoco", "gazebo")
 AUTOPILOTS = ("builtin", "px4", "ardupilot")
 
 
-def check_choice(name: str, scenario: Scenario) -> None:
+def check_world(name: str, scenario: Scenario) -> None:
+    """Raise InputError unless this world is here, and has this scenario's site."""
+    if name not in WORLDS:
+        raise InputError(f"there is no world called {quote(name)}. {suggest(name, WORLDS)}")
+    if name == "gazebo":
+        find_site(scenario.site)
+        find_gazebo()
+
+
+def check_autopilot(name: str, scenario: Scenario) -> None:
     """Raise InputError unless this autopilot is here, and can fly this scenario."""
     if name not in AUTOPILOTS:
         raise InputError(f"there is no autopilot called {quote(name)}. {suggest(name, AUTOPILOTS)}")
@@ -29,7 +40,7 @@ def check_choice(name: str, scenario: Scenario) -> None:
 
 def firmware(name: str, scenario: Scenario, seed: int) -> ContextManager[SimAutopilot | None]:
     """Start a firmware's SITL for the length of a `with` block. The built-in autopilot gives None."""
-    check_choice(name, scenario)
+    check_autopilot(name, scenario)
     if name == "builtin":
         return nullcontext()
     try:

@@ -1,0 +1,72 @@
+"""Gazebo's models, made from the very vehicle, pad and textures that the embedded world uses."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+import cv2
+import jinja2
+import numpy as np
+
+from alight.core.frames import FLU_FROM_OPTICAL, Array, yaw_of
+from alight.core.share import shipped
+from alight.perception.pad import load_pad
+from alight.sim.camera import SimCamera
+from alight.sim.gazebo.lens import Pinhole
+from alight.sim.render import GROUND_TILE, deck_texture, ground_image
+from alight.sim.scenario import Scenario
+from alight.sim.world import FRICTION
+
+_GROUND_REPEATS = 32
+_TEXELS = 2048  # a power of two, which mipmaps need
+_GRASS = np.array([0.72, 1.09, 0.93])  # BGR, and grey again in a grey camera
+_CONFIG = "<model><name>{name}</name><sdf version='1.6'>model.sdf</sdf></model>\n"
+
+
+def write_models(folder: Path, scenario: Scenario, mass: float, camera: SimCamera, pinhole: Pinhole) -> None:
+    """Write every model for one seed's true mass and camera, into a folder for GAZEBO_MODEL_PATH."""
+    upright = load_pad("upright")
+    deck = deck_texture(scenario.flight.pad, scenario.platform.size)
+    images = {
+        "deck": cv2.resize(deck.level(0.0), (_TEXELS, _TEXELS), interpolation=cv2.INTER_AREA),
+        "upright": upright.draw(_TEXELS // 4),
+        "ground": np.clip(ground_image()[..., None] * _GRASS, 0, 255).astype(np.uint8),
+    }
+    nose = np.array([scenario.vehicle.rotors[:, 0].max() + scenario.vehicle.rotor_radius, 0.0, 0.0])
+    values = {
+        "vehicle": scenario.vehicle,
+        "platform": scenario.platform,
+        "upright": upright,
+        "mass": mass,
+        "friction": FRICTION,
+        "pinhole": pinhole,
+        "cameras": {
+            "bottom_camera": _pose(camera.position, camera.body_from_camera @ FLU_FROM_OPTICAL.T),
+            "front_camera": _pose(nose, np.eye(3)),
+        },
+        "ground_size": _GROUND_REPEATS * GROUND_TILE,
+        "textures": {**dict.fromkeys(images, 1), "ground": _GROUND_REPEATS},
+    }
+    source = shipped("models")
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(source), undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    for name in (path.parent.name for path in source.glob("*/model.sdf.j2")):
+        (folder / name).mkdir(parents=True)
+        (folder / name / "model.sdf").write_text(templates.get_template(f"{name}/model.sdf.j2").render(values))
+        (folder / name / "model.config").write_text(_CONFIG.format(name=name))
+    textures = folder / "textures"
+    textures.mkdir()
+    (textures / "alight.material").write_text(templates.get_template("textures.material.j2").render(values))
+    for name, image in images.items():
+        cv2.imwrite(str(textures / f"alight_{name}.png"), image)
+
+
+def _pose(position: Array, rotation: Array) -> list[float]:
+    """Return SDF's x, y, z, roll, pitch and yaw."""
+    level = math.hypot(rotation[0, 0], rotation[1, 0])
+    pitch = math.atan2(-rotation[2, 0], level)
+    if level < 1e-9:  # straight up or down, where roll and yaw are one and the same turn
+        return [*position, 0.0, pitch, math.atan2(-rotation[0, 1], rotation[1, 1])]
+    return [*position, math.atan2(rotation[2, 1], rotation[2, 2]), pitch, yaw_of(rotation)]

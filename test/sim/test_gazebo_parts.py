@@ -1,0 +1,78 @@
+"""What can be known of the Gazebo world without Gazebo."""
+
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from alight.core.errors import InputError
+from alight.core.share import shipped
+from alight.sim.choice import check_world
+from alight.sim.gazebo.lens import Pinhole
+from alight.sim.gazebo.models import write_models
+from alight.sim.scenario import load_scenario
+from alight.sim.simulation import Simulation
+
+
+def written(folder, *assignments):
+    scenario = load_scenario("calm", assignments)
+    camera = Simulation(scenario, 3).camera
+    write_models(folder, scenario, 1.7, camera, Pinhole(camera.lens))
+    return camera, ElementTree.parse(folder / "quadrotor" / "model.sdf")
+
+
+def numbers(model, path):
+    return [float(word) for word in model.findtext(path).split()]
+
+
+def test_the_models_follow_the_vehicle_file(tmp_path):
+    _, model = written(tmp_path, "vehicle.foot_span=0.5", "vehicle.inertia=[0.1, 0.2, 0.25]")
+
+    assert numbers(model, ".//mass") + numbers(model, ".//iyy") == [1.7, 0.2]
+    assert numbers(model, ".//collision[@name='foot1']/pose")[:2] == [0.25, -0.25]
+
+
+@pytest.mark.parametrize("changes", [[], ["camera.mount_error_deg=0", "vehicle.mount.yaw_deg=90"]])
+def test_the_camera_is_mounted_as_the_seed_drew_it(changes, tmp_path):
+    camera, model = written(tmp_path, *changes)
+    ahead, left, up = (
+        Rotation.from_euler("xyz", numbers(model, ".//sensor[@name='bottom_camera']/pose")[3:]).as_matrix().T
+    )
+
+    assert np.column_stack([-left, -up, ahead]) == pytest.approx(camera.body_from_camera, abs=1e-6)
+
+
+def test_every_model_that_a_world_includes_is_shipped(tmp_path):
+    written(tmp_path)
+    wanted = {uri.text for path in shipped("worlds").iterdir() for uri in ElementTree.parse(path).iter("uri")}
+    made = {f"model://{path.parent.name}" for path in tmp_path.glob("*/model.sdf") if ElementTree.parse(path)}
+
+    assert wanted == made
+
+
+def test_a_point_in_the_pinhole_lands_where_the_lens_would_put_it():
+    lens = load_scenario("calm").camera.nominal
+    pinhole = Pinhole(lens)
+    image = np.zeros((pinhole.height, pinhole.width), np.float32)
+    image[99:102, 119:122] = 1.0
+    ray = np.array([[120 - (pinhole.width - 1) / 2, 100 - (pinhole.height - 1) / 2, lens.fx]])
+
+    seen = pinhole.through_lens(image)
+
+    centre = [(axis * seen).sum() / seen.sum() for axis in np.indices(seen.shape)[::-1]]
+    assert centre == pytest.approx(lens.project(ray)[0], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("world", "changes", "mend"),
+    [
+        ("gazebo", [], "scripts/setup gazebo"),
+        ("gazbo", [], "Did you mean 'gazebo'"),
+        ("gazebo", ["site=rom"], "'room'"),
+    ],
+)
+def test_a_world_that_is_not_here_names_its_mend(world, changes, mend, tmp_path, monkeypatch):
+    monkeypatch.setenv("ALIGHT_GAZEBO", str(tmp_path))
+    with pytest.raises(InputError, match=mend):
+        check_world(world, load_scenario("calm", changes))
