@@ -5,28 +5,21 @@ from __future__ import annotations
 import math
 from itertools import combinations
 from pathlib import Path
-from typing import Any, Tuple
+from typing import Tuple
 
 import cv2
 import numpy as np
-from pydantic import field_validator, model_validator
+from pydantic import ValidationInfo, field_validator, model_validator
 
-from alight.core.errors import quote, suggest
 from alight.core.frames import Array, from_euler
 from alight.core.settings import REQUIRED, Conflict, Settings, load_named, number, option
+from alight.perception.dictionaries import dictionary as dictionary
+from alight.perception.dictionaries import portable, title
 
 MAX_MARKERS = 200
 
 _UNIT_SQUARE = np.array([[-0.5, 0.5, 0.0], [0.5, 0.5, 0.0], [0.5, -0.5, 0.0], [-0.5, -0.5, 0.0]])
 _ROUNDING = 1e-9
-
-
-def dictionary(name: str) -> Any:
-    """Return the OpenCV dictionary with this name, or raise ValueError with the nearest one."""
-    names = {known.lower(): known for known in dir(cv2.aruco) if known.startswith("DICT_")}
-    if name.lower() not in names:
-        raise ValueError(f"{quote(name)} is not an OpenCV dictionary. {suggest(name, names.values())}")
-    return cv2.aruco.getPredefinedDictionary(getattr(cv2.aruco, names[name.lower()]))
 
 
 class PadMarker(Settings):
@@ -45,15 +38,15 @@ class PadMarker(Settings):
 class Pad(Settings):
     """The pad's frame has x to the right of the sheet, y to its top and z out of it."""
 
-    dictionary: str = option(REQUIRED, "The markers' dictionary, by OpenCV's name.")
+    dictionary: str = option(REQUIRED, "The markers' dictionary: OpenCV's name, or a file in OpenCV's form.")
     size: float = number(REQUIRED, "m", 0.01, 50, "The side of the square white sheet.")
     markers: Tuple[PadMarker, ...] = option(REQUIRED, f"One to {MAX_MARKERS} markers that do not overlap.")
 
     @field_validator("dictionary")
     @classmethod
-    def _known_dictionary(cls, name: str) -> str:
-        dictionary(name)
-        return name
+    def _portable_dictionary(cls, name: str, info: ValidationInfo) -> str:
+        """A file gives way to its codes, since the pad travels to other computers and into bags."""
+        return portable(name, info.context if isinstance(info.context, Path) else Path())
 
     @field_validator("markers")
     @classmethod
@@ -73,8 +66,8 @@ class Pad(Settings):
         for index, marker in enumerate(self.markers):
             key = ("markers", index)
             if marker.id >= count:
-                mend = f"Use an id below {count}."
-                raise Conflict(f"{self.dictionary} has no marker {marker.id}. {mend}", (*key, "id"), ("dictionary",))
+                message = f"{title(self.dictionary)} has no marker {marker.id}. Use an id below {count}."
+                raise Conflict(message, (*key, "id"), ("dictionary",))
             needed = 2.0 * np.abs(marker.corners).max() - _ROUNDING
             if needed > self.size:
                 mend = f"Move it, or raise the pad's size to {math.ceil(1000.0 * needed) / 1000.0:g} m."
