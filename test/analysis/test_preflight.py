@@ -95,7 +95,7 @@ def test_a_sound_system_at_rest_passes_all_that_needs_no_motion():
         ({"image_arrivals": arrivals(30, 0.3)}, "camera delay", "300 ms"),
         ({"camera_info": None}, "calibration", "camera_info:="),
         ({"camera_info": info(fx=0.0)}, "calibration", "no focal length"),
-        ({"camera_info": info(model="equidistant")}, "calibration", "rectified"),
+        ({"camera_info": info(model="double_sphere")}, "calibration", "rectified"),
         ({"camera_info": info(fx=1.0, fy=1.0)}, "calibration", "180° across"),
         ({"camera_info": info(fy=300.0)}, "calibration", "400 and 300"),
         ({"camera_info": info(cx=160.0)}, "calibration", "(160, 240)"),

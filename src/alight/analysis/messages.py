@@ -15,7 +15,7 @@ import numpy as np
 
 from alight.core.frames import Array
 from alight.core.records import Marker
-from alight.perception.camera import Camera
+from alight.perception.camera import Camera, standard_lens
 
 R = TypeVar("R")
 
@@ -74,13 +74,14 @@ def from_message(message: Any, record: type[R]) -> R:
 
 
 def to_camera_info(camera: Camera, header: Any, factory: Factory) -> Any:
+    distortion, model = standard_lens(camera.model, camera.distortion)
     return factory.message(
         "sensor_msgs/CameraInfo",
         header=header,
-        height=camera.height,
-        width=camera.width,
-        distortion_model="plumb_bob" if len(camera.distortion) <= 5 else "rational_polynomial",
-        D=np.array(camera.distortion),
+        height=camera.height or 0,
+        width=camera.width or 0,
+        distortion_model=model,
+        D=np.array(distortion),
         K=camera.matrix.ravel(),
         R=np.eye(3).ravel(),
         P=(camera.matrix @ np.eye(3, 4)).ravel(),
@@ -97,6 +98,5 @@ def from_camera_info(message: Any) -> Camera:
     fx, _, cx, _, fy, cy = map(float, message.K[:6])
     if not (fx > 0.0 and fy > 0.0):
         raise ValueError("camera_info has no focal length. Calibrate the camera, and give its driver the file.")
-    if message.distortion_model not in ("", "plumb_bob", "rational_polynomial"):
-        raise ValueError(f"the lens model '{message.distortion_model}' is not supported. Use a rectified image.")
-    return Camera(message.width, message.height, fx, fy, cx, cy, tuple(map(float, message.D)))
+    distortion, model = standard_lens(message.distortion_model, message.D)
+    return Camera(message.width, message.height, fx, fy, cx, cy, distortion, model)
