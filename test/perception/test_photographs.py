@@ -14,6 +14,7 @@ from support.scenes import attitude
 from alight.core.records import Frame
 from alight.perception.camera import Camera
 from alight.perception.detector import PadDetector
+from alight.perception.dictionaries import NAMES, dictionary
 from alight.perception.markers import MarkerDetector
 from alight.perception.pad import Pad, PadMarker
 
@@ -23,7 +24,7 @@ def photograph(name):
 
 
 def corners_in(name, dictionary):
-    markers = MarkerDetector(dictionary, SETTINGS.threshold_window).detect(photograph(name))
+    markers = MarkerDetector(dictionary).detect(photograph(name))
     return {marker.id: marker.corners for marker in markers}
 
 
@@ -32,14 +33,40 @@ def pose_in(name, dictionary, marker, *lens):
     return PadDetector(pad, SETTINGS).detect(Frame(0.0, image), Camera(*image.shape[::-1], *lens))
 
 
-def test_the_corners_in_opencvs_tutorial_photograph():
-    name = "singlemarkersoriginal.jpg"
+@pytest.mark.parametrize("name", ["singlemarkersoriginal.jpg", "choriginal.jpg", "gboriginal.png"])
+def test_the_corners_in_opencvs_tutorial_photographs(name):
+    codes = str(real_file("markers/opencv/tutorial_dict.yml")) if name.startswith("gb") else "DICT_6X6_250"
     stated = json.loads(real_file("markers/opencv/expected_corners.json").read_text())[name]
-    found = corners_in(f"opencv/{name}", "DICT_6X6_250")
+    found = corners_in(f"opencv/{name}", codes)
     assert set(found) == set(map(int, stated))
     for number, corners in stated.items():
         # The stated corners are whole pixels on the outline's inside, and are themselves good to one pixel.
-        assert_allclose(found[int(number)], corners, atol=2.0)
+        assert np.linalg.norm(found[int(number)] - corners, axis=1).max() < 1.5
+
+
+def against_opencv(name, codes):
+    """Return Alight's markers, and how many OpenCV's defaults find. Each of those must be among the former."""
+    image = photograph(name)
+    ours = MarkerDetector(codes).detect(image)
+    quads, ids, _ = cv2.aruco.ArucoDetector(dictionary(codes)).detectMarkers(image)
+    for number, quad in zip([] if ids is None else ids.ravel(), quads):
+        assert any(marker.id == number and np.abs(marker.corners - quad).max() < 6 for marker in ours)
+    return ours, len(quads)
+
+
+def test_every_tag_in_a_duckietown_street_is_found_and_no_other():
+    ours, _ = against_opencv("duckietown/test_image.png", "DICT_APRILTAG_36h11")
+    assert sorted(marker.id for marker in ours) == [60, 82, 318, 328, 387]
+
+
+def test_in_hard_light_it_finds_a_third_more_than_opencv_and_no_false_id():
+    ours, theirs = against_opencv("hard_light/34085369442_304b6bafd9_c.jpg", "DICT_APRILTAG_36h11")
+    assert {marker.id for marker in ours} == {0}
+    if "DICT_ARUCO_MIP_36h12" in NAMES:  # since OpenCV 4.8
+        shaded, shaded_theirs = against_opencv("hard_light/shadowaruco_1.png", "DICT_ARUCO_MIP_36h12")
+        assert {marker.id for marker in shaded} <= set(range(238, 250))
+        ours, theirs = ours + shaded, theirs + shaded_theirs
+    assert len(ours) >= theirs * 4 / 3
 
 
 def test_the_corners_of_a_fiducial():

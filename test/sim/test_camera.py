@@ -158,6 +158,6 @@ def test_neighbouring_markers_do_not_pull_at_the_corners_of_the_standard_pad(hei
         image = camera.capture(body((0, 0, 0.4 + height), yaw=yaw), body((0, 0, 0.4)))
         pose = (attitude(yaw=yaw) * BODY_FROM_CAMERA).inv(), (0, 0.07, height)
         corners = {marker.id: pixels_of(marker.corners, *pose, camera.calibration) for marker in pad.markers}
-        for marker in MarkerDetector(pad.dictionary, SETTINGS.threshold_window).detect(image):
+        for marker in MarkerDetector(pad.dictionary).detect(image):
             worst = max(worst, np.linalg.norm(marker.corners - corners[marker.id], axis=1).max())
     assert worst < 1.0

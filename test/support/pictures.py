@@ -9,7 +9,7 @@ from alight.perception.detector import PerceptionSettings
 from alight.perception.pad import Pad, PadMarker
 
 CAMERA = Camera(640, 480, 500.0, 500.0, 319.5, 239.5)
-SETTINGS = PerceptionSettings(threshold_window=15, corner_std=0.4, max_residual=3.0)
+SETTINGS = PerceptionSettings(corner_std=0.4, max_residual=3.0)
 # Id, size, x, y, and quarter turns anticlockwise.
 LAYOUT = ((0, 0.36, 0.25, 0.25, 0), (1, 0.3, -0.25, -0.25, 1), (2, 0.24, -0.3, 0.3, 2), (3, 0.18, 0.3, -0.3, 0))
 PAD = Pad(

@@ -51,7 +51,7 @@ class Sightings:
 
     def locate(self, detection: Detection) -> Sighting | None:
         """Return None if the frame showed no pad, or no state is known for its time."""
-        pose = self._pose_at(detection.stamp) if detection.has_pad else None
+        pose = self.pose_at(detection.stamp) if detection.has_pad else None
         if pose is None:
             return None
         position, world_from_body = pose
@@ -67,7 +67,8 @@ class Sightings:
         headings = yaw_of(world_from_pad), yaw_of(world_from_body)
         return Sighting(detection.stamp, offset, covariance, headings[0], heading_variance, position, headings[1])
 
-    def _pose_at(self, stamp: float) -> tuple[Array, Array] | None:
+    def pose_at(self, stamp: float) -> tuple[Array, Array] | None:
+        """Return the body's position and rotation at a recent time."""
         index = bisect.bisect([state.stamp for state in self._states], stamp)
         if index == 0:
             return None

@@ -7,6 +7,7 @@ from typing import Any, Callable
 from alight.control.controller import Controller
 from alight.core.records import Frame, Goal, VehicleState, VehicleStatus
 from alight.core.timing import Pacer
+from alight.estimation.expectation import Expectations
 from alight.estimation.image_state import ImageStateEstimator
 from alight.estimation.tracker import PadTracker
 from alight.guidance.planner import Planner
@@ -21,6 +22,7 @@ class Stack:
     def __init__(self, settings: FlightSettings, emit: Callable[[Any], None]) -> None:
         self._emit = emit
         self._detector = PadDetector(settings.pad, settings.perception)
+        self._expectations = Expectations(settings.mount)
         self._image_state = ImageStateEstimator(settings.image_state, settings.mount)
         self._image_pacer = Pacer(settings.image_state.rate)
         self._tracker = PadTracker(settings.tracker, settings.mount)
@@ -34,14 +36,16 @@ class Stack:
         self._controller.observe_status(status)
 
     def observe_frame(self, frame: Frame, camera: Camera) -> None:
-        detection = self._detector.detect(frame, camera)
+        detection = self._detector.detect(frame, camera, expectation=self._expectations.at(frame.stamp))
         self._emit(detection)
         self._image_state.observe_detection(detection)
         if track := self._tracker.observe_detection(detection):
+            self._expectations.observe_track(track)
             self._planner.observe_track(track)
             self._emit(track)
 
     def observe_state(self, state: VehicleState) -> None:
+        self._expectations.observe_state(state)
         self._image_state.observe_state(state)
         self._tracker.observe_state(state)
         if self._image_pacer.due(state.stamp) and (features := self._image_state.step(state.stamp)):

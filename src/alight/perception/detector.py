@@ -3,58 +3,132 @@
 from __future__ import annotations
 
 import math
+from itertools import cycle
+from typing import NamedTuple, Sequence
 
 import numpy as np
 
-from alight.core.frames import to_quaternion
+from alight.core.frames import Array, length, to_quaternion
 from alight.core.records import Detection, Frame, Marker
 from alight.core.settings import Settings, number
 from alight.perception.camera import Camera
-from alight.perception.markers import MarkerDetector
+from alight.perception.markers import LOOKS, MarkerDetector
 from alight.perception.pad import Pad
 from alight.perception.pose import PoseFit, fit_pose
 
+_MAX_FOLLOWED = 4  # markers: more cost time and add little
+_SIZE_SHARE = 0.7  # after the two largest, only markers this near their size: small ones need a finer search
+_MIN_SIDE = 14.0  # pixels
+_FRAME_MARGIN = 4.0  # pixels
+_MAX_GAP = 0.25  # s: over a longer one, the pad's last motion in the image says nothing
+_MAX_SLOPE = 2.0  # of a ray off the axis: beyond it, a lens's model folds back into the image
+_MAX_MARKERS = 24
+
 
 class PerceptionSettings(Settings):
-    threshold_window: int = number(15, "px", 3, 99, "The neighbourhood that a pixel must be darker than.")
     corner_std: float = number(0.4, "px", 0.01, 10, "The noise of a marker's corner.")
     max_residual: float = number(3.0, "px", 0.1, 50, "A marker further than this from the fit is left out.")
 
 
+class Expectation(NamedTuple):
+    """What the rest of the stack knows at a frame's time, in the optical frame. The pad's pose may be unknown."""
+
+    up: Array
+    pose: tuple[Array, Array] | None = None  # position and rotation
+
+
 class PadDetector:
-    """Fits one pose to the corners of all the pad's markers in view, so any of them leads to the centre."""
+    """Fits one pose to the corners of the pad's markers, so that any of them leads to the centre."""
 
     def __init__(self, pad: Pad, settings: PerceptionSettings) -> None:
-        self._settings = settings
+        self._settings, self._size = settings, pad.size
         self._corners = {marker.id: marker.corners for marker in pad.markers}
-        self._markers = MarkerDetector(pad.dictionary, settings.threshold_window)
-        self._last: list[Marker] = []
+        self._all_corners = np.vstack(list(self._corners.values()))
+        self._markers = MarkerDetector(pad.dictionary)
+        self._other_looks = cycle(LOOKS[1:])
+        self._sightings: list[tuple[float, PoseFit]] = []
 
-    def detect(self, frame: Frame, camera: Camera) -> Detection:
-        """Look where the last frame showed the pad, and failing that everywhere."""
-        for near in (self._last, []) if self._last else ([],):
-            markers = self._markers.detect(frame.image, near)
-            self._last = [marker for marker in markers if marker.id in self._corners]
-            if fit := self._fit(self._last.copy(), camera):
-                break
-        else:
-            self._last = []
+    def detect(
+        self, frame: Frame, camera: Camera, track: bool = True, expectation: Expectation | None = None
+    ) -> Detection:
+        """Look where the pad is expected, and failing that everywhere. Without `track`, look everywhere, thoroughly.
+
+        With no expectation of the pad's pose, it is taken to go on moving as it did in the last two frames.
+        """
+        image, up = frame.image, expectation and expectation.up
+        pose = (expectation and expectation.pose) or self._carry_on(frame.stamp)
+        expected = self._markers_in_view(*pose, camera, image.shape) if track and pose else []
+        markers = self._markers.follow(image, np.array(expected)) if expected else ()
+        fit = self._fit(markers, camera, up)
+        if fit is None:
+            # A stream gets through the rarer looks one frame at a time, unless it has only just lost the pad.
+            looks = LOOKS if expected or not track else (LOOKS[0], next(self._other_looks))
+            markers = self._markers.search(image, looks)
+            fit = self._fit(markers, camera, up)
+        if fit is None:
             return Detection(frame.stamp, markers)
-        error = math.sqrt(np.mean(fit.residuals**2))
+        self._sightings = [*self._sightings[-1:], (frame.stamp, fit)]
+        error = math.sqrt(fit.residuals @ fit.residuals / len(fit.residuals))
         return Detection(frame.stamp, markers, fit.position, to_quaternion(fit.rotation), fit.covariance, error)
 
-    def _fit(self, markers: list[Marker], camera: Camera) -> PoseFit | None:
-        """Leave out the worst marker until the rest agree. Of two that disagree, neither is believed."""
-        while markers:
-            points = np.vstack([self._corners[marker.id] for marker in markers])
-            pixels = np.vstack([marker.corners for marker in markers])
-            fit = fit_pose(points, pixels, camera, self._settings.corner_std)
-            if fit is None:
-                break
-            errors = fit.residuals.reshape(-1, 4).mean(axis=1)
+    def _carry_on(self, stamp: float) -> tuple[Array, Array] | None:
+        if not self._sightings:
+            return None
+        (earlier, before), (latest, last) = self._sightings[0], self._sightings[-1]
+        if not 0.0 <= stamp - latest <= _MAX_GAP:
+            return None
+        share = (stamp - latest) / (latest - earlier) if 0.0 < latest - earlier <= _MAX_GAP else 0.0
+        return last.position + share * (last.position - before.position), last.rotation
+
+    def _markers_in_view(self, position: Array, rotation: Array, camera: Camera, shape: Sequence[int]) -> list[Array]:
+        """Return the expected corners of the few largest markers that are wholly in the image."""
+        points = self._all_corners @ rotation.T + position
+        ahead = np.hypot(points[:, 0], points[:, 1]) < _MAX_SLOPE * points[:, 2]
+        if not ahead.any():
+            return []
+        pixels = camera.project(points)
+        inside = (pixels > _FRAME_MARGIN) & (pixels < (shape[1] - _FRAME_MARGIN, shape[0] - _FRAME_MARGIN))
+        quads = pixels.reshape(-1, 4, 2)[(inside.all(axis=1) & ahead).reshape(-1, 4).all(axis=1)]
+        sides = np.hypot(*(quads[:, 0] - quads[:, 2]).T) / math.sqrt(2.0)
+        largest = np.argsort(-sides)[:_MAX_FOLLOWED].tolist()
+        return [quads[n] for n in largest if sides[n] >= max(_MIN_SIDE, _SIZE_SHARE * sides[largest[:2][-1]])]
+
+    def _fit(self, found: Sequence[Marker], camera: Camera, up: Array | None) -> PoseFit | None:
+        markers = [marker for marker in found if marker.id in self._corners][:_MAX_MARKERS]
+        if not markers:
+            return None
+        fit = self._fit_all(markers, camera, up)
+        if fit and self._errors(fit).max() <= self._settings.max_residual:
+            return fit
+        # They disagree: a decoy, a second pad, or a marker that is half hidden.
+        markers = self._largest_party(markers, camera, up)
+        while markers and (fit := self._fit_all(markers, camera, up)):
+            errors = self._errors(fit)
             if errors.max() <= self._settings.max_residual:
                 return fit
-            if len(markers) <= 2:
+            if len(markers) <= 2:  # of two that disagree, neither is believed
                 break
             del markers[int(errors.argmax())]
         return None
+
+    def _largest_party(self, markers: list[Marker], camera: Camera, up: Array | None) -> list[Marker]:
+        """Return the most markers that, each by itself, put the pad in about the same place. A tie is no party."""
+        fits = [(marker, fit) for marker in markers if (fit := self._fit_all([marker], camera, up))]
+
+        def agree(one: PoseFit, other: PoseFit) -> bool:
+            # A lone marker's depth is its least certain part, so they are compared at the same depth.
+            apart = length(one.position - other.position * one.position[2] / other.position[2])
+            return apart < 0.25 * self._size and one.rotation[:, 0] @ other.rotation[:, 0] > 0.7
+
+        parties = sorted(([each for each, other in fits if agree(fit, other)] for _, fit in fits), key=len)
+        rivals = [party for party in parties if not any(marker in parties[-1] for marker in party)]
+        return parties[-1] if parties and not (rivals and len(rivals[-1]) == len(parties[-1])) else []
+
+    def _fit_all(self, markers: list[Marker], camera: Camera, up: Array | None) -> PoseFit | None:
+        points = np.concatenate([self._corners[marker.id] for marker in markers])
+        pixels = np.concatenate([marker.corners for marker in markers])
+        return fit_pose(points, pixels, camera, self._settings.corner_std, up)
+
+    @staticmethod
+    def _errors(fit: PoseFit) -> Array:
+        return fit.residuals.reshape(-1, 4).sum(axis=1) / 4.0

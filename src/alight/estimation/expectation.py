@@ -1,0 +1,38 @@
+"""What the filters can tell perception about a frame before it looks: which way is up, and where the pad is."""
+
+from __future__ import annotations
+
+from alight.core.frames import from_euler
+from alight.core.records import PadTrack, VehicleState
+from alight.estimation.sighting import Sightings
+from alight.perception.camera import Mount
+from alight.perception.detector import Expectation
+
+_MAX_TRACK_AGE = 1.0  # s: by then it may be off by more than the window around it
+
+
+class Expectations:
+    def __init__(self, mount: Mount) -> None:
+        self._sightings = Sightings(mount, attitude_std=0.0)
+        self._body_from_camera, self._lens = mount.body_from_camera, mount.position
+        self._track: PadTrack | None = None
+
+    def observe_state(self, state: VehicleState) -> None:
+        self._sightings.remember(state)
+
+    def observe_track(self, track: PadTrack) -> None:
+        self._track = track
+
+    def at(self, stamp: float) -> Expectation | None:
+        """Return None where the vehicle's state at that time is not known."""
+        pose = self._sightings.pose_at(stamp)
+        if pose is None:
+            return None
+        position, world_from_body = pose
+        camera_from_world = (world_from_body @ self._body_from_camera).T
+        up = camera_from_world[:, 2]
+        if self._track is None or abs(stamp - self._track.stamp) > _MAX_TRACK_AGE:
+            return Expectation(up)
+        track = self._track.at(stamp)
+        place = camera_from_world @ (track.position - position - world_from_body @ self._lens)
+        return Expectation(up, (place, camera_from_world @ from_euler(yaw=track.heading)))

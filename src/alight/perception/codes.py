@@ -1,0 +1,93 @@
+"""Reading the code inside an outline, in uneven light."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Iterator
+
+import cv2
+import numpy as np
+
+from alight.core.frames import Array
+from alight.core.records import Marker
+from alight.perception.edges import sample
+
+_SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
+_WITHIN_CELL = np.array([0.15 + 0.15j, 0.15 - 0.15j, -0.15 + 0.15j, -0.15 - 0.15j])
+_QUARTERS = np.full(4, 0.25, np.float32)
+_FALSE_MATCH = 1e-4  # wrong bits are forgiven while a random pattern's chance to pass stays below this
+_DARKEST = 6.0  # grey levels added before the logarithm, so that noise in the black stays small
+_MIN_CONTRAST = 0.12  # the logarithm of paper over ink
+_MIN_STEP = 0.25  # a cell that is white by its neighbours alone must be this much brighter than the border
+_MIN_CLARITY = 0.22  # the mean distance of cells from their threshold, as a share of that contrast
+
+
+class CodeReader:
+    """Works on the logarithm of brightness, in which ink and paper are equally far apart in sun and in shade."""
+
+    def __init__(self, dictionary: Any) -> None:
+        self.cells = cells = dictionary.markerSize + 2
+        count, bits = len(dictionary.bytesList), dictionary.markerSize**2
+        codes = np.array([dictionary.generateImageMarker(n, cells)[1:-1, 1:-1] > 0 for n in range(count)])
+        # Row 4 n + k is marker n as it reads when its top left is the outline's corner k.
+        turned = np.stack([np.rot90(codes, -k, axes=(1, 2)) for k in range(4)], axis=1)
+        self._codes = np.where(turned.reshape(-1, bits).T, 1.0, -1.0).astype(np.float32)
+        chances = np.cumsum([4 * count * math.comb(bits, wrong) / 2**bits for wrong in range(bits)])
+        forgiven = max(int((chances < _FALSE_MATCH).sum()) - 1, int(0.6 * dictionary.maxCorrectionBits))
+        self._min_score = bits - 2 * forgiven
+        # Short codes are matched by chance too often, so more is asked of how they look.
+        self._min_rim, self._min_margin = (0.75, 0.0) if chances[0] < _FALSE_MATCH else (0.9, 0.08)
+
+        # The cells, with one more ring for the paper around the marker.
+        rows, columns = np.indices((cells + 2, cells + 2)).reshape(2, -1)
+        ring = np.minimum(np.minimum(rows, columns), cells + 1 - np.maximum(rows, columns))
+        centres = np.clip(columns - 0.5, -0.4, cells + 0.4) + 1j * np.clip(rows - 0.5, -0.4, cells + 0.4)
+        points = ((centres[:, None] + _WITHIN_CELL) / cells).ravel()
+        self._points = np.array([points.real, points.imag, np.ones(len(points))])
+        self._paper, self._border, self._inner = (np.flatnonzero(part) for part in (ring == 0, ring == 1, ring > 1))
+        apart = np.abs((columns + 1j * rows)[:, None] - (columns + 1j * rows))
+        near = 1.0 / (apart**2 + 0.5) ** 2
+        self._paper_at, self._ink_at = (
+            (near[part] / near[part].sum(axis=0)).astype(np.float32) for part in (self._paper, self._border)
+        )
+        # Blur leaks each cell into its four neighbours. This takes some of that back.
+        self._sharpen = (np.eye(len(ring)) * 1.6 - 0.15 * (apart == 1.0))[:, self._inner].astype(np.float32)
+        self._around = np.argsort(apart[self._inner], axis=1, kind="stable")[:, :13]
+
+    def read(self, image: Array, quads: Array) -> list[Marker | None]:
+        """Return for each outline its marker, with the corners turned to start at its top left, or None."""
+        warps = np.array([cv2.getPerspectiveTransform(_SQUARE, quad) for quad in quads.astype(np.float32)])
+        x, y, w = (warps @ self._points).transpose(1, 0, 2)
+        grey = sample(image, (x + 1j * y) / w).reshape(len(quads), -1, len(_WITHIN_CELL)) @ _QUARTERS
+        level = np.log(grey + _DARKEST)
+        paper, ink = level[:, self._paper] @ self._paper_at, level[:, self._border] @ self._ink_at
+        rim = (paper - ink)[:, self._border]
+        contrast = rim.sum(axis=1) / rim.shape[1]
+        # A marker has paper all round it, but for a stretch where something may touch it.
+        pending = (contrast > _MIN_CONTRAST) & (
+            (rim > 0.25 * contrast[:, None]).sum(axis=1) > self._min_rim * rim.shape[1]
+        )
+
+        markers: list[Marker | None] = [None] * len(quads)
+        for margins in self._margins(grey, level, paper, ink):
+            scores = np.sign(margins) @ self._codes
+            best = scores.argmax(axis=1)
+            sure = np.abs(margins) / np.minimum(np.maximum(contrast, _MIN_CONTRAST), 1.0)[:, None]
+            clear = (sure.sum(axis=1) > _MIN_CLARITY * sure.shape[1]) & (sure.min(axis=1) >= self._min_margin)
+            for n in np.flatnonzero(pending & clear & (scores.max(axis=1) >= self._min_score)).tolist():
+                number, turns = divmod(int(best[n]), 4)
+                markers[n], pending[n] = Marker(number, np.concatenate([quads[n, turns:], quads[n, :turns]])), False
+            if not pending.any():
+                break
+        return markers
+
+    def _margins(self, grey: Array, level: Array, paper: Array, ink: Array) -> Iterator[Array]:
+        """Yield how much brighter than its threshold each inner cell is, by ever bolder choices of threshold."""
+        inner = level[:, self._inner]
+        yield inner - (paper + ink)[:, self._inner] / 2.0
+        # Blur mixes light, not its logarithm, so small markers are judged on a straight scale.
+        straight = np.log(np.maximum(grey @ self._sharpen, 0.0) + _DARKEST)
+        yield straight - np.logaddexp(paper, ink)[:, self._inner] + math.log(2.0)
+        # Under a shadow that covers only the middle, the neighbours know best.
+        around = level[:, self._around]
+        yield inner - np.maximum((around.max(axis=2) + around.min(axis=2)) / 2.0, ink[:, self._inner] + _MIN_STEP)
