@@ -42,11 +42,11 @@ def rasterise(folder):
     return [cv2.imread(str(path), cv2.IMREAD_GRAYSCALE) for path in sorted(folder.glob("page*"))]
 
 
-def assert_true_to_scale(image, dpi, name):
+def assert_true_to_scale(image, dpi, name, codes=None):
     pad = load_pad(name)
     parameters = cv2.aruco.DetectorParameters()
     parameters.adaptiveThreshWinSizeMin = parameters.adaptiveThreshWinSizeMax = 23
-    codes = cv2.aruco.getPredefinedDictionary(getattr(cv2.aruco, pad.dictionary))
+    codes = codes or cv2.aruco.getPredefinedDictionary(getattr(cv2.aruco, pad.dictionary))
     quads, ids, _ = cv2.aruco.ArucoDetector(codes, parameters).detectMarkers(image)
     found = {int(id_): quad[0] * (25.4 / dpi, -25.4 / dpi) for id_, quad in zip(ids.ravel(), quads)}
     errors = np.vstack([found[marker.id] - 1000.0 * marker.corners[:, :2] for marker in pad.markers])
@@ -66,6 +66,20 @@ def test_a_png_is_true_to_scale_at_its_own_dpi(name):
         image, dpi = np.array(png.convert("L")), png.info["dpi"][0]
     assert_true_to_scale(image, dpi, name)
     assert ruler_length(image, dpi) == pytest.approx(150.0, abs=0.5)
+
+
+@needs_poppler
+@pytest.mark.parametrize("name", ["apriltag_36h11", "codes.yml"])
+def test_apriltags_and_custom_markers_are_printed(tmp_path, name):
+    codes = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_APRILTAG_36h11)
+    if name == "codes.yml":
+        codes = cv2.aruco.extendDictionary(8, 5, randomSeed=1)
+        storage = cv2.FileStorage(name, cv2.FILE_STORAGE_WRITE)
+        codes.writeDictionary(storage)
+        storage.release()
+    (tmp_path / "other.yaml").write_text(SMALL.replace("DICT_5X5_50", name))
+    print_pad("other.yaml", "--out", "pad.pdf")
+    assert_true_to_scale(*rasterise(tmp_path), DPI, "other.yaml", codes)
 
 
 @needs_poppler

@@ -46,7 +46,7 @@ def test_a_pad_needs_markers_and_a_known_dictionary(pad):
     with pytest.raises(InputError, match="line 3: markers: there are 0 markers"):
         pad()
     with pytest.raises(InputError, match=r"line 1: dictionary: .* Did you mean 'DICT_4X4_50'"):
-        pad("id: 0, size: 0.2", name="4x4_50")
+        pad("id: 0, size: 0.2", name="4X4_51")
 
 
 def test_markers_that_only_touch_do_not_overlap(pad):

@@ -17,7 +17,8 @@ from matplotlib.transforms import Affine2D
 
 from alight.analysis.tiling import FOOTER, MARGIN, OVERLAP, Page, tiles, whole
 from alight.core.errors import InputError, quote
-from alight.perception.pad import Pad, dictionary
+from alight.perception.dictionaries import dictionary, title
+from alight.perception.pad import Pad
 
 _INCH = 25.4
 _FORMATS = ("pdf", "svg", "png")
@@ -67,11 +68,11 @@ def _ink(pad: Pad) -> Outline:
 
 
 def _label(pad: Pad, page: Page, pages: Sequence[Page]) -> str:
-    title = f"Alight pad, {pad.size:g} m, {pad.dictionary}. This ruler must measure {_RULER} mm."
+    heading = f"Alight pad, {pad.size:g} m, {title(pad.dictionary)}. This ruler must measure {_RULER} mm."
     if len(pages) == 1:
-        return title
+        return heading
     place = f"Row {page.row + 1} of {pages[-1].row + 1}, column {page.column + 1} of {pages[-1].column + 1}"
-    return f"{title}\n{place}. Cut off the left and top margins. Lay it on its neighbours, up to their dotted marks."
+    return f"{heading}\n{place}. Cut off the left and top margins. Lay it on its neighbours, up to their dotted marks."
 
 
 def _draw(page: Page, ink: Outline, side: float, label: str) -> Figure:

@@ -88,8 +88,8 @@ def _check_sizes(cells: int, correction: int, count: int) -> None:
         raise ValueError(f"markersize is {cells}. Use from {MIN_CELLS} to {MAX_CELLS} cells, not counting the border.")
     if not 1 <= count <= MAX_CODES:
         raise ValueError(f"nmarkers is {count}. List from 1 to {MAX_CODES} markers.")
-    if correction > cells**2 // 4:
-        raise ValueError(f"maxCorrectionBits is {correction}, so noise would pass. Use at most {cells**2 // 4}.")
+    if correction > cells**2 // 3:
+        raise ValueError(f"maxCorrectionBits is {correction}, so noise would pass. Use at most {cells**2 // 3}.")
 
 
 def _read(path: Path) -> str:

@@ -34,6 +34,13 @@ class PadMarker(Settings):
         """Its four corners in the pad's frame, in OpenCV's order."""
         return self.size * _UNIT_SQUARE @ from_euler(yaw=math.radians(self.yaw_deg)).T + (self.x, self.y, 0.0)
 
+    def gap_to(self, other: PadMarker) -> float:
+        """Return the widest white strip between the two that runs along a side. It is negative if they overlap."""
+        mine, theirs = self.corners, other.corners
+        sides = np.vstack([np.diff(mine[:3], axis=0) / self.size, np.diff(theirs[:3], axis=0) / other.size])
+        a, b = mine @ sides.T, theirs @ sides.T
+        return float((np.maximum(a.min(0), b.min(0)) - np.minimum(a.max(0), b.max(0))).max())
+
 
 class Pad(Settings):
     """The pad's frame has x to the right of the sheet, y to its top and z out of it."""
@@ -98,10 +105,5 @@ def load_pad(name: str = "standard", folder: Path = Path()) -> Pad:
 
 
 def _overlap(first: PadMarker, second: PadMarker) -> bool:
-    """Two squares overlap unless the direction of one of their sides separates them."""
-    if math.hypot(first.x - second.x, first.y - second.y) > (first.size + second.size) / math.sqrt(2.0):
-        return False
-    one, other = first.corners, second.corners
-    sides = np.vstack([np.diff(one[:3], axis=0) / first.size, np.diff(other[:3], axis=0) / second.size])
-    a, b = one @ sides.T, other @ sides.T
-    return bool((np.minimum(a.max(0), b.max(0)) - np.maximum(a.min(0), b.min(0)) > _ROUNDING).all())
+    near = math.hypot(first.x - second.x, first.y - second.y) <= (first.size + second.size) / math.sqrt(2.0)
+    return near and first.gap_to(second) < -_ROUNDING
