@@ -155,6 +155,7 @@ def test_a_pair_is_found_from_either_file_or_its_folder(tmp_path):
         (ROS.replace("500.0", "1.0").replace("505.0", "1.0"), "180° across"),
         (ROS.replace("322.5", "900"), "principal point"),
         (ROS.replace("640", "-640"), "no image is"),
+        (ROS.replace("0.002", "0.3"), "p1 and p2"),
         (ROS.replace("-0.1", "-50"), "fold"),
         (ROS.replace("0.002, ", "0.002, 0.1, "), "6 distortion coefficients"),
         (ROS.replace("plumb_bob", "fov"), "'fov' is not supported"),

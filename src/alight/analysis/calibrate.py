@@ -120,7 +120,8 @@ def _fit(views: Sequence[View], size: tuple[int, int], model: str) -> Fit:
 
 def _judge(fit: Fit, board: Board) -> None:
     if not _scaled_rms(fit) <= _MAX_RMS:
-        mend = f"Check that it is a flat {board}, with columns first, and try another --model."
+        share = " and the right --marker-share" if board.kind == "grid" else ""
+        mend = f"Check that it is a flat {board}, with columns first{share}, and try another --model."
         raise InputError(f"the best {fit.camera.model} lens misses the board's corners by {fit.rms:.1f} px. {mend}")
     normals = np.array([from_rotation_vector(pose[:3])[:, 2] for pose in fit.poses])
     spread = math.degrees(math.acos(min(1.0, np.abs(normals @ normals.T).min())))

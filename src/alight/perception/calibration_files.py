@@ -18,6 +18,7 @@ _MAX_SIDE = 65_535
 _MAX_NUMBER = 1e9
 _MAX_ASPECT = 1.5  # analogue video has pixels of about 1.1
 _MAX_SKEW = 0.01  # of the focal length; less is dropped, as OpenCV and ROS do
+_MAX_TANGENTIAL = 0.1  # real lenses stay near 0.01
 _MAX_OFF_CENTRE = 0.4  # of the image
 _MIN_VIEW, _MAX_PINHOLE_VIEW, _MAX_FISHEYE_VIEW = 1.0, 160.0, 400.0  # degrees across, without distortion
 _AGAIN = "Calibrate again with 'alight camera calibrate'."
@@ -151,6 +152,8 @@ def _fault(camera: Camera) -> str | None:
     view = math.degrees(width / fx if fisheye else 2.0 * math.atan2(width / 2.0, fx))
     if not _MIN_VIEW <= view <= (_MAX_FISHEYE_VIEW if fisheye else _MAX_PINHOLE_VIEW):
         return f"a focal length of {fx:.4g} px would see {view:.3g}° across {width} px"
+    if not fisheye and any(abs(value) > _MAX_TANGENTIAL for value in camera.distortion[2:4]):
+        return "the third and fourth distortion coefficients are too large to be p1 and p2"
     # Many usable calibrations go astray in the corners, where no board was held. None does this near the middle.
     probes = np.array([cx, cy]) + 0.2 * min(width, height) * np.array([[1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]])
     again = camera.project(np.column_stack([camera.normalize(probes), np.ones(len(probes))]))
