@@ -80,6 +80,12 @@ def test_the_deck_that_is_advised_does_cover_the_range():
     assert gaps(coverage(pad, brief.view, brief.heights), brief.heights) == []
 
 
+@pytest.mark.parametrize(("codes", "count"), [("5a,1c4", 1), ("5a,1c4,1f", 3)])
+def test_a_short_dictionary_gives_a_pad_of_fewer_markers(codes, count):
+    pad = design(Brief(View(PINHOLE, (0.07, 0.0)), 1.0, (0.2, 4.0), f"custom:3:0:{codes}"))
+    assert len(pad.markers) == count
+
+
 def test_the_thesis_pad_has_the_even_spacing_that_its_offsets_imply():
     markers = {marker.id: marker for marker in load_pad("thesis").markers}
     spacing = [markers[one].gap_to(markers[other]) for one, other in ((946, 227), (946, 55), (227, 55), (227, 168))]

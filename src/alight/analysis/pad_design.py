@@ -52,6 +52,10 @@ class Brief:
     def cells(self) -> int:
         return int(dictionary(self.dictionary).markerSize) + 2
 
+    @property
+    def ids(self) -> int:
+        return len(dictionary(self.dictionary).bytesList)
+
 
 def design(brief: Brief) -> Pad:
     """Return the pad that covers most of the range, and of equals the sturdiest."""
@@ -64,8 +68,7 @@ def design(brief: Brief) -> Pad:
         sturdiness = headroom + _SIZE_WORTH * math.log(pad.markers[-1].size)
         return brief.view.covers(pad, asked).sum(), len(pad.markers) > 1, sturdiness, -len(pad.markers)
 
-    count = len(dictionary(brief.dictionary).bytesList)
-    return max((_pad(layout, brief) for layout in _layouts(brief) if len(layout) <= count), key=merit)
+    return max((_pad(layout, brief) for layout in _layouts(brief)), key=merit)
 
 
 def advice(brief: Brief, covered: Sequence[Span]) -> list[str]:
@@ -137,7 +140,7 @@ def _surround(core: list[_Square], top: int, brief: Brief) -> list[_Square]:
 
 def _pair(size: int, slope: int, others: Sequence[_Square], limit: float, brief: Brief) -> list[_Square]:
     """Return two markers on a diagonal, as near the centre as can be, and shrunk until they are within `limit`."""
-    while size >= _SMALLEST:
+    while size >= _SMALLEST and len(others) + 2 <= brief.ids:
         # Along a diagonal, a neighbour is passed as soon as either coordinate is clear of it.
         passed = (min(slope * other.x, other.y) + _spacing(size, other.size, brief) for other in others)
         for place in sorted({math.ceil(place) for place in (*passed, _spacing(size, size, brief) / 2.0)}):
@@ -163,7 +166,7 @@ def _apart(square: _Square, others: Sequence[_Square], brief: Brief) -> bool:
 
 def _fits(layout: Sequence[_Square], brief: Brief) -> bool:
     apart = all(_apart(square, layout[:index], brief) for index, square in enumerate(layout))
-    return apart and _half_sheet(layout, brief) <= 500.0 * brief.deck
+    return apart and len(layout) <= brief.ids and _half_sheet(layout, brief) <= 500.0 * brief.deck
 
 
 def _half_sheet(layout: Sequence[_Square], brief: Brief) -> float:
