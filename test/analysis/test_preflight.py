@@ -99,7 +99,7 @@ def test_a_sound_system_at_rest_passes_all_that_needs_no_motion():
         ({"camera_info": info(fx=1.0, fy=1.0)}, "calibration", "180° across"),
         ({"camera_info": info(fy=300.0)}, "calibration", "400 and 300"),
         ({"camera_info": info(cx=160.0)}, "calibration", "(160, 240)"),
-        ({"image_size": (320, 240)}, "calibration", "for 640x480, but images are 320x240"),
+        ({"image_size": (640, 360)}, "calibration", "another shape, but images are 640x360"),
         ({"detections": [Detection(5000.0)] * 60}, "pad", "No DICT_4X4_50 marker"),
         ({"detections": [Detection(5000.0, (Marker(31, np.zeros((4, 2))),))] * 60}, "pad", "Markers 31"),
     ],

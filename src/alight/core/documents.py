@@ -100,7 +100,7 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
 
 
 def read_document(path: Path) -> Document:
-    parser = _Parser(str(path))
+    parser = Parser(str(path))
     values = parser.parse(read_text(path))
     if not isinstance(values, dict):
         found = "it is empty" if values is None else f"it holds {quote(values)}"
@@ -119,7 +119,7 @@ def parse_assignments(assignments: Sequence[str]) -> Document:
             raise InputError(f"{source}: write it as KEY=VALUE, such as wind.speed=4.")
         if len(parts) > MAX_DEPTH:
             raise InputError(f"{source}: {_TOO_DEEP}")
-        value = _Parser(source, numbered=False).parse(text)
+        value = Parser(source, numbered=False).parse(text)
         for part in reversed(parts):
             value = {part: value}
         values = merge(values, value)
@@ -153,7 +153,7 @@ def _tag(node: nodes.Node) -> str:
     return str(node.tag).replace("tag:yaml.org,2002:", "!!")
 
 
-class _Parser:
+class Parser:
     """Turns one text into plain values. The library builds only single numbers, so no tag can run code."""
 
     def __init__(self, source: str, numbered: bool = True) -> None:

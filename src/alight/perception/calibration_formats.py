@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from alight.core.documents import _Parser, read_text
+from alight.core.documents import Parser, read_text
 from alight.core.errors import InputError
 
 MAX_BYTES = 4 * 1024 * 1024  # OpenCV's sample saves every corner of every view
@@ -80,7 +80,7 @@ def _read_yaml(path: Path, text: str) -> dict[str, Any]:
     if sum(len(line) + 1 for line in lines if line) > 8 * _MAX_ENTRY_BYTES:
         raise InputError(f"{path}: it is too long for a calibration. Check that it is the right file.")
     # `rostopic echo` ends each message with a new document's mark.
-    values = _Parser(str(path)).parse(re.sub(r"\n---\s*\Z", "", "\n".join(lines).rstrip()))
+    values = Parser(str(path)).parse(re.sub(r"\n---\s*\Z", "", "\n".join(lines).rstrip()))
     entries = _known(values) if isinstance(values, dict) else {}
     first = entries.get("first camera")
     return _known(first) if isinstance(first, dict) else entries

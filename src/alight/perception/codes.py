@@ -16,6 +16,7 @@ _SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
 _WITHIN_CELL = np.array([0.15 + 0.15j, 0.15 - 0.15j, -0.15 + 0.15j, -0.15 - 0.15j])
 _QUARTERS = np.full(4, 0.25, np.float32)
 _FALSE_MATCH = 1e-4  # wrong bits are forgiven while a random pattern's chance to pass stays below this
+_BEARABLE_FALSE_MATCH = 5e-3  # or below this, where OpenCV would forgive them too
 _DARKEST = 6.0  # grey levels added before the logarithm, so that noise in the black stays small
 _MIN_CONTRAST = 0.12  # the logarithm of paper over ink
 _MIN_STEP = 0.25  # a cell that is white by its neighbours alone must be this much brighter than the border
@@ -33,7 +34,8 @@ class CodeReader:
         turned = np.stack([np.rot90(codes, -k, axes=(1, 2)) for k in range(4)], axis=1)
         self._codes = np.where(turned.reshape(-1, bits).T, 1.0, -1.0).astype(np.float32)
         chances = np.cumsum([4 * count * math.comb(bits, wrong) / 2**bits for wrong in range(bits)])
-        forgiven = max(int((chances < _FALSE_MATCH).sum()) - 1, int(0.6 * dictionary.maxCorrectionBits))
+        safe, bearable = ((chances < limit).sum() - 1 for limit in (_FALSE_MATCH, _BEARABLE_FALSE_MATCH))
+        forgiven = max(0, safe, min(bearable, int(0.6 * dictionary.maxCorrectionBits)))
         self._min_score = bits - 2 * forgiven
         # Short codes are matched by chance too often, so more is asked of how they look.
         self._min_rim, self._min_margin = (0.75, 0.0) if chances[0] < _FALSE_MATCH else (0.9, 0.08)

@@ -45,7 +45,8 @@ class PadDetector:
         self._corners = {marker.id: marker.corners for marker in pad.markers}
         self._all_corners = np.vstack(list(self._corners.values()))
         self._markers = MarkerDetector(pad.dictionary)
-        self._other_looks = cycle(LOOKS[1:])
+        self._next_look = cycle(look for other in LOOKS[1:] for look in (LOOKS[0], other))
+        self._first = True
         self._sightings: list[tuple[float, PoseFit]] = []
 
     def detect(
@@ -61,10 +62,11 @@ class PadDetector:
         markers = self._markers.follow(image, np.array(expected)) if expected else ()
         fit = self._fit(markers, camera, up)
         if fit is None:
-            # A stream gets through the rarer looks one frame at a time, unless it has only just lost the pad.
-            looks = LOOKS if expected or not track else (LOOKS[0], next(self._other_looks))
+            # A stream takes one look a frame, the usual one every other time, unless it has just begun or lost the pad.
+            looks = LOOKS if pose or self._first or not track else (next(self._next_look),)
             markers = self._markers.search(image, looks)
             fit = self._fit(markers, camera, up)
+        self._first = False
         if fit is None:
             return Detection(frame.stamp, markers)
         self._sightings = [*self._sightings[-1:], (frame.stamp, fit)]

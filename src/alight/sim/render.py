@@ -96,7 +96,7 @@ class Shutter(NamedTuple):
 
 def ray_grid(camera: Camera) -> Array:
     """Return (x/z, y/z) of a ray for every few pixels, and one to spare on each side."""
-    columns, rows = (np.arange(-1, math.ceil(side / _GRID) + 1) for side in (camera.width, camera.height))
+    columns, rows = (np.arange(-1, math.ceil(side / _GRID) + 1) for side in camera.size)
     pixels = (np.dstack(np.meshgrid(columns, rows)) + 0.5) * _GRID - 0.5
     return camera.normalize(pixels).reshape(pixels.shape).astype(np.float32)
 
@@ -116,8 +116,7 @@ class Renderer:
 
     def render(self, lens: Body, deck: Body) -> Array:
         """`lens` is the optical frame's motion at the middle of the exposure."""
-        camera = self._camera
-        image = np.full((camera.height, camera.width), SKY, np.uint8)
+        image = np.full(self._camera.size[::-1], SKY, np.uint8)
         self._expose(image, lens, GROUND, ground_texture())
         self._expose(image, lens, deck, self._deck)
         return image

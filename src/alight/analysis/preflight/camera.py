@@ -8,15 +8,17 @@ from typing import Any, Sequence
 
 from alight.analysis.messages import from_camera_info
 from alight.analysis.preflight.finding import Finding, failed, judged, passed, unmeasured
+from alight.core.errors import InputError
 from alight.core.frames import length
 from alight.core.records import Detection
+from alight.perception.dictionaries import title
 from alight.perception.pad import Pad
 
 _FIELD_OF_VIEW = (20.0, 150.0)  # degrees across, as a pinhole
 _MAX_ASPECT_ERROR = 0.05
 _MAX_OFF_CENTRE = 0.15  # of the image
 _MIN_SEEN_SHARE = 0.5
-_CALIBRATE = "Calibrate with camera_calibration at the size that you fly with, and give the driver that file."
+_CALIBRATE = "Calibrate the camera with `alight camera calibrate`, and give its node or driver the file."
 
 
 def calibration(info: Any, image_size: tuple[int, int] | None) -> Finding:
@@ -25,18 +27,18 @@ def calibration(info: Any, image_size: tuple[int, int] | None) -> Finding:
         return failed(item, "No camera_info came.", "Start the camera's driver, and name its topic in camera_info:=.")
     try:
         camera = from_camera_info(info)
-    except ValueError as error:
+        camera = camera.for_image(*image_size) if image_size else camera
+        width, height = camera.size
+    except (InputError, ValueError) as error:
         cause, _, fix = str(error).partition(". ")
         return failed(item, f"It cannot be used: {cause}.", fix)
-    size = f"{camera.width}x{camera.height}"
-    if image_size and image_size != (camera.width, camera.height):
-        return failed(item, f"It is for {size}, but images are {image_size[0]}x{image_size[1]}.", _CALIBRATE)
-    across = 2.0 * math.degrees(math.atan2(camera.width / 2.0, camera.fx))
+    size = f"{width}x{height}"
+    across = 2.0 * math.degrees(math.atan2(width / 2.0, camera.fx))
     if not _FIELD_OF_VIEW[0] <= across <= _FIELD_OF_VIEW[1]:
         return failed(item, f"A focal length of {camera.fx:.0f} px would see {across:.0f}° across.", _CALIBRATE)
     if abs(camera.fx / camera.fy - 1.0) > _MAX_ASPECT_ERROR:
         return failed(item, f"The focal lengths differ: {camera.fx:.0f} and {camera.fy:.0f} px.", _CALIBRATE)
-    centre = (camera.cx, camera.width), (camera.cy, camera.height)
+    centre = (camera.cx, width), (camera.cy, height)
     if not all(abs(place - side / 2.0) <= _MAX_OFF_CENTRE * side for place, side in centre):
         return failed(item, f"Its centre, ({camera.cx:.0f}, {camera.cy:.0f}), is far from that of {size}.", _CALIBRATE)
     if not all(map(math.isfinite, camera.distortion)):
@@ -58,4 +60,4 @@ def pad_in_view(detections: Sequence[Detection], pad: Pad) -> Finding:
         detail = f"Markers {', '.join(map(str, sorted(ids)))} are seen, but do not make up the pad."
         return failed("pad", detail, "Set `pad` to the file that you printed, and check the tiles and the calibration.")
     fix = "Hold the vehicle about 1 m over the pad, and look at alight/debug_image for focus and exposure."
-    return failed("pad", f"No {pad.dictionary} marker is seen.", fix)
+    return failed("pad", f"No {title(pad.dictionary)} marker is seen.", fix)
