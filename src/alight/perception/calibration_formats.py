@@ -128,7 +128,7 @@ def _read_npz(path: Path) -> dict[str, Any]:
 
 def _read_array(file: io.BytesIO) -> Any:
     """Unlike numpy.load, take no more memory than the file has bytes, whatever its header claims."""
-    old = np.lib.format.read_magic(file) == (1, 0)
+    old = np.lib.format.read_magic(file) == (1, 0)  # type: ignore[no-untyped-call, unused-ignore]
     read_header: Any = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
     shape, by_column, dtype = read_header(file)
     if dtype.kind not in "fiubU":
