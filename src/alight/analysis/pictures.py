@@ -17,6 +17,8 @@ from alight.perception.camera import Camera
 # Told the name of each frame that cannot be read, and why.
 Skip = Callable[[str, str], Any]
 
+USUAL_RATE = 30.0  # Hz, for frames that state none
+
 _SENSOR_BITS = (8, 10, 12, 14, 16)
 _OPENCV_TYPES = {"8U": "u1", "8S": "i1", "16U": "u2", "16S": "i2", "32S": "i4", "32F": "f4", "64F": "f8"}
 _CHANNELS = {"mono": 1, "rgb": 3, "bgr": 3, "rgba": 4, "bgra": 4}
@@ -27,7 +29,7 @@ _MOSAICS = {"bayer_rggb": "BG", "bayer_bggr": "RG", "bayer_gbrg": "GR", "bayer_g
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """A still, or the frame `index` of a video or bag. Stills are stamped a second apart."""
+    """A still, or the frame `index` of a video or bag. Stills are stamped as a film's frames."""
 
     path: Path
     index: int | None

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from itertools import count
 from pathlib import Path
 from typing import Iterator, Sequence
 
-from alight.analysis.pictures import Picture, Skip, decode
+from alight.analysis.pictures import USUAL_RATE, Picture, Skip, decode
 from alight.analysis.videos import read_video
 from alight.core.errors import InputError
 
@@ -24,15 +25,16 @@ def read_frames(sources: Sequence[Path], topic: str | None = None, skip: Skip | 
     A frame of a folder, video or bag that cannot be read is left out, and `skip` is told its name and why.
     A source with no frame that can be read raises InputError.
     """
-    # The readers are lazy, so a mistyped last name is refused before the work on the first.
     faults: list[str] = []
+    stamps = count(0.0, 1.0 / USUAL_RATE)
 
     def note(name: str, cause: str) -> None:
         faults[:] = [cause]
         if skip:
             skip(name, cause)
 
-    for path, pictures in [(path, _open(path, topic, note)) for path in sources]:
+    # The readers are lazy, so a mistyped last name is refused before the work on the first.
+    for path, pictures in [(path, _open(path, topic, stamps, note)) for path in sources]:
         picture = None
         for picture in pictures:
             yield picture
@@ -46,11 +48,11 @@ def images_in(folder: Path) -> list[Path]:
     return sorted(path for path in visible if path.suffix.lower() in IMAGE_SUFFIXES and not path.is_dir())
 
 
-def _open(path: Path, topic: str | None, skip: Skip) -> Iterator[Picture]:
+def _open(path: Path, topic: str | None, stamps: Iterator[float], skip: Skip) -> Iterator[Picture]:
     try:
         if path.is_dir():
             if files := images_in(path):
-                return _read_stills(files, skip)
+                return _read_stills(files, stamps, skip)
             raise InputError(f"the folder {path} has no images. {_MEND}")
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file. {_MEND}")
@@ -62,17 +64,17 @@ def _open(path: Path, topic: str | None, skip: Skip) -> Iterator[Picture]:
         from alight.analysis.bag_images import read_bag  # its library takes longer to load than an image to search
 
         return read_bag(path, topic, skip)
-    return _read_stills([path], _refuse) if path.suffix.lower() in IMAGE_SUFFIXES else read_video(path, skip)
+    return _read_stills([path], stamps, _refuse) if path.suffix.lower() in IMAGE_SUFFIXES else read_video(path, skip)
 
 
-def _read_stills(files: Sequence[Path], skip: Skip) -> Iterator[Picture]:
-    for number, path in enumerate(files):
+def _read_stills(files: Sequence[Path], stamps: Iterator[float], skip: Skip) -> Iterator[Picture]:
+    for path, stamp in zip(files, stamps):
         try:
             image = decode(path.read_bytes())  # not imread, which fails on some names
         except (OSError, ValueError) as error:
             skip(str(path), getattr(error, "strerror", None) or str(error))
         else:
-            yield Picture(path, None, float(number), image)
+            yield Picture(path, None, stamp, image)
 
 
 def _refuse(name: str, cause: str) -> None:

@@ -7,11 +7,10 @@ from typing import Iterator
 
 import cv2
 
-from alight.analysis.pictures import Picture, Skip, source_name, to_grey
+from alight.analysis.pictures import USUAL_RATE, Picture, Skip, source_name, to_grey
 from alight.core.errors import InputError
 
 _LONGEST_GAP = 100  # frames: OpenCV reports a damaged frame just as it reports the end
-_USUAL_RATE = 30.0  # Hz, for a file that states none
 _TEXT = cv2.VideoWriter.fourcc(*"ansi")  # FFmpeg plays any text file, as a film of a terminal
 
 
@@ -30,7 +29,7 @@ def read_video(path: Path, skip: Skip) -> Iterator[Picture]:
         if not capture.isOpened() or path.suffix.lower() == ".txt" or capture.get(cv2.CAP_PROP_FOURCC) == _TEXT:
             raise InputError(f"{path} is not an image, a video or a ROS 1 bag, or it is damaged. Name one that is.")
         rate = capture.get(cv2.CAP_PROP_FPS)
-        period = 1.0 / (rate if rate > 0.0 else _USUAL_RATE)
+        period = 1.0 / (rate if rate > 0.0 else USUAL_RATE)
         index, last, stamp = 0, -1, -period
         while index - last <= _LONGEST_GAP:
             found, image = capture.read()
