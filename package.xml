@@ -24,7 +24,6 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_ros</exec_depend>
-  <exec_depend>usb_cam</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
   <test_depend>rosbag</test_depend>
   <test_depend>rostest</test_depend>

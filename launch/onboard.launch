@@ -8,31 +8,35 @@
   <arg name="guidance" default="" doc="alight, or autopilot to feed the firmware's own precision landing."/>
   <arg name="out" default="" doc="The folder for the bag and the report; by default a new one in flights/."/>
 
-  <arg name="camera" default="usb_cam" doc="usb_cam, or none for a driver that you start."/>
+  <arg name="camera" default="uvc" doc="uvc, realsense, video, or none for a driver that you start."/>
   <arg name="image" default="camera/image_raw" doc="The topic of the images."/>
   <arg name="camera_info" default="camera/camera_info" doc="The topic of their calibration."/>
-  <arg name="device" default="/dev/video0" doc="For usb_cam: the camera."/>
-  <arg name="width" default="$(eval 320 if profile == 'light' else 640)" doc="For usb_cam: in pixels."/>
-  <arg name="height" default="$(eval 240 if profile == 'light' else 480)" doc="For usb_cam: in pixels."/>
-  <arg name="fps" default="$(eval 15 if profile == 'light' else 30)" doc="For usb_cam: frames a second."/>
-  <arg name="pixel_format" default="yuyv" doc="For usb_cam: what the camera sends, such as yuyv, mjpeg or grey."/>
-  <arg name="camera_info_url" default="" doc="For usb_cam: the calibration; by default in ~/.ros/camera_info."/>
+  <arg name="device" default="" doc="A device's path, a RealSense's serial number or a video; by default the first."/>
+  <arg name="calibration" default="" doc="The calibration file. A RealSense needs none."/>
+  <arg name="width" default="$(eval 320 if profile == 'light' else 640)" doc="In pixels."/>
+  <arg name="height" default="$(eval 240 if profile == 'light' else 480)" doc="In pixels."/>
+  <arg name="fps" default="$(eval 15 if profile == 'light' else 30)" doc="Frames a second."/>
+  <arg name="latency" default="0" doc="Seconds to take off each stamp: the delay that the camera does not report."/>
+  <arg name="pixel_format" default="yuyv" doc="For uvc: what the camera sends: yuyv, uyvy, mjpeg or grey."/>
+  <arg name="stream" default="color" doc="For realsense: color or infrared."/>
+  <arg name="depth" default="true" doc="For realsense: whether to publish camera/range."/>
 
   <remap from="camera/image_raw" to="$(arg image)"/>
   <remap from="camera/camera_info" to="$(arg camera_info)"/>
 
-  <!-- A look-up, so that any other camera is refused. -->
-  <node if="$(eval {'usb_cam': True, 'none': False}[camera])" pkg="usb_cam" type="usb_cam_node" name="camera"
-        output="screen" respawn="true" respawn_delay="2">
-    <param name="video_device" type="str" value="$(arg device)"/>
-    <param name="image_width" type="int" value="$(arg width)"/>
-    <param name="image_height" type="int" value="$(arg height)"/>
-    <param name="framerate" type="int" value="$(arg fps)"/>
+  <!-- A look-up, so that any other camera is refused. The node reconnects by itself; respawn is for a crashed driver. -->
+  <node if="$(eval {'uvc': True, 'realsense': True, 'video': True, 'none': False}[camera])"
+        pkg="alight" type="camera" name="camera" output="screen" respawn="true" respawn_delay="2">
+    <param name="driver" type="str" value="$(arg camera)"/>
+    <param name="device" type="str" value="$(arg device)"/>
+    <param name="calibration" type="str" value="$(arg calibration)"/>
+    <param name="width" type="int" value="$(arg width)"/>
+    <param name="height" type="int" value="$(arg height)"/>
+    <param name="fps" type="int" value="$(arg fps)"/>
+    <param name="latency" type="double" value="$(arg latency)"/>
     <param name="pixel_format" type="str" value="$(arg pixel_format)"/>
-    <param name="camera_frame_id" value="camera_optical"/>
-    <!-- The name picks the default calibration file, so each size keeps its own. -->
-    <param name="camera_name" value="alight_$(arg width)x$(arg height)"/>
-    <param name="camera_info_url" type="str" value="$(arg camera_info_url)"/>
+    <param name="stream" type="str" value="$(arg stream)"/>
+    <param name="depth" type="bool" value="$(arg depth)"/>
   </node>
 
   <!-- Not `required`: its death in flight must not end the nodes that fly. -->

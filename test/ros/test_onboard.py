@@ -6,6 +6,7 @@ import pytest
 
 from alight.core.share import locate
 from alight.mission.settings import FlightSettings, overlay
+from alight.perception.devices.settings import DeviceSettings
 from alight.ros.arguments import split_assignments
 
 LAUNCH = Path(__file__).parents[2] / "launch" / "onboard.launch"
@@ -29,7 +30,7 @@ def test_it_starts_all_that_the_check_looks_for(load):
 
     nodes, parameters = load()
     assert set(nodes) == {*NODES, "camera", "settings", "view"}
-    assert (parameters["/camera/image_width"], parameters["/camera/image_height"]) == (640, 480)
+    assert (parameters["/camera/width"], parameters["/camera/height"]) == (640, 480)
     assert not any(node.required for node in nodes.values())
 
 
@@ -41,7 +42,7 @@ def test_no_argument_makes_it_take_off(load, arguments):
 def test_the_light_profile_has_small_images_and_no_view(load):
     nodes, parameters = load("profile:=light")
     assert "view" not in nodes
-    assert [parameters[f"/camera/{key}"] for key in ("image_width", "image_height", "framerate")] == [320, 240, 15]
+    assert [parameters[f"/camera/{key}"] for key in ("width", "height", "fps")] == [320, 240, 15]
     assert parameters["/settings/profile"] == "light"
 
 
@@ -53,8 +54,15 @@ def test_another_driver_is_remapped(load):
 
 
 def test_an_unknown_camera_is_refused(load):
-    with pytest.raises(Exception, match="realsense"):
-        load("camera:=realsense")
+    with pytest.raises(Exception, match="kinect"):
+        load("camera:=kinect")
+
+
+@pytest.mark.parametrize("driver", ["uvc", "realsense", "video"])
+def test_each_of_the_cameras_settings_is_an_argument_with_its_default(load, driver):
+    nodes, parameters = load(f"camera:={driver}", "device:=0123")
+    own = {key[len("/camera/") :]: value for key, value in parameters.items() if key.startswith("/camera/")}
+    assert (nodes["camera"].package, own) == ("alight", DeviceSettings(driver=driver, device="0123").model_dump())
 
 
 def test_guidance_joins_the_other_changes(load):

@@ -1,0 +1,1 @@
+"""Live cameras, without ROS. Each is handed its clock."""
