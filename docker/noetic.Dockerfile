@@ -8,7 +8,7 @@ FROM ros:noetic-ros-base
 
 RUN apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
       geographiclib-tools ros-noetic-mavros ros-noetic-mavros-extras ros-noetic-rqt-gui ros-noetic-rqt-image-view \
-      ros-noetic-rqt-plot ros-noetic-rqt-reconfigure ros-noetic-smach-ros ros-noetic-usb-cam wget \
+      ros-noetic-rqt-plot ros-noetic-rqt-reconfigure ros-noetic-smach-ros wget \
     && geographiclib-get-geoids egm96-5
 
 COPY . /opt/alight

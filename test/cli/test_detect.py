@@ -178,7 +178,7 @@ def test_the_stated_corners_and_position_of_real_fiducials(detect):
 def test_the_markers_in_a_real_bag(detect):
     bag = real_file("markers/fiducials/aruco_images.bag")
     outcome = detect(bag, "--dictionary", "DICT_5X5_1000", "--marker-size", 0.145, "--json")
-    assert {100, 103, 107, 112} <= set(outcome.ids[0]) <= {100, 103, 106, 107, 110, 111, 112}
+    assert sorted(outcome.ids[0]) == [100, 103, 106, 107, 110, 111, 112]
     assert all("position" in marker for marker in outcome.frames[0]["markers"])
 
 

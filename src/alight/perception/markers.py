@@ -14,7 +14,7 @@ from alight.perception.edges import refine_corners
 from alight.perception.outlines import Look, find_outlines
 
 # For most markers; shadows; small ones with thin margins; faint, blurred or noisy ones; large ones in shadow.
-LOOKS = (Look(1, 13, 0.75), Look(1, 31, 0.45, True), Look(1, 7, 0.8), Look(2, 19, 0.9), Look(2, 35, 0.45, True))
+LOOKS = (Look(1, 13, 0.75), Look(1, 31, 0.45, True), Look(1, 7, 0.84), Look(2, 13, 0.93), Look(2, 35, 0.45, True))
 _WINDOW_LOOKS = (Look(1, 15, 0.75), Look(1, 41, 0.5, True), Look(1, 15, 0.92))
 
 _CELL = 4.0  # pixels: a window is shrunk until the cells of its smallest marker are this wide
