@@ -24,7 +24,8 @@ def test_corners_are_found_to_a_fraction_of_a_pixel(tilt, turn, depth, frames):
     pose, detector = (facing(tilt, turn), (0.013, -0.021, depth)), PadDetector(PAD, SETTINGS)
     for _ in range(frames):
         found = {marker.id: marker.corners for marker in detect(LAYOUT, *pose, detector).markers}
-    errors = np.vstack([found[marker.id] - pixels_of(marker.corners, *pose) for marker in PAD.markers[:2]])
+    wanted = PAD.markers if frames == 1 else PAD.markers[:2]  # it follows the largest
+    errors = np.vstack([found[marker.id] - pixels_of(marker.corners, *pose) for marker in wanted])
     assert np.sqrt(np.mean(errors**2)) < 0.25
     assert np.abs(errors.mean(axis=0)).max() < 0.05
 
