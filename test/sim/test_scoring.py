@@ -70,8 +70,8 @@ CASES = {
     "a foot over the edge": ("missed", arrive(x=0.6) + rest(x=0.6, contacts=Contacts(3))),
     "a failsafe landing on the ground": ("aborted", set_down_beside(Mode.LANDING)),
     "a touch and then a failsafe": ("aborted", arrive() + set_down_beside(Mode.LANDING)),
-    "holding": ("aborted", [Phase(4.0, height=5.0, mode=Mode.HOLDING, given_up=True)]),
-    "handed to the pilot": ("aborted", [Phase(4.0, height=5.0, mode=Mode.PILOT, given_up=True)]),
+    "holding": ("aborted", [Phase(4.0, height=5.0, x=3.0, mode=Mode.HOLDING, given_up=True)]),
+    "handed to the pilot": ("aborted", [Phase(4.0, height=5.0, x=3.0, mode=Mode.PILOT, given_up=True)]),
     "never took off": ("aborted", rest(x=5.0, contacts=ON_GROUND, given_up=True)),
     "hovering for ever": ("timeout", [Phase(11.0, height=5.0)]),
     "on the deck with the motors running": ("timeout", [*arrive(), Phase(10.0, contacts=ON_DECK)]),
@@ -83,6 +83,10 @@ CASES = {
 def test_outcome(case):
     outcome, phases = CASES[case]
     assert score_of(phases).outcome == outcome
+
+
+def test_a_hold_that_drifts_away_is_no_safe_end():
+    assert score_of([Phase(4.0, height=5.0, x=3.0, across=1.0, mode=Mode.HOLDING, given_up=True)]) is None
 
 
 def test_a_landing_counts_only_after_three_seconds_at_rest():
