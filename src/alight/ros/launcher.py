@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 import json
 import os
 import re
@@ -18,7 +17,7 @@ from alight.core.errors import InputError, quote, suggest
 from alight.core.share import shipped
 from alight.ros.arguments import split_assignments
 from alight.sim.choice import check_autopilot, check_world
-from alight.sim.isolation import has_loopback_alone, isolating_command
+from alight.sim.isolation import has_loopback_alone, isolating_command, when_orphaned
 from alight.sim.scenario import load_scenario, scenario_label
 
 # Each argument's default, the pattern of its values, and those in words.
@@ -36,7 +35,6 @@ ARGUMENTS = {
 }
 LOG_FILE = "roslaunch.log"
 _DEFAULT_PORT = 11311
-_PR_SET_PDEATHSIG = 1
 _LOG_LINE = re.compile(r"\[(INFO|WARN|ERROR|FATAL)\] (.*?)(\x1b\[0m)?$")
 
 
@@ -100,7 +98,7 @@ def _roslaunch(values: dict[str, str], folder: Path) -> bool:
         errors="replace",
         start_new_session=True,
         # Even if this process is killed outright, roslaunch is told to end its nodes.
-        preexec_fn=lambda: ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
+        preexec_fn=when_orphaned(signal.SIGTERM),
     )
     interrupted = False
 

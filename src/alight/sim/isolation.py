@@ -1,16 +1,27 @@
-"""A network with loopback alone. Gazebo, the firmwares and MAVROS listen on every interface that they find."""
+"""Keeping child processes in bounds: on loopback alone, and alive no longer than their parent.
+
+Gazebo, the firmwares and MAVROS listen on every interface that they find.
+"""
 
 from __future__ import annotations
 
+import ctypes
 import os
 import shutil
 import socket
 import subprocess
 import sys
+from typing import Callable
 
 from alight.core.errors import InputError
 
 _SIOCSIFFLAGS, _UP_LOOPBACK_RUNNING = 0x8914, 0x49
+_PR_SET_PDEATHSIG = 1
+
+
+def when_orphaned(signal_number: int) -> Callable[[], object]:
+    """Return a `preexec_fn` that has the child sent this signal when its parent ends, however it ends."""
+    return lambda: ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal_number)
 
 
 def has_loopback_alone() -> bool:

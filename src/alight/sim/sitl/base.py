@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 import signal
 import subprocess
 import tempfile
@@ -17,6 +16,7 @@ from alight.core.errors import InputError
 from alight.core.frames import Array
 from alight.core.records import Mode
 from alight.sim.body import Body
+from alight.sim.isolation import when_orphaned
 from alight.sim.sitl.programs import find_program, parameter_files
 from alight.sim.sitl.relay import Relay
 from alight.sim.sitl.sensors import Reading, Sensors
@@ -24,7 +24,6 @@ from alight.sim.sitl.sensors import Reading, Sensors
 SILENCE_LIMIT = 20.0  # s of wall time that a firmware may take over one step
 # Thrust is this much the square of a motor's command, and the rest proportional. The parameter files agree.
 _THRUST_CURVE = 0.65
-_PR_SET_PDEATHSIG = 1
 
 
 class Sitl(ABC):
@@ -102,8 +101,7 @@ class Sitl(ABC):
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=subprocess.STDOUT,
-                # It must not outlive the simulator, however that ends.
-                preexec_fn=lambda: ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL),
+                preexec_fn=when_orphaned(signal.SIGKILL),
             )
         self._resources.callback(self._process.wait)
         self._resources.callback(self._process.kill)  # in lock-step it could not see a gentler signal through
