@@ -5,6 +5,7 @@ find_package(catkin REQUIRED COMPONENTS geometry_msgs message_generation std_msg
 catkin_python_setup()
 
 add_message_files(DIRECTORY msg)
+add_service_files(DIRECTORY srv)
 generate_messages(DEPENDENCIES geometry_msgs std_msgs LANGS genpy gencpp)
 catkin_package(CATKIN_DEPENDS geometry_msgs message_runtime std_msgs)
 

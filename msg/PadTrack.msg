@@ -6,3 +6,4 @@ float64 heading       # of the pad's x axis, rad from east
 float64 turn_rate     # rad/s
 float64 position_std  # horizontal, m
 float64 velocity_std  # horizontal, m/s
+string pad            # its fingerprint

@@ -59,6 +59,8 @@ def to_message(record: Any, frame: str, factory: Factory) -> Any:
 def from_message(message: Any, record: type[R]) -> R:
     fields: dict[str, Any] = {}
     for field in dataclasses.fields(record):  # type: ignore[arg-type]
+        if field.name != "stamp" and not hasattr(message, field.name):
+            continue  # a bag from before the field was added
         value = seconds(message.header.stamp) if field.name == "stamp" else getattr(message, field.name)
         kind = getattr(sys.modules[record.__module__], str(field.type), None)
         if "shape" in field.metadata:

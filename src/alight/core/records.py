@@ -16,8 +16,11 @@ import numpy as np
 from alight.core.frames import Array, from_euler, from_quaternion, skew, wrap, yaw_of
 
 
-def _zeros() -> Array:
-    return field(default_factory=lambda: np.zeros(3))
+BOTTOM, FRONT = "bottom", "front"  # the cameras
+
+
+def _zeros(compare: bool = True) -> Array:
+    return field(default_factory=lambda: np.zeros(3), compare=compare)
 
 
 def _unset(*shape: int) -> Array:
@@ -30,6 +33,24 @@ class Frame:
 
     stamp: float
     image: Array
+    camera: str = BOTTOM
+
+
+@dataclass(frozen=True)
+class Focus:
+    """Which camera to look through, and for what: a pad as JSON, or if empty the one in the settings."""
+
+    stamp: float
+    camera: str = BOTTOM
+    pad: str = ""
+
+
+@dataclass(frozen=True)
+class Change:
+    """Settings to change in flight, as JSON in the shape of a config file."""
+
+    stamp: float
+    settings: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +125,8 @@ class Marker:
 class Detection:
     """What one frame showed. The pad's pose is in the optical frame, and NaN where there is none.
 
-    The covariance is of position, then of small rotations about the optical axes.
+    The covariance is of position, then of small rotations about the optical axes. `pad` is the fingerprint of the
+    pad that was looked for.
     """
 
     stamp: float
@@ -113,6 +135,8 @@ class Detection:
     orientation: Array = _unset(4)
     covariance: Array = field(default_factory=lambda: np.full((6, 6), np.nan), metadata={"shape": (6, 6)})
     reprojection_error: float = math.nan
+    camera: str = BOTTOM
+    pad: str = ""
 
     @property
     def has_pad(self) -> bool:
@@ -121,8 +145,9 @@ class Detection:
 
 @dataclass(frozen=True)
 class ImageFeatures:
-    """The pad as a level camera at the body's centre would see it, with `heading` at the top of its image.
+    """The pad as a level camera at the body's centre would see it.
 
+    The bottom camera has `heading` at the top of its image, and the front one looks along it.
     `x` and `y` are its centre in normalised image coordinates. `scale` is the size in the image of one metre
     on the pad, which is the inverse of its depth.
     """
@@ -132,11 +157,15 @@ class ImageFeatures:
     y: float
     scale: float
     heading: float
+    camera: str = BOTTOM
 
 
 @dataclass(frozen=True, eq=False)
 class PadTrack:
-    """The pad's motion as of its last sighting. The deviations are horizontal."""
+    """The pad's motion as of its last sighting. The deviations are horizontal.
+
+    The heading is that of its x axis. For a pad that stands upright, it points right as one faces the pad.
+    """
 
     stamp: float
     position: Array
@@ -145,6 +174,7 @@ class PadTrack:
     turn_rate: float
     position_std: float
     velocity_std: float
+    pad: str = ""
 
     @property
     def acceleration(self) -> Array:
@@ -196,7 +226,10 @@ class Setpoint:
 
 @dataclass(frozen=True, eq=False)
 class Command:
-    """A yaw rate and a velocity. An attitude and thrust (0 to 1), unless NaN, are flown in the velocity's place."""
+    """A yaw rate and a velocity. An attitude and thrust (0 to 1), unless NaN, are flown in the velocity's place.
+
+    An attitude without a thrust is for a vehicle that takes a tilt and a climb rate. Others fly the velocity.
+    """
 
     stamp: float
     yaw_rate: float
@@ -211,9 +244,15 @@ class Command:
 
 @dataclass(frozen=True)
 class MissionStatus:
-    """The state machine's state, the approaches begun so far, and why it left the state before."""
+    """The state machine's state, the approaches begun so far, and why it left the state before.
+
+    A mission of `tasks` tasks is at number `task`, counted from 1. Its points are measured from `origin`.
+    """
 
     stamp: float
     state: str
     attempts: int
     reason: str = ""
+    task: int = 0
+    tasks: int = 0
+    origin: Array = _zeros(compare=False)

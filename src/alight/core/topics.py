@@ -9,6 +9,7 @@ from alight.core import records
 WORLD_FRAME = "odom"
 BODY_FRAME = "base_link"
 CAMERA_FRAME = "camera_optical"
+FRONT_CAMERA_FRAME = "front_camera_optical"
 PAD_FRAME = "pad"
 
 
@@ -34,10 +35,22 @@ TRACK = Topic("alight/track", records.PadTrack)
 GOAL = Topic("alight/goal", records.Goal)
 SETPOINT = Topic("alight/setpoint", records.Setpoint)
 MISSION = Topic("alight/mission", records.MissionStatus)
+FOCUS = Topic("alight/focus", records.Focus)
+CHANGE = Topic("alight/change", records.Change)
 
-FLIGHT_TOPICS = (STATE, STATUS, REQUEST, COMMAND, DETECTION, FEATURES, TRACK, GOAL, SETPOINT, MISSION)
+FLIGHT_TOPICS = (STATE, STATUS, REQUEST, COMMAND, DETECTION, FEATURES, TRACK, GOAL, SETPOINT, MISSION, FOCUS, CHANGE)
 
-IMAGE = "camera/image_raw"  # sensor_msgs/Image
-CAMERA_INFO = "camera/camera_info"  # sensor_msgs/CameraInfo
+
+class CameraTopics(NamedTuple):
+    image: str  # sensor_msgs/Image
+    info: str  # sensor_msgs/CameraInfo
+    frame: str
+
+
+IMAGE, CAMERA_INFO = "camera/image_raw", "camera/camera_info"
+CAMERAS = {
+    records.BOTTOM: CameraTopics(IMAGE, CAMERA_INFO, CAMERA_FRAME),
+    records.FRONT: CameraTopics("front_camera/image_raw", "front_camera/camera_info", FRONT_CAMERA_FRAME),
+}
 SNAPSHOT = "alight/snapshot/compressed"  # sensor_msgs/CompressedImage: the frames that are recorded
 SETTINGS = "alight/settings"  # std_msgs/String, latched: the flight settings as JSON

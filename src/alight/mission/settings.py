@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any, Literal, Sequence
+from typing import Any, Literal, Sequence, Tuple
 
 from pydantic import Field, ValidationInfo, field_validator
 
 from alight.control.controller import ControlSettings
 from alight.core.documents import parse_assignments, read_document
+from alight.core.records import BOTTOM, FRONT
 from alight.core.settings import Point, Settings, follow_name, load, number, option
 from alight.estimation.image_state import ImageStateSettings
 from alight.estimation.tracker import TrackerSettings
 from alight.guidance.planner import PlannerSettings
 from alight.mission.funnel import Funnel
 from alight.mission.touchdown import TouchdownSettings
-from alight.perception.camera import Mount
+from alight.perception.camera import FRONT_MOUNT, CameraName, Mount
 from alight.perception.detector import PerceptionSettings
 from alight.perception.pad import Pad, load_pad
 from alight.vehicles.bridge import BridgeSettings
@@ -58,7 +59,9 @@ class FlightSettings(Settings):
     """Everything that the flight code is told."""
 
     pad: Pad = Field(default_factory=load_pad, description="A shipped pad's name, a pad file, or the pad itself.")
-    mount: Mount = option(Mount(), "The camera on the body.")
+    mount: Mount = option(Mount(), "The bottom camera on the body.")
+    front_mount: Mount = option(FRONT_MOUNT, "The front camera on the body.")
+    cameras: Tuple[CameraName, ...] = option(("bottom",), "The cameras that are fitted: bottom, front or both.")
     perception: PerceptionSettings = option(PerceptionSettings(), "Marker detection and pose.")
     image_state: ImageStateSettings = option(ImageStateSettings(), "The image state estimator.")
     tracker: TrackerSettings = option(TrackerSettings(), "The pad tracker.")
@@ -72,6 +75,10 @@ class FlightSettings(Settings):
     @classmethod
     def _load_named_pad(cls, value: Any, info: ValidationInfo) -> Any:
         return follow_name(Pad, "pad", value, info)
+
+    @property
+    def mounts(self) -> dict[str, Mount]:
+        return {BOTTOM: self.mount, FRONT: self.front_mount}
 
 
 def load_settings(path: Path | None = None, assignments: Sequence[str] = ()) -> FlightSettings:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Sequence
+from typing import Literal, Sequence
 
 import cv2
 import numpy as np
@@ -22,6 +22,8 @@ _UNTIL_CONVERGED = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 50, 1e-4)
 _ANGLES = np.linspace(0.0, math.radians(89.0), 2048)  # from the axis; at 90° a ray has no x/z
 _MAX_OFF_CENTRE = 0.08  # of the image: more than real lenses are, less than the next common resolution gives
 _TINY = 1e-12
+
+CameraName = Literal["bottom", "front"]
 
 
 @dataclass(frozen=True)
@@ -137,3 +139,6 @@ class Mount(Settings):
     @property
     def body_from_camera(self) -> Array:
         return from_euler(*map(math.radians, (self.roll_deg, self.pitch_deg, self.yaw_deg))) @ FLU_FROM_OPTICAL
+
+
+FRONT_MOUNT = Mount(position=(0.1, 0.0, 0.0), pitch_deg=0.0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import zlib
 from itertools import combinations
 from pathlib import Path
 from typing import Tuple
@@ -80,6 +81,11 @@ class Pad(Settings):
                 mend = f"Move it, or raise the pad's size to {math.ceil(1000.0 * needed) / 1000.0:g} m."
                 raise Conflict(f"marker {marker.id} is off the sheet. {mend}", key, ("size",))
         return self
+
+    @property
+    def fingerprint(self) -> str:
+        """A short word that tells this pad from others."""
+        return f"{zlib.crc32(self.model_dump_json().encode()):08x}"
 
     def draw(self, pixels: int) -> Array:
         """Return the sheet as a square grey image, with each edge true to a fraction of a pixel."""

@@ -1,0 +1,3 @@
+# Settings to change in flight.
+std_msgs/Header header
+string settings  # JSON, in the shape of a config file
