@@ -6,7 +6,18 @@ import typer
 from rich.progress import track
 from typing_extensions import Annotated
 
-from alight.cli.options import MAX_SEED, AsJson, Assignments, Out, World, print_json, progress_console
+from alight.cli.options import (
+    MAX_SEED,
+    AsJson,
+    Assignments,
+    Config,
+    MissionFile,
+    Out,
+    World,
+    checked_scenario,
+    print_json,
+    progress_console,
+)
 
 MAX_TRIALS = 100_000
 
@@ -16,6 +27,8 @@ def campaign(
     trials: Annotated[int, typer.Option(min=1, max=MAX_TRIALS, help="How many seeds to fly.")],
     seed: Annotated[int, typer.Option(min=0, max=MAX_SEED, metavar="FIRST", help="The first seed.")] = 0,
     assignments: Assignments = None,
+    config: Config = "",
+    mission: MissionFile = "",
     jobs: Annotated[Optional[int], typer.Option(min=1, help="Processes; by default one for each core.")] = None,
     world: World = "mujoco",
     out: Out = None,
@@ -23,12 +36,8 @@ def campaign(
 ) -> None:
     """Fly many seeds of a scenario, and give their statistics."""
     from alight.analysis import result as results
-    from alight.sim.choice import check_autopilot, check_world
-    from alight.sim.scenario import load_scenario, scenario_label
 
-    loaded, label = load_scenario(scenario, assignments or ()), scenario_label(scenario)
-    check_world(world, loaded)
-    check_autopilot("builtin", loaded)
+    loaded, label = checked_scenario(scenario, assignments, config, mission, world)
     path = results.claim_folder(out, f"{label}-campaign") / results.CAMPAIGN_FILE
 
     from alight.analysis.campaign import run_trials, summarise

@@ -7,25 +7,34 @@ from typing import Any
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.options import MAX_SEED, AsJson, Assignments, Out, World, print_json, progress_console
+from alight.cli.options import (
+    MAX_SEED,
+    AsJson,
+    Assignments,
+    Config,
+    MissionFile,
+    Out,
+    World,
+    checked_scenario,
+    print_json,
+    progress_console,
+)
 
 
 def fly(
     scenario: Annotated[str, typer.Argument(help="A shipped scenario's name, or a YAML file.")] = "rover",
     seed: Annotated[int, typer.Option(min=0, max=MAX_SEED, help="The same seed gives the same flight.")] = 0,
     assignments: Assignments = None,
+    config: Config = "",
+    mission: MissionFile = "",
     world: World = "mujoco",
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
     """Fly one simulated landing, and write its result, bag and report."""
     from alight.analysis import result as results
-    from alight.sim.choice import check_autopilot, check_world
-    from alight.sim.scenario import load_scenario, scenario_label
 
-    loaded, label = load_scenario(scenario, assignments or ()), scenario_label(scenario)
-    check_world(world, loaded)
-    check_autopilot("builtin", loaded)
+    loaded, label = checked_scenario(scenario, assignments, config, mission, world)
     folder = results.claim_folder(out, f"{label}-seed{seed}")
 
     from alight.analysis.bag import BagWriter, FlightRecorder

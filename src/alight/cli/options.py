@@ -4,17 +4,27 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import Any, List, Optional
+from typing import TYPE_CHECKING, Any, List, Optional
 
 import typer
 from rich.console import Console
 from typing_extensions import Annotated
+
+if TYPE_CHECKING:
+    from alight.sim.scenario import Scenario
 
 MAX_SEED = 2**31 - 1
 
 Assignments = Annotated[
     Optional[List[str]],
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting: a dotted key and a YAML value."),
+]
+Config = Annotated[
+    str,
+    typer.Option(metavar="NAME|FILE", help="A flight config file, or a shipped profile, to lay over the scenario's."),
+]
+MissionFile = Annotated[
+    str, typer.Option("--mission", metavar="NAME|FILE", help="A mission to fly in place of the scenario's.")
 ]
 Out = Annotated[
     Optional[Path],
@@ -25,6 +35,20 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document, a
 
 # Progress goes to standard error. Markup is off, so that users' text stays text.
 progress_console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def checked_scenario(
+    name: str, assignments: list[str] | None, config: str, mission: str, world: str
+) -> tuple[Scenario, str]:
+    """Return a scenario that can be flown in one process, and its label."""
+    from alight.sim.choice import check_autopilot, check_world
+    from alight.sim.scenario import load_scenario, scenario_label
+
+    chosen = [f"flight.mission.file={json.dumps(mission, ensure_ascii=False)}"] if mission else []
+    scenario = load_scenario(name, [*(assignments or ()), *chosen], config)
+    check_world(world, scenario)
+    check_autopilot("builtin", scenario)
+    return scenario, scenario_label(name)
 
 
 def print_json(document: Any) -> None:

@@ -8,7 +8,7 @@ from typing import Any, Literal, Optional, Sequence, Tuple
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from alight.core.documents import parse_assignments, read_document
+from alight.core.documents import Document, parse_assignments, read_document
 from alight.core.errors import InputError, quote
 from alight.core.settings import REQUIRED, Conflict, Settings, follow_name, load, load_named, number, option
 from alight.core.share import locate
@@ -41,7 +41,7 @@ class Fault(Settings):
 class Scenario(Settings):
     """The flight code is given `flight`, and nothing else of this."""
 
-    file_keys = (*Settings.file_keys, "extends")
+    file_keys = (*Settings.file_keys, "extends", "config")
 
     vehicle: Vehicle = Field(
         default_factory=lambda: load_named(Vehicle, "vehicle", "f450"),
@@ -73,9 +73,12 @@ class Scenario(Settings):
         return self
 
 
-def load_scenario(name: str = "rover", assignments: Sequence[str] = ()) -> Scenario:
-    """Load a shipped scenario by its name or a file by its path, changed by `dotted.key=value` strings."""
-    return load(Scenario, parse_assignments(assignments), _load_file(locate("scenario", name)))
+def load_scenario(name: str = "rover", assignments: Sequence[str] = (), config: str = "") -> Scenario:
+    """Load a shipped scenario or a file. Lay a flight config over it, and then `dotted.key=value` strings."""
+    scenario = _load_file(locate("scenario", name))
+    if config:
+        scenario = _configured(scenario, locate("profile", config))
+    return _amended(scenario, parse_assignments(assignments))
 
 
 def scenario_label(name: str) -> str:
@@ -88,19 +91,38 @@ def _load_file(path: Path, children: tuple[Path, ...] = ()) -> Scenario:
     document = read_document(path)
     values = dict(document.values)
     if "extends" not in values:
-        return load(Scenario, document, Scenario())
-    parent = values.pop("extends")
-    if not isinstance(parent, str):
-        problem = "it has no value" if parent is None else f"{quote(parent)} will not do"
-        raise document.error(("extends",), f"{problem}. Give one scenario's name or file.")
-    try:
-        parent_path = locate("scenario", parent, path.parent)
-    except InputError as error:
-        raise document.error(("extends",), str(error)) from None
+        return _amended(Scenario(), document)
+    parent_path = _follow(document, "extends", "scenario")
+    del values["extends"]
     chain = (*children, path)
     if any(parent_path.samefile(child) for child in chain):
         loop = " extends ".join(file.name for file in (*chain, parent_path))
         raise document.error(("extends",), f"this makes a loop: {loop}. Remove it, or name another scenario.")
     if len(chain) > MAX_EXTENDS:
         raise document.error(("extends",), f"a chain may extend {MAX_EXTENDS} times at most. Join some of its files.")
-    return load(Scenario, replace(document, values=values), _load_file(parent_path, chain))
+    return _amended(_load_file(parent_path, chain), replace(document, values=values))
+
+
+def _amended(base: Scenario, document: Document) -> Scenario:
+    values = dict(document.values)
+    if "config" in values:
+        base = _configured(base, _follow(document, "config", "profile"))
+        del values["config"]
+    return load(Scenario, replace(document, values=values), base)
+
+
+def _configured(scenario: Scenario, path: Path) -> Scenario:
+    # Whether its pad fits the deck is checked with the keys that follow.
+    return scenario.model_copy(update={"flight": load(FlightSettings, read_document(path), scenario.flight)})
+
+
+def _follow(document: Document, key: str, kind: str) -> Path:
+    """Return the file that a key names."""
+    name = document.values[key]
+    if not isinstance(name, str):
+        problem = "it has no value" if name is None else f"{quote(name)} will not do"
+        raise document.error((key,), f"{problem}. Give one {kind}'s name or file.")
+    try:
+        return locate(kind, name, document.folder)
+    except InputError as error:
+        raise document.error((key,), str(error)) from None
