@@ -1,0 +1,70 @@
+"""The state that flies the rover thesis's law, from the first sighting to contact."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from alight.core.frames import Array, length
+from alight.core.records import Goal, PadTrack, Reference
+from alight.core.timing import Pacer
+from alight.guidance.rover_pid import RoverPid
+from alight.mission.step import Step, Verdict
+from alight.mission.touchdown import TouchdownDetector
+
+_IN_SIGHT = 0.25  # s: the newest sighting of a pad in view is as old as the camera's latency and a few frames
+
+
+class Chase(Step):
+    """Follows the pad by PID and sinks while it is in sight. Only a drop that the deck stops counts as contact."""
+
+    label, results = "CHASE", ("contact", "gone", "failed")
+
+    def enter(self) -> None:
+        self.progress.attempts += 1
+        self._law = RoverPid(self.settings.rover_pid)
+        self._pacer = Pacer(self.settings.rover_pid.rate)
+        self._ran = -self._pacer.period
+        self._seen: PadTrack | None = None
+        self._offset = self._velocity = np.zeros(3)
+        self._touchdown: TouchdownDetector | None = None
+
+    def tick(self, elapsed: float) -> Verdict:
+        settings, now = self.settings, self.approach()
+        if now.unseen > settings.rover_pid.home_after:
+            return self._leave("the pad was lost")
+        if elapsed > settings.rover_pid.timeout:
+            return self._leave("the pad was not caught in time")
+        if now.clearance < -settings.touchdown.max_clearance and self._law.dropping:
+            return self._leave("no contact where the deck should be")
+        if self._touchdown and self._touchdown.update(self.state.stamp, now.clearance, now.sink_rate):
+            return "contact", "the deck stopped the drop"
+        if self._pacer.due(elapsed):
+            self._velocity = self._steer(now.unseen, elapsed - self._ran)
+            self._ran = elapsed
+        free = np.full(3, math.nan)
+        self.cockpit.send(Goal(self.cockpit.now(), Reference.WORLD, free, self.progress.yaw, self._velocity))
+        return None
+
+    def _steer(self, unseen: float, dt: float) -> Array:
+        settings, state, track = self.settings, self.state, self.cockpit.track
+        assert track is not None, "the search waits for the first track"
+        if track is not self._seen:
+            # The law gets the offset as the camera saw it, and no prediction of the pad's motion since.
+            self._seen = track
+            self._offset = track.position - state.position + state.velocity * (state.stamp - track.stamp)
+        self._law.settings = settings.rover_pid
+        velocity = self._law.step(self._offset, length(track.velocity[:2]), unseen <= _IN_SIGHT, dt)
+        if not self._law.dropping:
+            self._touchdown = None
+        elif self._touchdown is None:
+            # A short drop never reaches its full speed, so a stall is judged as in the gentler landing.
+            rate = min(settings.rover_pid.drop_rate, settings.funnel.touchdown_rate)
+            self._touchdown = TouchdownDetector(settings.touchdown, rate)
+        return velocity
+
+    def _leave(self, cause: str) -> Verdict:
+        if self.progress.attempts < self.settings.max_attempts:
+            return "gone", cause
+        return "failed", f"{cause}, on the last of {self.progress.attempts} attempts"
