@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from alight.control.forces import Drag, HoverThrust
+from alight.control.forces import Drag, HoverThrust, fade
 from alight.control.module import Module, ModuleSettings
 from alight.core.frames import GRAVITY, Array, clamp, from_thrust_axis, limit_length, to_quaternion, wrap
 from alight.core.records import Command, Mode, Setpoint, VehicleState, VehicleStatus
@@ -54,6 +54,18 @@ class Controller:
         self._setpoint: Setpoint | None = None
         self._command: Command | None = None
         self._yaw = 0.0
+        self._tilt_bump = 0.0  # degrees
+
+    def configure(self, settings: ControlSettings) -> None:
+        """Take new settings, in flight or not. The command carries on from where it is."""
+        self._tilt_bump += self._settings.max_tilt_deg - settings.max_tilt_deg
+        self._settings = settings
+        self._drag.time_constant = settings.drag_filter
+        if self._command is None and settings.hover_thrust != self.hover.initial:
+            self.hover = HoverThrust(settings.hover_thrust, settings.hover_memory)
+        self.hover.configure(settings.hover_thrust, settings.hover_memory)
+        for name, module in self.modules.items():
+            module.configure(getattr(settings, name))
 
     def observe_status(self, status: VehicleStatus) -> None:
         self._following = status.mode is Mode.FOLLOWING
@@ -73,36 +85,59 @@ class Controller:
             self._start(state)
         elif now <= self._command.stamp:
             return None
-        elif not self._command.is_velocity:
-            # A descent that goes nowhere may be resting on its feet, which would pass for thrust.
-            if not setpoint.velocity[2] < min(0.0, 2.0 * state.velocity[2]) - _STALL_MARGIN:
-                self.hover.update(self._command.thrust, state, now - self._command.stamp)
-            self._drag.update(state, now - self._command.stamp)
+        else:
+            self._carry_on(self._command, setpoint, state)
 
         # The yaw PID sees an angle that never wraps, and a reference the short way round from it.
         self._yaw += wrap(state.yaw - self._yaw)
         yaws = np.array([[self._yaw + wrap(setpoint.yaw - self._yaw)], [self._yaw], [setpoint.yaw_rate]])
         yaw_rate = float(self.modules["yaw"].step(now, *yaws)[0])
         velocity = self._run("position", now, setpoint.position, state.position, setpoint.velocity)
-        if self._settings.output == "velocity":
+        if self._settings.output == "velocity" or not self._settings.horizontal_speed.enabled:
+            for name in ("horizontal_speed", "vertical_speed"):
+                self.modules.pop(name, None)
             self._command = Command(now, yaw_rate, velocity=velocity)
         else:
             acceleration = self._run("speed", now, velocity, state.velocity, setpoint.acceleration)
-            self._command = Command(now, yaw_rate, *self._attitude_and_thrust(acceleration, state), velocity)
+            orientation, thrust = self._attitude_and_thrust(acceleration, state)
+            thrust = thrust if self._settings.vertical_speed.enabled else math.nan
+            self._command = Command(now, yaw_rate, orientation, thrust, velocity)
         return self._command
 
     def _start(self, state: VehicleState) -> None:
         """Begin from what the vehicle is already doing."""
-        self._drag.value = state.world_from_body[:, :2] @ state.specific_force[:2] * bool(self._settings.drag_filter)
-        axis = state.world_from_body[:, 2]
+        self._drag.start(state)
+        self._tilt_bump = 0.0
         outputs = {
             "horizontal_position": state.velocity[:2],
             "vertical_position": state.velocity[2:],
-            "horizontal_speed": GRAVITY * axis[:2] / max(axis[2], 0.5) + self._drag.value[:2],
+            "horizontal_speed": self._leaning(state, GRAVITY),
             "vertical_speed": np.zeros(1),
             "yaw": state.angular_velocity[2:],
         }
         self.modules = {name: Module(getattr(self._settings, name), value) for name, value in outputs.items()}
+
+    def _carry_on(self, last: Command, setpoint: Setpoint, state: VehicleState) -> None:
+        """Learn from the last command, and take back any speed loop that the vehicle is no longer to fly."""
+        dt, settings = state.stamp - last.stamp, self._settings
+        self._drag.update(state, dt)
+        self._tilt_bump = fade(self._tilt_bump, dt)
+        if not last.is_velocity:
+            # A descent that goes nowhere may be resting on its feet, which would pass for thrust.
+            if not setpoint.velocity[2] < min(0.0, 2.0 * state.velocity[2]) - _STALL_MARGIN:
+                self.hover.update(last.thrust, state, dt)
+            return
+        lift = max(state.specific_force[2] * state.world_from_body[2, 2], _MIN_LIFT)
+        if "horizontal_speed" not in self.modules:
+            self.modules["horizontal_speed"] = Module(settings.horizontal_speed, self._leaning(state, lift))
+        if "vertical_speed" not in self.modules or settings.vertical_speed.enabled:
+            self.modules["vertical_speed"] = Module(settings.vertical_speed, lift - GRAVITY + self._drag.value[2:])
+
+    def _leaning(self, state: VehicleState, lift: float) -> Array:
+        """Return the horizontal acceleration that would be commanded as the present attitude."""
+        axis = state.world_from_body[:, 2]
+        acceleration: Array = lift * axis[:2] / max(axis[2], 0.5) + self._drag.value[:2]
+        return acceleration
 
     def _run(self, loop: str, now: float, *signals: Array) -> Array:
         horizontal = self.modules[f"horizontal_{loop}"].step(now, *(signal[:2] for signal in signals))
@@ -111,7 +146,7 @@ class Controller:
 
     def _attitude_and_thrust(self, acceleration: Array, state: VehicleState) -> tuple[Array, float]:
         force = acceleration - self._drag.value
-        max_tilt = math.radians(self._settings.max_tilt_deg)
+        max_tilt = math.radians(self._settings.max_tilt_deg + self._tilt_bump)
         lift = max(force[2] + GRAVITY, _MIN_LIFT)
         axis = np.append(limit_length(force[:2], lift * math.tan(max_tilt)), lift)
         # The present tilt, not the commanded one, decides how much of the thrust lifts.

@@ -2,46 +2,75 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from alight.core.frames import GRAVITY, clamp
+from alight.core.frames import GRAVITY, Array, clamp
 from alight.core.records import VehicleState
 from alight.core.timing import lag_weight
 
 _THRUST_LAG = 0.08  # s, from a command to its force: the link, then the motors
 _HOVER_RANGE = (0.05, 0.9)
 _PRIOR_WEIGHT = 0.2  # s of flight that the configured value is worth
+_GLIDE = 0.5  # s, slow enough for the speed loops to take up the difference
+
+
+def fade(difference: float, dt: float) -> float:
+    """Return what is left, after `dt`, of the step that a change of settings would have caused."""
+    return difference * math.exp(-dt / _GLIDE)
 
 
 class HoverThrust:
     """Estimates the thrust that holds the weight, as the mean thrust over the mean load factor."""
 
     def __init__(self, initial: float, memory: float) -> None:
-        self.value = initial
+        self.value = self._acting = initial
         self._memory = memory
-        self._elapsed = _PRIOR_WEIGHT
-        self._acting = self._thrust = initial
-        self._load = 1.0
+        self._restart(initial)
+
+    def configure(self, initial: float, memory: float) -> None:
+        """Glide to a new guess, or back to the old one if the learning ends."""
+        if initial != self.initial or not memory:
+            self._restart(initial)
+        self._memory = memory
 
     def update(self, commanded: float, state: VehicleState, dt: float) -> None:
-        if not self._memory:
-            return
         self._acting += lag_weight(dt, _THRUST_LAG) * (commanded - self._acting)
-        weight = lag_weight(dt, min(self._elapsed, self._memory))
-        self._elapsed += dt
-        self._thrust += weight * (self._acting - self._thrust)
-        self._load += weight * (state.specific_force[2] / GRAVITY - self._load)
-        self.value = clamp(self._thrust / max(self._load, 0.1), *_HOVER_RANGE)
+        self._bump = fade(self._bump, dt)
+        if self._memory:
+            weight = lag_weight(dt, min(self._elapsed, self._memory))
+            self._elapsed += dt
+            self._thrust += weight * (self._acting - self._thrust)
+            self._load += weight * (state.specific_force[2] / GRAVITY - self._load)
+        self.value = clamp(self._thrust / max(self._load, 0.1) + self._bump, *_HOVER_RANGE)
+
+    def _restart(self, initial: float) -> None:
+        self.initial = self._thrust = initial
+        self._load, self._elapsed = 1.0, _PRIOR_WEIGHT
+        self._bump = self.value - initial
 
 
 class Drag:
     """Rotors push along the body's z axis alone, so what the accelerometer feels across it is the air."""
 
     def __init__(self, time_constant: float) -> None:
-        self.value = np.zeros(3)
-        self._time_constant = time_constant
+        self.time_constant = time_constant
+        self._felt = np.zeros(3)
+        self._share = float(bool(time_constant))  # glides between none and all when the cancelling is switched
+
+    @property
+    def value(self) -> Array:
+        return self._share * self._felt
+
+    def start(self, state: VehicleState) -> None:
+        self._felt, self._share = _across(state), float(bool(self.time_constant))
 
     def update(self, state: VehicleState, dt: float) -> None:
-        if self._time_constant:
-            felt = state.world_from_body[:, :2] @ state.specific_force[:2]
-            self.value = self.value + lag_weight(dt, self._time_constant) * (felt - self.value)
+        wanted = float(bool(self.time_constant))
+        self._share = wanted + fade(self._share - wanted, dt)
+        self._felt = self._felt + lag_weight(dt, self.time_constant or _GLIDE) * (_across(state) - self._felt)
+
+
+def _across(state: VehicleState) -> Array:
+    return state.world_from_body[:, :2] @ state.specific_force[:2]

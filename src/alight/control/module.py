@@ -1,4 +1,4 @@
-"""A controller module: PIDs that run at their own rate, and start and stop without a bump."""
+"""A controller module: PIDs that run at their own rate, and start, stop and change without a bump."""
 
 from __future__ import annotations
 
@@ -8,19 +8,21 @@ import numpy as np
 
 from alight.control.pid import Pid, PidSettings
 from alight.core.frames import Array
-from alight.core.settings import number
+from alight.core.records import PidTerms
+from alight.core.settings import number, option
 from alight.core.timing import Pacer
 
 
 class ModuleSettings(PidSettings):
     rate: float = number(50.0, "Hz", 1, 500, "How often it runs, at most as often as the vehicle's state comes.")
-    blend_time: float = number(0.15, "s", 0.001, 5, "The time constant over which it takes or yields control.")
+    blend_time: float = number(0.15, "s", 0.001, 5, "The time constant over which a start, stop or change acts.")
+    enabled: bool = option(True, "If not, position and yaw pass their feed-forward, and speed is left to the vehicle.")
 
 
 class Module:
-    """One PID an axis. It runs while its reference is a number; when stopped, the feed-forward passes through.
+    """One PID an axis. It runs while enabled and its reference is a number; otherwise the feed-forward passes through.
 
-    At a start or a stop the output carries on from its last value, and the difference then fades.
+    At a start, a stop or a change of settings the output carries on from its last value, and the difference then fades.
     """
 
     def __init__(self, settings: ModuleSettings, output: Array) -> None:
@@ -28,11 +30,20 @@ class Module:
         self._settings = settings
         self._pacer = Pacer(settings.rate)
         self._output = output
-        self._bump = np.zeros_like(output)
+        self._bump = self._feed_forward = np.zeros_like(output)
         self._ran = -math.inf
+        self._changed = False
+
+    def configure(self, settings: ModuleSettings) -> None:
+        if settings == self._settings:
+            return
+        self._settings, self._changed = settings, True
+        self._pacer = Pacer(settings.rate)
+        for pid in self.pids:
+            pid.configure(settings)
 
     def step(self, now: float, reference: Array, measurement: Array, feed_forward: Array) -> Array:
-        run = bool(np.isfinite(reference).all())
+        run = self._settings.enabled and bool(np.isfinite(reference).all())
         switching = run != bool(self.pids) or self._ran == -math.inf
         if switching:
             self.pids = [Pid(self._settings, value) for value in measurement.tolist()] if run else []
@@ -42,10 +53,20 @@ class Module:
 
         dt = self._pacer.period if switching else now - self._ran
         self._ran = now
-        output = feed_forward
+        output = self._feed_forward = feed_forward
         if run:
             rows = zip(self.pids, reference.tolist(), measurement.tolist(), feed_forward.tolist())
             output = np.array([pid.update(r, y, dt, ahead) for pid, r, y, ahead in rows])
-        self._bump = self._output - output if switching else self._bump * math.exp(-dt / self._settings.blend_time)
+        if switching or self._changed:
+            self._bump, self._changed = self._output - output, False
+        else:
+            self._bump = self._bump * math.exp(-dt / self._settings.blend_time)
         self._output = output + self._bump
         return self._output
+
+    def terms(self, axis: int) -> PidTerms | None:
+        """Return one PID's last update, or None while the module is stopped."""
+        if not self.pids:
+            return None
+        pid, ahead, output = self.pids[axis], float(self._feed_forward[axis]), float(self._output[axis])
+        return PidTerms(self._ran, pid.reference, pid.measurement, *pid.terms[:3], ahead, output)

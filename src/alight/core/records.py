@@ -243,6 +243,23 @@ class Command:
 
 
 @dataclass(frozen=True)
+class PidTerms:
+    """One update of one PID. The reference is after its low-pass.
+
+    The output is the sum of the four terms, limited, plus what is still fading of a start or a change.
+    """
+
+    stamp: float
+    reference: float
+    measurement: float
+    proportional: float
+    integral: float
+    derivative: float
+    feed_forward: float
+    output: float
+
+
+@dataclass(frozen=True)
 class MissionStatus:
     """The state machine's state, the approaches begun so far, and why it left the state before.
 

@@ -28,11 +28,16 @@ def message_class(message_type: str) -> Any:
     return getattr(import_module(f"{package}.msg"), name)
 
 
+def _parse_settings(text: str) -> FlightSettings:
+    return load(FlightSettings, Document(json.loads(text), topics.SETTINGS))
+
+
 class Node:
     """Handlers never run at the same time, so a stage needs no locks. It is also a message Factory."""
 
     def __init__(self) -> None:
         self.lock = threading.RLock()
+        self._first_settings = ""
 
     def message(self, message_type: str, **fields: Any) -> Any:
         return message_class(message_type)(**fields)
@@ -68,7 +73,20 @@ class Node:
     def settings(self) -> FlightSettings:
         """Block until the flight settings are published."""
         text = rospy.wait_for_message(topics.SETTINGS, String).data
-        return load(FlightSettings, Document(json.loads(text), topics.SETTINGS))
+        self._first_settings = self._first_settings or text
+        return _parse_settings(text)
+
+    def on_settings(self, handle: Callable[[FlightSettings], Any]) -> None:
+        """Call `handle` whenever the settings have changed, from those that `settings` first gave onwards."""
+        known = self._first_settings
+
+        def hear(message: Any) -> None:
+            nonlocal known
+            if message.data != known:
+                known = message.data
+                handle(_parse_settings(known))
+
+        self.listen(topics.SETTINGS, String, hear, queue=100)
 
     def announce_settings(self, settings: FlightSettings) -> None:
         self._settings = rospy.Publisher(topics.SETTINGS, String, queue_size=1, latch=True)
