@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Mapping
 
 import numpy as np
 from rosbags.rosbag1 import Writer
@@ -12,7 +12,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from alight.analysis.messages import to_camera_info, to_message
 from alight.core import topics
-from alight.core.records import Frame
+from alight.core.records import BOTTOM, Detection, Frame
 from alight.core.share import shipped
 from alight.core.timing import Pacer
 from alight.mission.settings import FlightSettings
@@ -66,7 +66,7 @@ class BagWriter:
                 f"/{topic}",
                 _long_name(message_type),
                 typestore=self._store,
-                latching=int(topic == topics.SETTINGS),
+                latching=int(topic in (topics.SETTINGS, topics.FOCUS.name)),
             )
         # ROS takes a time of zero to mean none, and its tools skip such messages.
         self._writer.write(self._connections[topic], max(1, round(now * 1e9)), data)
@@ -78,8 +78,9 @@ class BagWriter:
 class FlightRecorder:
     """A listener for a flight in one process. It writes the topics that the recorder node writes under ROS."""
 
-    def __init__(self, bag: BagWriter, settings: FlightSettings, camera: Camera) -> None:
-        self._bag, self._camera = bag, camera
+    def __init__(self, bag: BagWriter, settings: FlightSettings, cameras: Camera | Mapping[str, Camera]) -> None:
+        """`cameras` are the calibrations by name, or the bottom one's alone."""
+        self._bag, self._cameras = bag, {BOTTOM: cameras} if isinstance(cameras, Camera) else cameras
         self._topics = {topic.record: topic for topic in RECORD_TOPICS}
         self._snapshots = Pacer(settings.snapshot_rate)
         bag.write_text(topics.SETTINGS, 0.0, settings.model_dump_json())
@@ -88,10 +89,12 @@ class FlightRecorder:
         bag = self._bag
         if not isinstance(record, Frame):
             topic = self._topics[type(record)]
-            bag.write(topic.name, now, to_message(record, topic.frame, bag))
+            frame = topics.CAMERAS[record.camera].frame if isinstance(record, Detection) else topic.frame
+            bag.write(topic.name, now, to_message(record, frame, bag))
         elif self._snapshots.due(record.stamp):
-            header = bag.header(record.stamp, topics.CAMERA_FRAME)
+            camera = topics.CAMERAS[record.camera]
+            header = bag.header(record.stamp, camera.frame)
             data = np.frombuffer(to_jpeg(record.image), np.uint8)
             image = bag.message("sensor_msgs/CompressedImage", header=header, format="jpeg", data=data)
             bag.write(topics.SNAPSHOT, now, image)
-            bag.write(topics.CAMERA_INFO, now, to_camera_info(self._camera, header, bag))
+            bag.write(camera.info, now, to_camera_info(self._cameras[record.camera], header, bag))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Dict
+from typing import TYPE_CHECKING, Any, Dict, Sequence
 
 from alight.core.errors import InputError
 from alight.core.records import MissionStatus
@@ -21,6 +21,7 @@ RESULT_FILE, BAG_FILE, REPORT_FILE, CAMPAIGN_FILE = (
     "report.html",
     "campaign.json",
 )
+SUCCESSES = ("landed", "completed")
 
 Result = Dict[str, Any]
 
@@ -43,7 +44,25 @@ def result_of(simulation: Simulation, scenario: str, seed: int) -> Result:
         "reason": f"{cause}; {score.reason}" if cause else score.reason,
         "world": simulation.world.name,
         "autopilot": simulation.autopilot.name,
+        "tasks": tasks_of(simulation.statuses),
     }
+
+
+def tasks_of(statuses: Sequence[MissionStatus]) -> list[dict[str, Any]]:
+    """Return each task that was begun, with how it ended. One that was still running has no `end_s`."""
+    from alight.mission.landing import OUTCOMES  # it brings in SMACH, which most commands do without
+
+    tasks: list[dict[str, Any]] = []
+    running: dict[str, Any] | None = None
+    for status in statuses:
+        ended, stamp = status.state in OUTCOMES, round(status.stamp, 3)
+        if running and (ended or status.task != running["task"]):
+            running.update(end_s=stamp, reason=status.reason)
+            running = None
+        if status.task and not running and not ended:
+            running = {"task": status.task, "state": status.state, "start_s": stamp, "end_s": None, "reason": ""}
+            tasks.append(running)
+    return tasks
 
 
 def describe(result: Result) -> str:
@@ -62,7 +81,8 @@ def describe(result: Result) -> str:
 
 def describe_step(status: MissionStatus) -> str:
     """Return a line of a flight's progress."""
-    return f"{status.stamp:6.1f} s  {status.state:<9} {status.reason}".rstrip()
+    task = f"{status.task}/{status.tasks}".rjust(2 * len(str(status.tasks)) + 1) + "  " if status.tasks else ""
+    return f"{status.stamp:6.1f} s  {task}{status.state:<9} {status.reason}".rstrip()
 
 
 def write_json(path: Path, document: Any) -> None:

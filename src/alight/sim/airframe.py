@@ -11,7 +11,7 @@ from typing_extensions import Annotated
 
 from alight.core.frames import GRAVITY, Array, length
 from alight.core.settings import REQUIRED, Settings, number, option
-from alight.perception.camera import Mount
+from alight.perception.camera import FRONT_MOUNT, Mount
 from alight.sim.body import Body
 
 AIR_DENSITY = 1.225
@@ -40,7 +40,8 @@ class Vehicle(Settings):
     drag_area: float = number(REQUIRED, "m²", 0, 5, "The body's drag coefficient times its area.")
     foot_span: float = number(REQUIRED, "m", 0.02, 3, "The side of the square that the feet stand on.")
     leg_height: float = number(REQUIRED, "m", 0.01, 2, "How far the feet are below the centre.")
-    mount: Mount = option(Mount(), "The camera as it is really fitted, before each seed's error.")
+    mount: Mount = option(Mount(), "The bottom camera as it is really fitted, before each seed's error.")
+    front_mount: Mount = option(FRONT_MOUNT, "The front camera, likewise.")
     mass_error: float = number(0.15, "", 0, 0.5, "The true mass is within this share of the nominal.")
     drag_error: float = number(0.3, "", 0, 1, "The true drag is within this share of the nominal.")
 

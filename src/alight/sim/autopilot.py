@@ -120,8 +120,9 @@ class BuiltinAutopilot:
         if isinstance(message, Command):
             if self.mode is Mode.FOLLOWING:
                 self._command, self._since, self._yaw_rate = message, now, message.yaw_rate
-                if not message.is_velocity:
+                if _has_tilt(message):
                     self._point(from_quaternion(message.orientation)[:, 2])
+                if not message.is_velocity:
                     self._thrust = message.thrust
         elif message.action is Action.DISARM:
             self._switch(now, Mode.GROUNDED)
@@ -155,15 +156,18 @@ class BuiltinAutopilot:
             velocity[2] = {Mode.TAKING_OFF: _CLIMB_RATE, Mode.LANDING: -_LANDING_RATE}.get(self.mode, velocity[2])
             self._fly(velocity)
         elif self._command.is_velocity:
-            self._fly(self._command.velocity)
+            self._fly(self._command.velocity, climb_only=_has_tilt(self._command))
 
-    def _fly(self, velocity: Array) -> None:
+    def _fly(self, velocity: Array, climb_only: bool = False) -> None:
         error = velocity - self._state.velocity
+        if climb_only:
+            error[:2] = 0.0
         self._integral += _VELOCITY_INTEGRAL_GAIN * np.clip(error, -0.5, 0.5) / navigation.RATE
         self._integral = np.clip(self._integral, -_MAX_INTEGRAL, _MAX_INTEGRAL)
         force = _VELOCITY_GAIN * error + self._integral
         force[2] = clamp(force[2], -GRAVITY / 2.0, GRAVITY / 2.0) + GRAVITY
-        self._point(force)
+        if not climb_only:
+            self._point(force)
         upright = max(self._state.world_from_body[2, 2], math.cos(MAX_TILT))
         self._thrust = self._hover * force[2] / GRAVITY / upright
 
@@ -171,3 +175,7 @@ class BuiltinAutopilot:
         up = max(axis[2], 1e-3)
         axis = np.append(limit_length(axis[:2], up * math.tan(MAX_TILT)), up)
         self._axis = axis / length(axis)
+
+
+def _has_tilt(command: Command) -> bool:
+    return not math.isnan(command.orientation[0])

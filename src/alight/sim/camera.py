@@ -5,19 +5,21 @@ from __future__ import annotations
 import math
 from collections import deque
 from dataclasses import replace
-from typing import Callable
+from typing import Callable, Sequence
 
 import cv2
 import numpy as np
 from pydantic import model_validator
 
 from alight.core.frames import Array, clamp, from_rotation_vector
-from alight.core.records import Frame
+from alight.core.records import BOTTOM, FRONT, Frame
 from alight.core.settings import Settings, number
 from alight.core.timing import Pacer
 from alight.perception.camera import Camera, Mount
+from alight.sim.boards import Board
 from alight.sim.body import Body
-from alight.sim.render import Renderer, Texture
+from alight.sim.landscape import Landscape
+from alight.sim.render import Renderer, Shutter, Texture
 
 
 class CameraSettings(Settings):
@@ -55,16 +57,24 @@ class CameraSettings(Settings):
 
 
 class SimCamera:
-    def __init__(self, settings: CameraSettings, mount: Mount, deck: Texture, rng: np.random.Generator) -> None:
-        self.calibration = settings.nominal
+    def __init__(
+        self,
+        settings: CameraSettings,
+        mount: Mount,
+        deck: Texture,
+        rng: np.random.Generator,
+        name: str = BOTTOM,
+        boards: Sequence[Board] = (),
+    ) -> None:
+        self.name, self.calibration = name, settings.nominal
         self.blacked_out = False
         self._settings, self._rng = settings, rng
         focal = self.calibration.fx * (1.0 + rng.normal(0.0, settings.focal_error))
         self.lens = replace(self.calibration, fx=focal, fy=focal)
+        self.shutter = Shutter(self.lens, settings.exposure, settings.defocus)
+        backdrop = Landscape(self.shutter).render if name == FRONT else None
         # A world with a renderer of its own puts that here.
-        self.render: Callable[[Body, Body], Array] = Renderer(
-            self.lens, deck, settings.exposure, settings.defocus
-        ).render
+        self.render: Callable[[Body, Body], Array] = Renderer(self.shutter, deck, boards, backdrop).render
         error = from_rotation_vector(rng.normal(0.0, math.radians(settings.mount_error_deg), 3))
         self.body_from_camera, self.position = error @ mount.body_from_camera, np.array(mount.position)
         # Most of a stamp's error is a steady offset, which no filter can average away.
@@ -74,14 +84,14 @@ class SimCamera:
         self._pacer = Pacer(settings.rate)
         self._in_transit: deque[tuple[float, Frame]] = deque()
 
-    def step(self, now: float, drone: Body, deck: Body) -> Frame | None:
-        """Expose a frame if one is due, and return the next that has arrived by now."""
+    def step(self, now: float, drone: Body, deck: Body, watched: bool = True) -> Frame | None:
+        """Expose a frame if one is due and will be looked at, and return the next that has arrived by now."""
         settings, rng = self._settings, self._rng
-        if self._pacer.due(now) and rng.uniform() >= settings.dropout:
+        if watched and self._pacer.due(now) and rng.uniform() >= settings.dropout:
             limit = settings.stamp_error
             stamp = now + clamp(self._stamp_offset + rng.normal(0.0, limit / 5.0), -limit, limit)
             arrival = now + settings.latency + rng.uniform(-settings.jitter, settings.jitter)
-            self._in_transit.append((arrival, Frame(max(stamp, 0.0), self.capture(drone, deck))))
+            self._in_transit.append((arrival, Frame(max(stamp, 0.0), self.capture(drone, deck), self.name)))
         if self._in_transit and self._in_transit[0][0] <= now:
             return self._in_transit.popleft()[1]
         return None

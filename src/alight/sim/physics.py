@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
+from typing import Sequence
 
 import numpy as np
 
 from alight.core.frames import GRAVITY, Array, to_quaternion
 from alight.sim.airframe import Airframe
+from alight.sim.boards import THICKNESS, Board
 from alight.sim.body import Body
 from alight.sim.platform import PlatformSettings
 from alight.sim.world import CONTACT_STEP, FRICTION, Contacts
@@ -25,6 +27,7 @@ _MODEL = """
   </default>
   <worldbody>
     <geom name="ground" class="surface" type="plane" size="0 0 1"/>
+    {boards}
     <body name="drone">
       <freejoint/>
       <inertial pos="0 0 0" mass="{mass}" diaginertia="{inertia}"/>
@@ -41,12 +44,22 @@ _MODEL = """
 """
 
 
+def _geom(name: str, board: Board) -> str:
+    face, half = board.face, board.pad.size / 2.0
+    centre = " ".join(map(str, (face.position - face.rotation[:, 2] * THICKNESS / 2.0).tolist()))
+    axes = " ".join(map(str, face.rotation.T[:2].ravel().tolist()))
+    size = f"{half} {half} {THICKNESS / 2.0}"
+    return f'<geom name="{name}" class="surface" type="box" size="{size}" pos="{centre}" xyaxes="{axes}"/>'
+
+
 class MujocoWorld:
     """The drone is free. The deck is a heavy body put on its path at each step, so that friction carries the drone."""
 
     name = "mujoco"
 
-    def __init__(self, airframe: Airframe, platform: PlatformSettings, start: Body) -> None:
+    def __init__(
+        self, airframe: Airframe, platform: PlatformSettings, start: Body, boards: Sequence[Board] = ()
+    ) -> None:
         vehicle = airframe.vehicle
         foot = vehicle.foot_radius
         parts = [
@@ -63,6 +76,7 @@ class MujocoWorld:
             inertia=" ".join(map(str, vehicle.inertia)),
             hull=vehicle.leg_height / 2.0,
             parts="".join(parts),
+            boards="".join(_geom(f"board{n}", board) for n, board in enumerate(boards)),
             half=platform.size / 2.0,
             depth=platform.height / 2.0,
         )
@@ -90,7 +104,7 @@ class MujocoWorld:
         if not self._data.ncon:
             return Contacts()
         pairs = [{self._names[geom] for geom in pair} for pair in self._data.contact.geom.tolist()]
-        feet = [pair for pair in pairs if any(name.startswith("foot") for name in pair)]
+        feet = [pair for pair in pairs if pair & {"ground", "deck"} and any(name.startswith("foot") for name in pair)]
         on_deck = sum("deck" in pair for pair in feet)
         return Contacts(on_deck, len(feet) - on_deck, len(feet) < len(pairs))
 

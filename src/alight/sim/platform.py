@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import Literal
+from typing import Any, Literal, Optional, Tuple
 
 import numpy as np
+from pydantic import ValidationError, ValidatorFunctionWrapHandler, field_validator
 
+from alight.core.errors import quote
 from alight.core.frames import Array, from_euler
-from alight.core.settings import Settings, number, option
+from alight.core.settings import Coordinate, Settings, number, option
 from alight.sim.body import Body
 
 _ACCELERATION = 1.0  # m/s², when it sets off
@@ -16,6 +18,7 @@ _STILL_RADIUS = 2.0  # m: a still pad lies within this of the point below the st
 _PASSING_DISTANCE = 1.0  # m: a moving one passes within this of it
 _LEAD_IN = 12.0  # m along its path before that: out of sight from the station
 _TAKE_OFF_CLEARANCE = 1.0  # m between the parked deck's corners and the drone on the ground
+_MIN_CLEARANCE = 0.4  # m: the least that will do, where its position is given
 
 
 class PlatformSettings(Settings):
@@ -24,6 +27,28 @@ class PlatformSettings(Settings):
     radius: float = number(15.0, "m", 1, 1000, "The radius of a circle.")
     size: float = number(1.5, "m", 0.2, 10, "The side of the square deck.")
     height: float = number(0.4, "m", 0.01, 5, "The deck's height over the ground.")
+    position: Optional[Tuple[Coordinate, Coordinate]] = option(
+        None, "East and north of a still deck, a circle's or an eight's centre, or a point on a line; else drawn.", "m"
+    )
+
+    @field_validator("position", mode="wrap")
+    @classmethod
+    def _two_numbers(cls, value: Any, check: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return check(value)
+        except ValidationError:
+            raise ValueError(f"{quote(value)} will not do. Give [east, north], each from -1000 to 1000 m.") from None
+
+    @property
+    def moves(self) -> bool:
+        return self.path != "still" and self.speed > 0.0
+
+    @property
+    def blocks_take_off(self) -> bool:
+        """Whether it is placed so that, whatever its heading, it starts too close to the world's origin."""
+        if self.position is None or (self.moves and self.path == "line"):
+            return False
+        return math.hypot(*self.position) + self.radius * self.moves <= self.size / math.sqrt(2.0) + _MIN_CLEARANCE
 
 
 class Platform:
@@ -31,16 +56,25 @@ class Platform:
 
     def __init__(self, settings: PlatformSettings, station: Array, rng: np.random.Generator) -> None:
         self._settings = settings
-        self._moves = settings.path != "still" and settings.speed > 0.0
+        self._moves = settings.moves
         self._departure = math.inf
+        clearance = settings.size / math.sqrt(2.0) + (_MIN_CLEARANCE if settings.position else _TAKE_OFF_CLEARANCE)
         # Drawn again while the deck would stand on the drone, unless the station leaves no other place.
         for _ in range(100):
             self._heading, bearing = rng.uniform(-math.pi, math.pi, 2)
             reach = (_PASSING_DISTANCE if self._moves else _STILL_RADIUS) * math.sqrt(rng.uniform())
             self._side = rng.choice((-1.0, 1.0))
             self._anchor = np.append(station[:2], settings.height) + reach * from_euler(yaw=bearing)[:, 0]
-            if math.hypot(*self.at(0.0).position[:2]) > settings.size / math.sqrt(2.0) + _TAKE_OFF_CLEARANCE:
+            if settings.position:
+                to_centre = self._side * settings.radius * (self._moves and settings.path == "circle")
+                self._anchor = (*settings.position, settings.height) - to_centre * from_euler(yaw=self._heading)[:, 1]
+            if math.hypot(*self.at(0.0).position[:2]) > clearance:
                 break
+
+    @property
+    def laps(self) -> bool:
+        """Whether it goes round a place of its own, and so need not wait for the drone."""
+        return self._settings.position is not None and self._settings.path in ("circle", "eight")
 
     def set_off(self, now: float) -> None:
         self._departure = min(self._departure, now)

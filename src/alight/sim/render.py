@@ -1,17 +1,18 @@
-"""Rendering the ground and the deck through a real lens, with OpenCV alone."""
+"""Rendering the ground, the deck and upright boards through a real lens, with OpenCV alone."""
 
 from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Callable, NamedTuple, Sequence
 
 import cv2
 import numpy as np
 
-from alight.core.frames import Array, length
+from alight.core.frames import Array, from_euler, length
 from alight.perception.camera import Camera
 from alight.perception.pad import Pad
+from alight.sim.boards import Board
 from alight.sim.body import Body
 
 BLACK, WHITE, DECK, SKY = 35, 215, 165, 225  # grey levels: ink, paper, the deck's paint, above the horizon
@@ -19,7 +20,7 @@ BLACK, WHITE, DECK, SKY = 35, 215, 165, 225  # grey levels: ink, paper, the deck
 GROUND = Body(np.zeros(3), np.eye(3), np.zeros(3), np.zeros(3))
 GROUND_TILE, _GROUND_TEXELS = 15.36, 1024  # m, and texels across it
 _REPEATS = 3
-_DECK_TEXELS = 3000
+_DECK_TEXELS, _BOARD_TEXELS = 3000, 1500
 _GRID = 8  # pixels between the rays that are traced; the texture's place in between is interpolated
 _MAX_EXPOSURES = 8
 _MIN_DIP = 0.01  # rays that meet a plane at less than this slope count as missing it
@@ -66,9 +67,24 @@ def ground_texture() -> Texture:
 def deck_texture(pad: Pad, deck_size: float) -> Texture:
     border = round(_DECK_TEXELS * (deck_size - pad.size) / deck_size / 2.0)
     sheet = _DECK_TEXELS - 2 * border
-    printed = cv2.convertScaleAbs(pad.draw(sheet), alpha=(WHITE - BLACK) / 255.0, beta=BLACK)
-    image = np.pad(printed, border, constant_values=DECK)
+    image = np.pad(_printed(pad, sheet), border, constant_values=DECK)
     return Texture(image, pad.size * _DECK_TEXELS / sheet, repeats=False)
+
+
+@lru_cache(maxsize=8)
+def board_texture(pad: Pad) -> Texture:
+    return Texture(_printed(pad, _BOARD_TEXELS), pad.size, repeats=False)
+
+
+def _printed(pad: Pad, texels: int) -> Array:
+    return cv2.convertScaleAbs(pad.draw(texels), alpha=(WHITE - BLACK) / 255.0, beta=BLACK)
+
+
+def _sides(board: Board) -> list[tuple[Body, Texture]]:
+    """Return a board's printed face and its bare back."""
+    face, bare = board.face, Texture(np.full((256, 256), DECK, np.uint8), board.pad.size, repeats=False)
+    back = face._replace(rotation=face.rotation @ from_euler(pitch=math.pi))
+    return [(face, board_texture(board.pad)), (back, bare)]
 
 
 class Shutter(NamedTuple):
@@ -107,18 +123,34 @@ def for_each_pixel(grid: Array, height: int, width: int) -> Array:
 
 
 class Renderer:
-    """Takes pictures with a camera's true lens, with motion blur and defocus but no noise."""
+    """Takes pictures with a camera's true lens, with motion blur and defocus but no noise.
 
-    def __init__(self, camera: Camera, deck: Texture, exposure: float, defocus: float) -> None:
-        self._camera, self._deck, self._shutter = camera, deck, Shutter(camera, exposure, defocus)
-        rays = ray_grid(camera)
+    Its own ground is for a camera that looks down. Another is given a `backdrop`, which takes the lens's motion.
+    """
+
+    def __init__(
+        self, shutter: Shutter, deck: Texture, boards: Sequence[Board], backdrop: Callable[[Body], Array] | None
+    ) -> None:
+        self._camera, self._deck, self._shutter = shutter.camera, deck, shutter
+        self._sides = [side for board in boards for side in _sides(board)]
+        self._backdrop = backdrop or self._ground
+        rays = ray_grid(shutter.camera)
         self._rays = np.dstack([rays, np.ones(rays.shape[:2])]).astype(np.float32)
 
     def render(self, lens: Body, deck: Body) -> Array:
         """`lens` is the optical frame's motion at the middle of the exposure."""
+        image = self._backdrop(lens)
+        # From far to near. The deck is seen only from above, so it hides no board that is higher than itself.
+        sides = sorted(self._sides, key=lambda side: -length(side[0].position - lens.position))
+        low = [side for side in sides if side[0].position[2] < deck.position[2]]
+        high = [side for side in sides if side[0].position[2] >= deck.position[2]]
+        for plane, texture in (*low, (deck, self._deck), *high):
+            self._expose(image, lens, plane, texture)
+        return image
+
+    def _ground(self, lens: Body) -> Array:
         image = np.full(self._camera.size[::-1], SKY, np.uint8)
         self._expose(image, lens, GROUND, ground_texture())
-        self._expose(image, lens, deck, self._deck)
         return image
 
     def _expose(self, image: Array, lens: Body, plane: Body, texture: Texture) -> None:

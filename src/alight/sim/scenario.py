@@ -14,6 +14,7 @@ from alight.core.settings import REQUIRED, Conflict, Settings, follow_name, load
 from alight.core.share import locate
 from alight.mission.settings import FlightSettings, MissionSettings
 from alight.sim.airframe import Vehicle
+from alight.sim.boards import Board
 from alight.sim.camera import CameraSettings
 from alight.sim.platform import PlatformSettings
 from alight.sim.wind import WindSettings
@@ -49,7 +50,9 @@ class Scenario(Settings):
     )
     platform: PlatformSettings = option(PlatformSettings(), "What carries the pad.")
     wind: WindSettings = option(WindSettings(), "The air.")
-    camera: CameraSettings = option(CameraSettings(), "The simulated camera and its errors.")
+    camera: CameraSettings = option(CameraSettings(), "The simulated bottom camera and its errors.")
+    front_camera: CameraSettings = option(CameraSettings(), "The front one, which exists if flight.cameras has it.")
+    markers: Tuple[Board, ...] = option((), "Upright boards, each with a pad on its face.")
     faults: Tuple[Fault, ...] = option((), "Things that go wrong.")
     site: str = option("field", "Gazebo's scenery: field, room, or a .world file of your own.")
     start: Literal["ground", "air"] = option("ground", "Take off, or skip the climb and begin at home.")
@@ -70,6 +73,13 @@ class Scenario(Settings):
             sizes = f"the pad is {self.flight.pad.size:g} m wide and the deck {self.platform.size:g} m"
             mend = "Raise platform.size, or use a smaller pad."
             raise Conflict(f"{sizes}. {mend}", ("platform", "size"), ("flight", "pad"))
+        return self
+
+    @model_validator(mode="after")
+    def _take_off_is_clear(self) -> Scenario:
+        if self.start == "ground" and self.platform.blocks_take_off:
+            mend = "Move it further from [0, 0]."
+            raise Conflict(f"the deck would stand on the drone before it takes off. {mend}", ("platform", "position"))
         return self
 
 

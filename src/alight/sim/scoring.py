@@ -47,6 +47,7 @@ class Scorer:
         self.score: Score | None = None
         self.first_detection: float | None = None
         self.given_up = False  # the mission has ended, so a vehicle that holds or stands will stay so
+        self.completed = False  # and it says that all its tasks are done
         self._feet, self._half_deck, self._time_limit = vehicle.feet, platform.size / 2.0, time_limit
         self._flown = self._airborne = self._armed = self._failsafe = self._followed = False
         self._contact: _Contact | None = None
@@ -59,6 +60,8 @@ class Scorer:
             return
         clearance = self._clearance(drone, deck)
         crash = self._find_crash(now, drone, deck, contacts, clearance, armed)
+        if armed and not self._armed:
+            self._contact = None  # a mission may set down on its way: the last landing is the one to measure
         if armed:
             self._failsafe = mode in (Mode.LANDING, Mode.HOLDING, Mode.PILOT)
         if clearance > MAX_CUT_HEIGHT and armed:
@@ -109,6 +112,8 @@ class Scorer:
 
     def _settle(self, drone: Body, deck: Body, contacts: Contacts, armed: bool, mode: Mode) -> Score | None:
         touchdown = self._touchdown(drone, deck)
+        if armed and self.completed and mode is Mode.HOLDING:
+            return Score("completed", "it is holding")
         if armed:
             return Score("aborted", "the pilot has it" if mode is Mode.PILOT else "it is holding", touchdown)
         if not self._flown:
@@ -120,6 +125,8 @@ class Scorer:
             return Score("missed", "it came to rest with a foot off the deck", touchdown)
         if contacts.feet_on_deck:
             return Score("landed", "it rests on the deck with its motors off", touchdown)
+        if self.completed:
+            return Score("completed", "it stands on the ground with its motors off")
         if self._failsafe:
             return Score("aborted", "the autopilot set it down on the ground")
         return Score("missed", "it came to rest on the ground", touchdown)

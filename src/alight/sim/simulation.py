@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from alight.core.frames import from_euler, length
-from alight.core.records import Command, Detection, MissionStatus, Request
+from alight.core.records import BOTTOM, FRONT, Command, Detection, Focus, MissionStatus, Request
 from alight.mission.landing import OUTCOMES
+from alight.perception.camera import Camera
 from alight.sim import navigation
 from alight.sim.airframe import Airframe
 from alight.sim.autopilot import BuiltinAutopilot, SimAutopilot
@@ -25,10 +26,12 @@ from alight.sim.world import World
 
 # Loose enough for a drone whose estimate of its position has drifted.
 _ON_STATION_DISTANCE, _ON_STATION_SPEED = 2.0, 0.5
+_CLEAR_OF_DECK = 0.3  # m between the feet and the deck
+_LOOKING_FOR_DECK = ("SEARCH", "ALIGN")
 
 
 class Simulation:
-    """One seeded flight's world, autopilot, camera and scorer. The drone starts above the world's origin."""
+    """One seeded flight's world, autopilot, cameras and scorer. The drone starts above the world's origin."""
 
     def __init__(
         self,
@@ -39,7 +42,7 @@ class Simulation:
         gui: bool = False,
     ) -> None:
         # A stream for each part, so that changing one part leaves the others' draws as they were.
-        start, body, platform, wind, errors, camera = map(np.random.default_rng, [[seed, n] for n in range(6)])
+        start, body, platform, wind, errors, bottom, front = (np.random.default_rng([seed, n]) for n in range(7))
         vehicle, airborne = scenario.vehicle, scenario.start == "air"
         ground = np.array([0.0, 0.0, vehicle.leg_height])
         self._station = ground + scenario.flight.mission.home
@@ -48,12 +51,18 @@ class Simulation:
 
         self.now = 0.0
         self.settings = scenario.flight
-        self.mission: MissionStatus | None = None
+        self.statuses: list[MissionStatus] = []
+        self.watched = BOTTOM  # only this camera is exposed, since rendering is most of the cost
         # The scenario's times count from when the autopilot has booted.
         booted = autopilot.boot_time if autopilot else 0.0
         self.scorer = Scorer(vehicle, scenario.platform, booted + scenario.time_limit)
         texture = deck_texture(scenario.flight.pad, scenario.platform.size)
-        self.camera = SimCamera(scenario.camera, vehicle.mount, texture, camera)
+        self.camera = SimCamera(scenario.camera, vehicle.mount, texture, bottom, BOTTOM, scenario.markers)
+        self.cameras = {BOTTOM: self.camera}
+        if FRONT in scenario.flight.cameras:
+            lens, mount = scenario.front_camera, vehicle.front_mount
+            self.cameras[FRONT] = SimCamera(lens, mount, texture, front, FRONT, scenario.markers)
+        self._deck_pads = ("", scenario.flight.pad.fingerprint)
         self._airframe = Airframe(vehicle, scenario.platform.size, body)
         self._airframe.thrusts[:] = airborne * vehicle.max_rotor_thrust / vehicle.thrust_to_weight
         self._platform = Platform(scenario.platform, self._station, platform)
@@ -68,6 +77,15 @@ class Simulation:
         self._steps = 0
         self.world = self._make_world(world, scenario, drone, gui)
 
+    @property
+    def mission(self) -> MissionStatus | None:
+        return self.statuses[-1] if self.statuses else None
+
+    @property
+    def calibrations(self) -> dict[str, Camera]:
+        """What the flight code is told of each camera."""
+        return {name: camera.calibration for name, camera in self.cameras.items()}
+
     def close(self) -> None:
         """End the world's processes, if it has any."""
         self.world.close()
@@ -77,7 +95,7 @@ class Simulation:
         if name == "mujoco":
             from alight.sim.physics import MujocoWorld
 
-            return MujocoWorld(self._airframe, scenario.platform, start)
+            return MujocoWorld(self._airframe, scenario.platform, start, scenario.markers)
         from alight.sim.gazebo.world import GazeboWorld
 
         check_world(name, scenario)
@@ -89,11 +107,14 @@ class Simulation:
         """Take a record from the flight code. Only commands and requests move anything."""
         if isinstance(record, (Command, Request)):
             self.autopilot.receive(self.now, record)
-        elif isinstance(record, Detection) and record.has_pad and self.scorer.first_detection is None:
-            self.scorer.first_detection = record.stamp
+        elif isinstance(record, Detection):
+            if self.scorer.first_detection is None and record.has_pad and record.pad in self._deck_pads:
+                self.scorer.first_detection = record.stamp
+        elif isinstance(record, Focus):
+            self.watched = record.camera
         elif isinstance(record, MissionStatus):
-            self.mission = record
-            self.scorer.given_up = record.state in OUTCOMES
+            self.statuses.append(record)
+            self.scorer.given_up, self.scorer.completed = record.state in OUTCOMES, record.state == "completed"
 
     def step(self) -> list[Any]:
         """Advance by one physics step. Return what came out: frames, the truth, and what the autopilot reports."""
@@ -105,9 +126,13 @@ class Simulation:
         self._deck = deck = self._platform.at(now)
         self.scorer.update(now, world.drone, deck, world.contacts, autopilot.armed, autopilot.mode)
 
-        # Before and after the mission nothing looks at the frames, and rendering is most of the cost.
-        frame = None if self.scorer.given_up or now < autopilot.boot_time else self.camera.step(now, world.drone, deck)
-        records: list[Any] = [frame] if frame else []
+        # Before and after the mission nothing looks at the frames.
+        looking = not self.scorer.given_up and now >= autopilot.boot_time
+        records: list[Any] = []
+        for name, camera in self.cameras.items():
+            frame = camera.step(now, world.drone, deck, looking and name == self.watched)
+            if frame and looking:
+                records.append(frame)
         if self._steps % self._steps_per_report == 0:
             self._direct(world.drone)
             self._air = self._wind.step(self._steps_per_report * dt)
@@ -117,14 +142,17 @@ class Simulation:
     def _direct(self, drone: Body) -> None:
         """Give the platform and the faults their cues."""
         near = length(drone.position - self._station) < _ON_STATION_DISTANCE
-        if near and length(drone.velocity) < _ON_STATION_SPEED:
-            self._on_station = True
-            self._platform.set_off(self.now)
+        # A mission of tasks may look for the pad anywhere.
+        searching = self.mission is not None and self.mission.tasks > 0 and self.mission.state in _LOOKING_FOR_DECK
+        self._on_station |= searching or (near and length(drone.velocity) < _ON_STATION_SPEED)
         height = drone.position[2] - self._deck.position[2]
+        if self._on_station or (self._platform.laps and height > self._airframe.vehicle.leg_height + _CLEAR_OF_DECK):
+            self._platform.set_off(self.now)
         for index, fault in enumerate(self._faults):
             if fault.below is not None and self._on_station and height < fault.below:
                 self._fault_starts[index] = min(self._fault_starts[index], self.now)
         running = zip(self._faults, self._fault_starts)
         faults = {fault.kind for fault, start in running if 0.0 <= self.now - start < fault.duration}
-        self.camera.blacked_out = "camera_blackout" in faults
+        for camera in self.cameras.values():
+            camera.blacked_out = "camera_blackout" in faults
         self.autopilot.suffer(faults)
