@@ -30,7 +30,7 @@ def test_a_sighting_uses_the_state_at_the_time_of_its_frame(stamp, flip):
     sighting = sightings.locate(detection_of(PAD, rolling_past(stamp), heading=-1.0))
     assert_allclose(sighting.body_position, rolling_past(stamp).position, atol=1e-9)
     assert_allclose(sighting.body_position + sighting.offset, PAD, atol=1e-5)
-    assert (sighting.pad_heading, sighting.body_heading) == pytest.approx((-1.0, 2.0), abs=1e-5)
+    assert (sighting.pad_heading, sighting.view_heading) == pytest.approx((-1.0, 2.0), abs=1e-5)
 
 
 @pytest.mark.parametrize("stamp", [0.5, 8.5, 11.0], ids=["long ago", "in a gap", "in the future"])

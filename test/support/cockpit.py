@@ -95,7 +95,7 @@ class ToyCockpit(Cockpit):
             self._goal = record
         elif isinstance(record, MissionStatus):
             self.phase = record.state
-        elif record.action not in self.ignored:
+        elif isinstance(record, Request) and record.action not in self.ignored:
             start = Mode.TAKING_OFF if self.mode is Mode.GROUNDED else Mode.FOLLOWING
             modes = {Action.HOLD: Mode.HOLDING, Action.LAND: Mode.LANDING, Action.DISARM: Mode.GROUNDED}
             self.mode = modes.get(record.action, start)

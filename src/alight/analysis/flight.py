@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import json
 from typing import Any, Callable, Sequence
 
 from alight.analysis.result import Result, result_of
-from alight.core.records import Frame, Goal, MissionStatus, PadTrack, Request, VehicleState, VehicleStatus
-from alight.mission.cockpit import Cockpit
-from alight.mission.landing import Landing
+from alight.core.records import Change, Focus, Frame, Goal, PadTrack, VehicleState, VehicleStatus
+from alight.mission.cockpit import Cockpit, Order
+from alight.mission.sequence import build
 from alight.mission.stack import Stack
+from alight.mission.tasks import Task
+from alight.mission.tunable import changed
 from alight.sim.simulation import Simulation
 
 # Called with the time and each record, as it is made.
@@ -16,9 +19,11 @@ Listener = Callable[[float, Any], None]
 
 
 class _LockStep(Cockpit):
-    def __init__(self, simulation: Simulation, listeners: Sequence[Listener]) -> None:
+    def __init__(self, simulation: Simulation, listeners: Sequence[Listener], tasks: Sequence[Task] | None) -> None:
         self._simulation, self._listeners = simulation, listeners
         self._stack = Stack(simulation.settings, self._route)
+        self._settings = simulation.settings
+        self.mission = build(self, simulation.settings, tasks)
 
     def now(self) -> float:
         return self._simulation.now
@@ -29,14 +34,14 @@ class _LockStep(Cockpit):
                 self._route(record)
         return self._simulation.scorer.score is None
 
-    def send(self, record: Goal | Request | MissionStatus) -> None:
+    def send(self, record: Order) -> None:
         self._route(record)
 
     def _route(self, record: Any) -> None:
         for listener in self._listeners:
             listener(self._simulation.now, record)
         if isinstance(record, Frame):
-            self._stack.observe_frame(record, self._simulation.camera.calibration)
+            self._stack.observe_frame(record, self._simulation.cameras[record.camera].calibration)
         elif isinstance(record, VehicleState):
             self.state = record
             self._stack.observe_state(record)
@@ -47,14 +52,26 @@ class _LockStep(Cockpit):
             self.track = record
         elif isinstance(record, Goal):
             self._stack.observe_goal(record)
+        elif isinstance(record, Change):
+            self._settings = changed(self._settings, json.loads(record.settings))
+            self._stack.configure(self._settings)
+            self.mission.configure(self._settings)
         else:
+            if isinstance(record, Focus):
+                self._stack.observe_focus(record)
             self._simulation.receive(record)
 
 
-def run(simulation: Simulation, label: str, seed: int, listeners: Sequence[Listener] = ()) -> Result:
-    """Fly the landing mission until the simulator has scored it."""
-    cockpit = _LockStep(simulation, listeners)
-    Landing(cockpit, simulation.settings.mission).run()
+def run(
+    simulation: Simulation,
+    label: str,
+    seed: int,
+    listeners: Sequence[Listener] = (),
+    tasks: Sequence[Task] | None = None,
+) -> Result:
+    """Fly these tasks, or else the scenario's mission, until the simulator has scored the flight."""
+    cockpit = _LockStep(simulation, listeners, tasks)
+    cockpit.mission.run()
     while cockpit.wait(0.1):
         pass
     return result_of(simulation, label, seed)

@@ -62,7 +62,7 @@ def campaign(
         print_json(document)
         return
     for trial in done:
-        if trial["outcome"] != "landed":
+        if trial["outcome"] not in results.SUCCESSES:
             print(results.describe(trial))
     print(f"{_describe(summarise(done))} (simulated {label}, seeds {seed} to {seed + trials - 1})\nTrials: {path}")
 

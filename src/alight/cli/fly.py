@@ -31,7 +31,7 @@ def fly(
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
-    """Fly one simulated landing, and write its result, bag and report."""
+    """Fly one simulated landing or mission, and write its result, bag and report."""
     from alight.analysis import result as results
 
     loaded, label = checked_scenario(scenario, assignments, config, mission, world)
@@ -49,7 +49,8 @@ def fly(
 
     simulation = Simulation(loaded, seed, world=world)
     with closing(simulation), closing(BagWriter(folder / results.BAG_FILE)) as bag:
-        recorder = FlightRecorder(bag, simulation.settings, simulation.camera.calibration)
+        cameras = {name: camera.calibration for name, camera in simulation.cameras.items()}
+        recorder = FlightRecorder(bag, simulation.settings, cameras)
         result = run(simulation, label, seed, [recorder, show_progress])
         bag.write_text(results.RESULT_TOPIC, simulation.now, json.dumps(result))
     results.write_json(folder / results.RESULT_FILE, result)
@@ -59,4 +60,4 @@ def fly(
         print_json(result)
     else:
         print(f"{results.describe(result)}\nReport: {folder / results.REPORT_FILE}")
-    raise typer.Exit(0 if result["outcome"] == "landed" else 1)
+    raise typer.Exit(0 if result["outcome"] in results.SUCCESSES else 1)

@@ -41,11 +41,13 @@ def checked_scenario(
     name: str, assignments: list[str] | None, config: str, mission: str, world: str
 ) -> tuple[Scenario, str]:
     """Return a scenario that can be flown in one process, and its label."""
+    from alight.mission.plan import chosen_mission
     from alight.sim.choice import check_autopilot, check_world
     from alight.sim.scenario import load_scenario, scenario_label
 
     chosen = [f"flight.mission.file={json.dumps(mission, ensure_ascii=False)}"] if mission else []
     scenario = load_scenario(name, [*(assignments or ()), *chosen], config)
+    chosen_mission(scenario.flight)
     check_world(world, scenario)
     check_autopilot("builtin", scenario)
     return scenario, scenario_label(name)

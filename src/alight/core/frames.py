@@ -100,6 +100,6 @@ def tilt_of(rotation: Array) -> float:
     return math.acos(clamp(rotation[2, 2], -1.0, 1.0))
 
 
-def world_from_level_camera(heading: float) -> Array:
-    """Return the attitude of a camera that looks straight down, with `heading` at the top of its image."""
-    return from_euler(pitch=math.pi / 2.0, yaw=heading) @ FLU_FROM_OPTICAL
+def world_from_level_camera(heading: float, ahead: bool = False) -> Array:
+    """Return the attitude of a camera that looks straight down with `heading` at its top, or `ahead` along that."""
+    return from_euler(pitch=0.0 if ahead else math.pi / 2.0, yaw=heading) @ FLU_FROM_OPTICAL

@@ -20,7 +20,7 @@ class Expectations:
     def observe_state(self, state: VehicleState) -> None:
         self._sightings.remember(state)
 
-    def observe_track(self, track: PadTrack) -> None:
+    def observe_track(self, track: PadTrack | None) -> None:
         self._track = track
 
     def at(self, stamp: float) -> Expectation | None:

@@ -9,10 +9,10 @@ import numpy as np
 
 from alight.core import kalman
 from alight.core.frames import world_from_level_camera
-from alight.core.records import Detection, ImageFeatures, VehicleState
+from alight.core.records import BOTTOM, FRONT, Detection, ImageFeatures, VehicleState
 from alight.core.settings import Settings, number, option
 from alight.estimation.sighting import Sightings
-from alight.perception.camera import Mount
+from alight.perception.camera import FRONT_MOUNT, Mount
 
 _MEASURED = np.eye(3, 6)
 _INITIAL_SPEED_STD = 3.0  # m/s, relative to the pad
@@ -23,6 +23,7 @@ class ImageStateSettings(Settings):
     variant: Literal["static", "constant_velocity"] = option(
         "constant_velocity", "Between frames, hold the last features or carry them on with a Kalman filter."
     )
+    level: bool = option(True, "Take the body's tilt out of the features.")
     rate: float = number(50.0, "Hz", 1, 200, "How often features are given.")
     max_coast: float = number(0.3, "s", 0.05, 10, "How long after the last frame's stamp they are still given.")
     acceleration_noise: float = number(0.5, "m/s/√s", 0.001, 100, "How freely the relative motion changes.")
@@ -33,23 +34,30 @@ class ImageStateSettings(Settings):
 class ImageStateEstimator:
     """Filters the pad's centre and size in a level virtual camera, so that tilting does not look like motion."""
 
-    def __init__(self, settings: ImageStateSettings, mount: Mount) -> None:
-        self._settings = settings
-        self._sightings = Sightings(mount, math.radians(settings.attitude_std_deg))
+    def __init__(self, settings: ImageStateSettings, mount: Mount, front_mount: Mount = FRONT_MOUNT) -> None:
+        self._sightings = Sightings(mount, 0.0, front_mount)
+        self.configure(settings)
         self._belief: kalman.Gaussian | None = None
         self._seen = -math.inf
         self._heading = 0.0
+        self._camera, self._pad = BOTTOM, ""
+
+    def configure(self, settings: ImageStateSettings) -> None:
+        self._settings = settings
+        self._sightings.attitude_std = math.radians(settings.attitude_std_deg)
 
     def observe_state(self, state: VehicleState) -> None:
         self._sightings.remember(state)
         if self._settings.variant != "static":  # held features keep the heading that they were seen at
-            self._heading = state.yaw
+            self._heading = self._sightings.view_heading(self._camera, state.yaw)
 
     def observe_detection(self, detection: Detection) -> None:
-        sighting = self._sightings.locate(detection)
+        if (detection.camera, detection.pad) != (self._camera, self._pad):
+            self._camera, self._pad, self._belief = detection.camera, detection.pad, None
+        sighting = self._sightings.locate(detection, self._settings.level)
         if sighting is None:
             return
-        camera_from_world = world_from_level_camera(sighting.body_heading).T
+        camera_from_world = world_from_level_camera(sighting.view_heading, self._camera == FRONT).T
         right, down, depth = camera_from_world @ sighting.offset
         if depth < _MIN_DEPTH:
             return
@@ -64,7 +72,7 @@ class ImageStateEstimator:
         if self._belief is None or self._settings.variant == "static" or abs(dt) > self._settings.max_coast:
             covariance = np.diag(np.append(np.diag(noise), (_INITIAL_SPEED_STD * per_metre) ** 2))
             self._belief = kalman.Gaussian(np.append(features, np.zeros(3)), covariance)
-            self._seen, self._heading = sighting.stamp, sighting.body_heading
+            self._seen, self._heading = sighting.stamp, sighting.view_heading
         elif dt > 0.0:
             motion = kalman.constant_velocity(dt, self._settings.acceleration_noise * per_metre)
             prior = kalman.predict(self._belief, *motion)
@@ -78,4 +86,4 @@ class ImageStateEstimator:
         if self._belief is None or abs(age) > self._settings.max_coast:
             return None
         x, y, scale = (self._belief.mean[:3] + age * self._belief.mean[3:]).tolist()
-        return ImageFeatures(now, x, y, scale, self._heading) if scale > 0.0 else None
+        return ImageFeatures(now, x, y, scale, self._heading, self._camera) if scale > 0.0 else None

@@ -11,7 +11,7 @@ from alight.core.frames import UP, from_euler, skew, wrap
 from alight.core.records import Detection, PadTrack, VehicleState
 from alight.core.settings import Settings, number
 from alight.estimation.sighting import Sighting, Sightings
-from alight.perception.camera import Mount
+from alight.perception.camera import FRONT_MOUNT, Mount
 
 # The state is x, y, z and heading, followed by their rates.
 _MEASURED = np.eye(4, 8)
@@ -32,24 +32,31 @@ class TrackerSettings(Settings):
 class PadTracker:
     """An extended Kalman filter for a pad whose velocity turns with its heading."""
 
-    def __init__(self, settings: TrackerSettings, mount: Mount) -> None:
-        self._settings = settings
-        self._sightings = Sightings(mount, math.radians(settings.attitude_std_deg))
+    def __init__(self, settings: TrackerSettings, mount: Mount, front_mount: Mount = FRONT_MOUNT) -> None:
+        self._sightings = Sightings(mount, 0.0, front_mount)
+        self.configure(settings)
+        self._pad = ""
         self._belief: kalman.Gaussian | None = None
         self._seen = -math.inf
         self._rejections = 0
+
+    def configure(self, settings: TrackerSettings) -> None:
+        self._settings = settings
+        self._sightings.attitude_std = math.radians(settings.attitude_std_deg)
 
     def observe_state(self, state: VehicleState) -> None:
         self._sightings.remember(state)
 
     def observe_detection(self, detection: Detection) -> PadTrack | None:
         """Return the track as of this frame, or None if the frame added nothing to it."""
+        if detection.pad != self._pad:
+            self._pad, self._belief = detection.pad, None
         sighting = self._sightings.locate(detection)
         if sighting is None or not self._fuse(sighting):
             return None
         self._seen, self._rejections = sighting.stamp, 0
         assert self._belief is not None
-        return _track(self._seen, self._belief)
+        return _track(self._seen, self._belief, self._pad)
 
     def _fuse(self, sighting: Sighting) -> bool:
         settings = self._settings
@@ -91,7 +98,7 @@ class PadTracker:
         return kalman.predict(belief, transition, noise, mean)
 
 
-def _track(stamp: float, belief: kalman.Gaussian) -> PadTrack:
+def _track(stamp: float, belief: kalman.Gaussian, pad: str = "") -> PadTrack:
     mean, variance = belief.mean, np.diag(belief.covariance)
     return PadTrack(
         stamp,
@@ -101,4 +108,5 @@ def _track(stamp: float, belief: kalman.Gaussian) -> PadTrack:
         turn_rate=float(mean[7]),
         position_std=math.sqrt(variance[:2].max()),
         velocity_std=math.sqrt(variance[4:6].max()),
+        pad=pad,
     )

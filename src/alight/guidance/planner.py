@@ -7,15 +7,19 @@ import math
 import numpy as np
 
 from alight.core.frames import Array, limit_length, world_from_level_camera
-from alight.core.records import Goal, ImageFeatures, PadTrack, Reference, Setpoint, VehicleState
+from alight.core.records import FRONT, Goal, ImageFeatures, PadTrack, Reference, Setpoint, VehicleState
 from alight.core.settings import Settings, number, option
-from alight.guidance.ibvs import IbvsSettings, features_of, servo_velocity
+from alight.guidance.ibvs import Axis, IbvsSettings, features_of, servo_velocity
 
 _MIN_DEPTH = 0.05  # m
 
 
 class PlannerSettings(Settings):
-    ibvs: IbvsSettings = option(IbvsSettings(), "The visual servo law.")
+    ibvs: IbvsSettings = option(IbvsSettings(), "The visual servo law for the bottom camera.")
+    front_ibvs: IbvsSettings = option(
+        IbvsSettings(x=Axis(gain=1.2, limit=1.0), y=Axis(gain=1.2, limit=1.0), z=Axis(gain=0.9, limit=1.0)),
+        "The same for the front camera.",
+    )
     feed_forward: float = number(1.0, "", 0, 1, "The share of the pad's motion that is added to the correction.")
     max_acceleration: float = number(
         2.5, "m/s²", 0.1, 20, "Limits the horizontal setpoint's change, since tilting swings the camera away."
@@ -33,6 +37,9 @@ class Planner:
         self._features: ImageFeatures | None = None
         self._track: PadTrack | None = None
         self._servoing: Setpoint | None = None
+
+    def configure(self, settings: PlannerSettings) -> None:
+        self._settings = settings
 
     def observe_goal(self, goal: Goal) -> None:
         self._goal = goal
@@ -64,17 +71,20 @@ class Planner:
 
     def _correction(self, goal: Goal, track: PadTrack, state: VehicleState) -> Array:
         features = self._features
+        ahead = features is not None and features.camera == FRONT
         if features and abs(state.stamp - features.stamp) <= self._settings.max_feature_age:
-            world_from_camera = world_from_level_camera(features.heading)
+            world_from_camera = world_from_level_camera(features.heading, ahead)
             measured = np.array([features.x, features.y, features.scale])
         else:
-            world_from_camera = world_from_level_camera(state.yaw)
-            measured = features_of(_in_front(world_from_camera.T @ (track.position - state.position)))
+            sight = track.position - state.position
+            world_from_camera = world_from_level_camera(math.atan2(sight[1], sight[0]) if ahead else state.yaw, ahead)
+            measured = features_of(_in_front(world_from_camera.T @ sight))
         offset = world_from_camera @ np.array([measured[0], measured[1], 1.0]) / measured[2]
         # An axis that the goal leaves free wants the pad where it already is.
         wanted = np.array([now if math.isnan(want) else -want for now, want in zip(offset, goal.position)])
         desired = features_of(_in_front(world_from_camera.T @ wanted))
-        return world_from_camera @ servo_velocity(measured, desired, self._settings.ibvs)
+        law = self._settings.front_ibvs if ahead else self._settings.ibvs
+        return world_from_camera @ servo_velocity(measured, desired, law)
 
 
 def _in_front(point: Array) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from alight.core.frames import UP, Array
 from alight.core.records import Action, Mode
 from alight.mission.step import Step, Verdict
 from alight.mission.touchdown import TouchdownDetector
@@ -12,12 +13,24 @@ _COMMIT_MARGIN = 1.5  # s, beyond the time that the last descent should take
 _HOLD_MARGIN = 0.02  # m below the commit height, so that a good moment is taken at once
 _HOLD_GAIN = 3.0  # 1/s, towards the commit height while the approach is not yet good
 _DISARM_TIMEOUT = 5.0  # s
+_PAUSE_CLEARANCE = 1.5  # m
 
 
-class Align(Step):
+class OverPad(Step):
+    """A pause takes it clear of the deck. The pad has moved on by the time that it resumes, so it searches again."""
+
+    def resting_place(self) -> Array:
+        climb = max(0.0, _PAUSE_CLEARANCE - self.approach().clearance)
+        return super().resting_place() + climb * UP
+
+    def resume(self) -> Verdict:
+        return "gone", "the mission was resumed"
+
+
+class Align(OverPad):
     """Catches up with the pad at a steady height."""
 
-    label, results = "ALIGN", ("aligned", "poor")
+    label, results = "ALIGN", ("aligned", "poor", "gone")
 
     def enter(self) -> None:
         self.progress.attempts += 1
@@ -36,10 +49,10 @@ class Align(Step):
         return None
 
 
-class Descend(Step):
+class Descend(OverPad):
     """Sinks inside the funnel, never blind, and no lower than the commit height until the approach is good."""
 
-    label, results = "DESCEND", ("ready", "poor")
+    label, results = "DESCEND", ("ready", "poor", "gone")
 
     def enter(self) -> None:
         self._waiting_since = math.inf
@@ -57,7 +70,9 @@ class Descend(Step):
         if waited > 1.0:
             return "poor", f"still {100 * now.offset:.0f} cm from the axis, at {now.drift:.2f} m/s"
         # It holds out for a close landing at first, and settles for a fair one as its patience runs out.
-        tolerance = settings.commit_offset + waited**2 * (settings.max_commit_offset - settings.commit_offset)
+        fair = self.progress.tolerance or settings.max_commit_offset
+        close = min(settings.commit_offset, fair)
+        tolerance = close + waited**2 * (fair - close)
         locked = self.pad_locked()
         good = locked and now.miss <= tolerance and now.drift <= settings.commit_speed
         if good and above <= 0.0:
@@ -70,7 +85,7 @@ class Descend(Step):
 class Commit(Step):
     """The last descent, carried through on the track if the pad leaves the image."""
 
-    label, results = "COMMIT", ("contact", "poor")
+    label, results, interruptible = "COMMIT", ("contact", "poor"), False
 
     def enter(self) -> None:
         self._touchdown = TouchdownDetector(self.settings.touchdown, self.settings.funnel.touchdown_rate)
@@ -111,7 +126,7 @@ class Disarm(Step):
         return None
 
 
-class Retry(Step):
+class Retry(OverPad):
     """Climbs along the pad's predicted path, since the view widens with height."""
 
     label, results = "RETRY", ("again", "gone", "failed")
@@ -125,6 +140,8 @@ class Retry(Step):
         overdue = elapsed > settings.retry_height / settings.climb_rate + 2.0 * settings.retry_after
         if self.progress.attempts >= settings.max_attempts and (high_enough or overdue):
             return "failed", f"{self._cause}, on the last of {self.progress.attempts} attempts"
+        if self.progress.overdue and (high_enough or overdue):
+            return "failed", f"{self._cause}, and the time is up"
         if high_enough and self.pad_locked():
             return "again", "the pad is in sight"
         if overdue:

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from typing import Union
 
-from alight.core.records import Goal, MissionStatus, PadTrack, Request, VehicleState, VehicleStatus
+from alight.core.records import Change, Focus, Goal, MissionStatus, PadTrack, Request, VehicleState, VehicleStatus
+
+Order = Union[Goal, Request, MissionStatus, Focus, Change]
 
 
 class Cockpit(ABC):
@@ -23,4 +26,4 @@ class Cockpit(ABC):
         """Block for `duration` seconds of that clock. Return False once the program is ending."""
 
     @abstractmethod
-    def send(self, record: Goal | Request | MissionStatus) -> None: ...
+    def send(self, record: Order) -> None: ...

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import Any, Literal, Sequence, Tuple
 
@@ -11,10 +12,13 @@ from alight.control.controller import ControlSettings
 from alight.core.documents import parse_assignments, read_document
 from alight.core.records import BOTTOM, FRONT
 from alight.core.settings import Point, Settings, follow_name, load, number, option
+from alight.core.share import shipped_names
 from alight.estimation.image_state import ImageStateSettings
 from alight.estimation.tracker import TrackerSettings
 from alight.guidance.planner import PlannerSettings
+from alight.guidance.rover_pid import RoverPidSettings
 from alight.mission.funnel import Funnel
+from alight.mission.geofence import Geofence
 from alight.mission.touchdown import TouchdownSettings
 from alight.perception.camera import FRONT_MOUNT, CameraName, Mount
 from alight.perception.detector import PerceptionSettings
@@ -23,8 +27,9 @@ from alight.vehicles.bridge import BridgeSettings
 
 
 class MissionSettings(Settings):
-    guidance: Literal["alight", "autopilot"] = option(
-        "alight", "Who flies the landing: Alight, or the autopilot's own precision landing, fed LANDING_TARGET."
+    file: str = option("", "A mission to fly in place of the plain landing: a shipped one's name, or a file.")
+    guidance: Literal["alight", "autopilot", "rover_pid"] = option(
+        "alight", "Who flies the landing: Alight, the autopilot's own precision landing, or the rover thesis's law."
     )
     rate: float = number(50.0, "Hz", 5, 200, "How often the state machine looks and decides.")
     leg_height: float = number(0.12, "m", 0, 2, "How far the feet are below the body's centre.")
@@ -32,6 +37,7 @@ class MissionSettings(Settings):
     home_tolerance: float = number(0.5, "m", 0.02, 10, "Home is reached within this distance.")
     take_off_timeout: float = number(45.0, "s", 1, 600, "How long the vehicle may take to arm and lift off.")
     home_timeout: float = number(90.0, "s", 1, 3600, "How long the way home may take.")
+    leg_acceleration: float = number(1.0, "m/s²", 0.05, 10, "How fast a straight leg speeds up and slows down.")
     search_radius: float = number(0.0, "m", 0, 200, "Spiral out from home this far; 0 waits there.")
     search_speed: float = number(1.0, "m/s", 0.1, 10, "The speed along the spiral.")
     search_timeout: float = number(60.0, "s", 1, 3600, "How long to look before giving up.")
@@ -53,6 +59,16 @@ class MissionSettings(Settings):
     climb_rate: float = number(1.2, "m/s", 0.1, 5, "The climb to it.")
     max_attempts: int = number(4, "", 1, 100, "Give up after this many approaches.")
     on_give_up: Literal["hold", "land"] = option("hold", "Then hold at home, or land where the flight began.")
+    rover_pid: RoverPidSettings = option(RoverPidSettings(), "The rover thesis's law.")
+
+    @field_validator("file")
+    @classmethod
+    def _anchor_file(cls, name: str, info: ValidationInfo) -> str:
+        """It is read when it is flown, by a node that does not know the folder of the file that named it."""
+        if not name or name in shipped_names("mission"):
+            return name
+        path = os.path.join(info.context if isinstance(info.context, Path) else "", os.path.expanduser(name))  # noqa: PTH111, PTH118
+        return os.path.abspath(path) if "." in name or os.path.exists(path) else name  # noqa: PTH100, PTH110
 
 
 class FlightSettings(Settings):
@@ -68,6 +84,7 @@ class FlightSettings(Settings):
     planner: PlannerSettings = option(PlannerSettings(), "The IBVS planner.")
     control: ControlSettings = option(ControlSettings(), "The navigation controller.")
     mission: MissionSettings = option(MissionSettings(), "The landing state machine.")
+    geofence: Geofence = option(Geofence(), "Where a mission may go, from the take-off.")
     bridge: BridgeSettings = option(BridgeSettings(), "The bridge to PX4 or ArduCopter.")
     snapshot_rate: float = number(10.0, "Hz", 0.1, 120, "How many frames a second are recorded, as JPEG.")
 

@@ -5,15 +5,14 @@ from __future__ import annotations
 from typing import Any, Callable
 
 from alight.control.controller import Controller
-from alight.core.records import Frame, Goal, VehicleState, VehicleStatus
+from alight.core.records import Focus, Frame, Goal, VehicleState, VehicleStatus
 from alight.core.timing import Pacer
-from alight.estimation.expectation import Expectations
 from alight.estimation.image_state import ImageStateEstimator
+from alight.estimation.lookout import Lookout
 from alight.estimation.tracker import PadTracker
 from alight.guidance.planner import Planner
 from alight.mission.settings import FlightSettings
 from alight.perception.camera import Camera
-from alight.perception.detector import PadDetector
 
 
 class Stack:
@@ -21,13 +20,24 @@ class Stack:
 
     def __init__(self, settings: FlightSettings, emit: Callable[[Any], None]) -> None:
         self._emit = emit
-        self._detector = PadDetector(settings.pad, settings.perception)
-        self._expectations = Expectations(settings.mount)
-        self._image_state = ImageStateEstimator(settings.image_state, settings.mount)
+        self._lookout = Lookout(settings.pad, settings.perception, settings.mount)
+        self._image_state = ImageStateEstimator(settings.image_state, settings.mount, settings.front_mount)
         self._image_pacer = Pacer(settings.image_state.rate)
-        self._tracker = PadTracker(settings.tracker, settings.mount)
+        self._tracker = PadTracker(settings.tracker, settings.mount, settings.front_mount)
         self._planner = Planner(settings.planner)
         self._controller = Controller(settings.control)
+
+    def configure(self, settings: FlightSettings) -> None:
+        """Take settings that were changed in flight."""
+        self._lookout.configure(settings.perception)
+        self._image_state.configure(settings.image_state)
+        self._image_pacer = Pacer(settings.image_state.rate)
+        self._tracker.configure(settings.tracker)
+        self._planner.configure(settings.planner)
+        self._controller.configure(settings.control)
+
+    def observe_focus(self, focus: Focus) -> None:
+        self._lookout.observe_focus(focus)
 
     def observe_goal(self, goal: Goal) -> None:
         self._planner.observe_goal(goal)
@@ -36,16 +46,18 @@ class Stack:
         self._controller.observe_status(status)
 
     def observe_frame(self, frame: Frame, camera: Camera) -> None:
-        detection = self._detector.detect(frame, camera, expectation=self._expectations.at(frame.stamp))
+        if frame.camera != self._lookout.camera:
+            return
+        detection = self._lookout.detect(frame, camera)
         self._emit(detection)
         self._image_state.observe_detection(detection)
         if track := self._tracker.observe_detection(detection):
-            self._expectations.observe_track(track)
+            self._lookout.observe_track(track)
             self._planner.observe_track(track)
             self._emit(track)
 
     def observe_state(self, state: VehicleState) -> None:
-        self._expectations.observe_state(state)
+        self._lookout.observe_state(state)
         self._image_state.observe_state(state)
         self._tracker.observe_state(state)
         if self._image_pacer.due(state.stamp) and (features := self._image_state.step(state.stamp)):

@@ -1,4 +1,4 @@
-"""What the landing's SMACH states share."""
+"""What the SMACH states share."""
 
 from __future__ import annotations
 
@@ -10,11 +10,13 @@ import numpy as np
 import smach
 
 from alight.core.frames import Array, length
-from alight.core.records import Action, Goal, MissionStatus, Mode, Reference, Request, VehicleState
+from alight.core.records import Action, Focus, Goal, MissionStatus, Mode, Reference, Request, VehicleState
 from alight.mission.cockpit import Cockpit
 from alight.mission.settings import MissionSettings
+from alight.perception.pad import Pad
 
 _STATE_TIMEOUT = 1.0  # s
+_BRAKING = 2.0  # m/s²
 
 # An outcome and the reason for it, or None to stay in the state.
 Verdict = Optional[Tuple[str, str]]
@@ -33,25 +35,45 @@ class Approach(NamedTuple):
 
 @dataclass
 class Progress:
-    """What one state leaves for the next."""
+    """What one state leaves for the next, and what the operator has asked for."""
 
+    origin: Array = field(default_factory=lambda: np.zeros(3))  # the take-off; until one, the autopilot's origin
     start: Array = field(default_factory=lambda: np.zeros(3))
     home: Array = field(default_factory=lambda: np.zeros(3))
     yaw: float = math.nan
     attempts: int = 0
     reason: str = ""
+    place: Array | None = None  # the point that the last state held
+    pad: Pad | None = None  # to land on; None is the one in the settings
+    tolerance: float | None = None  # of that landing
+    focus: Focus | None = None
+    fingerprint: str = ""  # of the pad in focus, if known
+    task: int = 0
+    tasks: int = 0
+    time_left: float = math.inf  # for the task; it stands still in a pause
+    step: Step | None = None
+    paused: bool = False
+    stopped: bool = False
+
+    @property
+    def overdue(self) -> bool:
+        return self.time_left <= 0.0
+
+    def status(self, now: float, state: str) -> MissionStatus:
+        return MissionStatus(now, state, self.attempts, self.reason, self.task, self.tasks, self.origin)
 
 
 class Step(smach.State):
     """A state that looks and decides at a fixed rate, until it has an outcome.
 
     Any state ends with `stopped` when it is preempted or the program ends, and one that flies ends with
-    `released` as soon as someone else has the vehicle.
+    `released` as soon as someone else has the vehicle. One that flies and is `interruptible` can be paused.
     """
 
     label: ClassVar[str]
     results: ClassVar[tuple[str, ...]]
     flies: ClassVar[bool] = True
+    interruptible: ClassVar[bool] = True
 
     def __init__(self, cockpit: Cockpit, settings: MissionSettings, progress: Progress) -> None:
         super().__init__(outcomes=[*self.results, "released", "stopped"])
@@ -63,31 +85,57 @@ class Step(smach.State):
     def tick(self, elapsed: float) -> Verdict:
         raise NotImplementedError
 
+    def resting_place(self) -> Array:
+        """Return where the vehicle can come to a stop."""
+        return self.state.position + self.state.velocity * length(self.state.velocity) / (2.0 * _BRAKING)
+
+    def resume(self) -> Verdict:
+        """Prepare to go on after a pause, or end."""
+        return None
+
     def execute(self, userdata: Any) -> str:
         cockpit, progress = self.cockpit, self.progress
-        entered = cockpit.now()
+        progress.step, elapsed = self, 0.0
         self.enter()
-        cockpit.send(MissionStatus(entered, self.label, progress.attempts, progress.reason))
+        cockpit.send(progress.status(cockpit.now(), self.label))
         while True:
-            status = cockpit.status
-            verdict: Verdict
-            if self.preempt_requested():
-                self.service_preempt()
-                verdict = "stopped", "the mission was stopped"
-            elif self.flies and status and status.mode is not Mode.FOLLOWING:
-                verdict = (
-                    "released",
-                    status.detail or f"the vehicle is no longer Alight's ({status.mode.value})",
-                )
-            elif self.flies and cockpit.now() - self.state.stamp > _STATE_TIMEOUT:
-                verdict = "released", "the vehicle's state stopped coming"
-            else:
-                verdict = self.tick(cockpit.now() - entered)
-            if verdict is None and not cockpit.wait(1.0 / self.settings.rate):
-                verdict = "stopped", "the program is ending"
+            verdict = self._interruption()
+            if verdict is None and progress.paused and self.flies and self.interruptible:
+                verdict = self._pause()
+            before = cockpit.now()
+            verdict = verdict or self.tick(elapsed) or self._wait()
             if verdict:
                 outcome, progress.reason = verdict
                 return outcome
+            elapsed += cockpit.now() - before
+            progress.time_left -= cockpit.now() - before
+
+    def _interruption(self) -> Verdict:
+        status = self.cockpit.status
+        if self.progress.stopped or self.preempt_requested():
+            self.service_preempt()
+            return "stopped", "the mission was stopped"
+        if self.flies and status and status.mode is not Mode.FOLLOWING:
+            return "released", status.detail or f"the vehicle is no longer Alight's ({status.mode.value})"
+        if self.flies and self.cockpit.now() - self.state.stamp > _STATE_TIMEOUT:
+            return "released", "the vehicle's state stopped coming"
+        return None
+
+    def _wait(self) -> Verdict:
+        return None if self.cockpit.wait(1.0 / self.settings.rate) else ("stopped", "the program is ending")
+
+    def _pause(self) -> Verdict:
+        cockpit, progress = self.cockpit, self.progress
+        place, yaw = self.resting_place(), self.state.yaw
+        progress.reason = f"paused in {self.label}"
+        cockpit.send(progress.status(cockpit.now(), "PAUSED"))
+        while progress.paused:
+            cockpit.send(Goal(cockpit.now(), Reference.WORLD, place, yaw))
+            if verdict := self._wait() or self._interruption():
+                return verdict
+        progress.reason = "resumed"
+        cockpit.send(progress.status(cockpit.now(), self.label))
+        return self.resume()
 
     @property
     def state(self) -> VehicleState:
@@ -110,14 +158,27 @@ class Step(smach.State):
 
     def pad_locked(self) -> bool:
         """Tell whether the pad is in sight, and its motion known well enough to follow."""
-        track = self.cockpit.track
+        track, progress = self.cockpit.track, self.progress
         if track is None or self.cockpit.now() - track.stamp > self.settings.lost_after:
+            return False
+        if progress.focus and track.stamp < progress.focus.stamp:
+            return False
+        if progress.fingerprint and track.pad not in ("", progress.fingerprint):
             return False
         return track.velocity_std <= self.settings.lock_speed_std
 
-    def fly_to(self, position: Array) -> float:
-        """Head for a point, and return how far away it is."""
-        self.cockpit.send(Goal(self.cockpit.now(), Reference.WORLD, position, self.progress.yaw))
+    def look(self, camera: str, pad: Pad | None) -> None:
+        """Turn perception to a camera and a pad. Sightings from before then no longer count."""
+        progress, text = self.progress, pad.model_dump_json() if pad else ""
+        if progress.focus is None or (progress.focus.camera, progress.focus.pad) != (camera, text):
+            progress.focus = Focus(self.cockpit.now(), camera, text)
+            progress.fingerprint = pad.fingerprint if pad else ""
+            self.cockpit.send(progress.focus)
+
+    def fly_to(self, position: Array, velocity: Array | None = None) -> float:
+        """Head for a point, which may be moving, and return how far away it is."""
+        velocity = np.zeros(3) if velocity is None else velocity
+        self.cockpit.send(Goal(self.cockpit.now(), Reference.WORLD, position, self.progress.yaw, velocity))
         return length(position - self.state.position)
 
     def follow_pad(self, climb_rate: float = 0.0, height: float = math.nan) -> None:

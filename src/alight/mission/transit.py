@@ -7,20 +7,23 @@ import math
 import numpy as np
 
 from alight.core.frames import Array
-from alight.core.records import Action, Mode
+from alight.core.records import BOTTOM, Action, Mode
 from alight.mission.step import Step, Verdict
 
 _READY_TIMEOUT = 15.0  # s
 _AUTOPILOT_LANDING_TIMEOUT = 300.0  # s
+_LANDED_BY = {"alight": "found", "autopilot": "hand_over", "rover_pid": "chase"}
 
 
 class TakeOff(Step):
     """Has the vehicle take off, or takes over one that is already in the air: home is then where it is."""
 
     label, results, flies = "TAKE_OFF", ("airborne", "failed"), False
+    may_arm = True
 
     def enter(self) -> None:
         self._started = self._climbing = False
+        self.look(BOTTOM, self.progress.pad)
 
     def tick(self, elapsed: float) -> Verdict:
         status = self.cockpit.status
@@ -36,6 +39,10 @@ class TakeOff(Step):
         if status is None or self.cockpit.state is None:
             return None
         # An estimate that is still settling moves, so the start is wherever the vehicle last stood.
+        if not self.may_arm and status.mode not in (Mode.FOLLOWING, Mode.HOLDING):
+            return "failed", f"the vehicle is not Alight's ({status.mode.value}), and the mission has no take_off"
+        if status.mode is Mode.GROUNDED:
+            self.progress.origin = self.state.position
         if not self._started or status.mode not in (Mode.TAKING_OFF, Mode.FOLLOWING):
             self._started = True
             self.progress.start, self.progress.yaw = self.state.position, self.state.yaw
@@ -53,6 +60,12 @@ class TakeOff(Step):
         return None
 
 
+class TakeOver(TakeOff):
+    """Takes a vehicle that its autopilot holds. It neither arms one, nor takes one from its pilot."""
+
+    label, may_arm = "TAKE_OVER", False
+
+
 class GoHome(Step):
     label, results = "GO_HOME", ("arrived", "failed")
 
@@ -65,16 +78,19 @@ class GoHome(Step):
 class Search(Step):
     """Waits at home, or spirals out from it, until the pad is in sight."""
 
-    label, results = "SEARCH", ("found", "hand_over", "failed")
+    label, results = "SEARCH", ("found", "hand_over", "chase", "failed")
+
+    def enter(self) -> None:
+        self.look(BOTTOM, self.progress.pad)
 
     def tick(self, elapsed: float) -> Verdict:
         settings = self.settings
         if self.pad_locked():
-            return "found" if settings.guidance == "alight" else "hand_over", "the pad is in sight"
-        if elapsed > settings.search_timeout:
-            return "failed", f"no pad was found in {settings.search_timeout:g} s"
+            return _LANDED_BY[settings.guidance], "the pad is in sight"
+        if elapsed > settings.search_timeout or self.progress.overdue:
+            return "failed", f"no pad was found in {elapsed:.0f} s"
         # Rings one height apart overlap for any lens that is over 53° wide.
-        spacing = max(settings.home[2], 1.0)
+        spacing = max(self.home[2] - self.progress.origin[2], 1.0)
         self.fly_to(self.home + spiral(settings.search_speed * elapsed, spacing, settings.search_radius))
         return None
 

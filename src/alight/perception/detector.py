@@ -41,7 +41,8 @@ class PadDetector:
     """Fits one pose to the corners of the pad's markers, so that any of them leads to the centre."""
 
     def __init__(self, pad: Pad, settings: PerceptionSettings) -> None:
-        self._settings, self._size = settings, pad.size
+        self.settings = settings
+        self._size, self._pad = pad.size, pad.fingerprint
         self._corners = {marker.id: marker.corners for marker in pad.markers}
         self._all_corners = np.vstack(list(self._corners.values()))
         self._markers = MarkerDetector(pad.dictionary)
@@ -68,10 +69,11 @@ class PadDetector:
             fit = self._fit(markers, camera, up)
         self._first = False
         if fit is None:
-            return Detection(frame.stamp, markers)
+            return Detection(frame.stamp, markers, camera=frame.camera, pad=self._pad)
         self._sightings = [*self._sightings[-1:], (frame.stamp, fit)]
         error = math.sqrt(fit.residuals @ fit.residuals / len(fit.residuals))
-        return Detection(frame.stamp, markers, fit.position, to_quaternion(fit.rotation), fit.covariance, error)
+        pose = fit.position, to_quaternion(fit.rotation)
+        return Detection(frame.stamp, markers, *pose, fit.covariance, error, frame.camera, self._pad)
 
     def _carry_on(self, stamp: float) -> tuple[Array, Array] | None:
         if not self._sightings:
@@ -100,13 +102,13 @@ class PadDetector:
         if not markers:
             return None
         fit = self._fit_all(markers, camera, up)
-        if fit and self._errors(fit).max() <= self._settings.max_residual:
+        if fit and self._errors(fit).max() <= self.settings.max_residual:
             return fit
         # They disagree: a decoy, a second pad, or a marker that is half hidden.
         markers = self._largest_party(markers, camera, up)
         while markers and (fit := self._fit_all(markers, camera, up)):
             errors = self._errors(fit)
-            if errors.max() <= self._settings.max_residual:
+            if errors.max() <= self.settings.max_residual:
                 return fit
             if len(markers) <= 2:  # of two that disagree, neither is believed
                 break
@@ -129,7 +131,7 @@ class PadDetector:
     def _fit_all(self, markers: list[Marker], camera: Camera, up: Array | None) -> PoseFit | None:
         points = np.concatenate([self._corners[marker.id] for marker in markers])
         pixels = np.concatenate([marker.corners for marker in markers])
-        return fit_pose(points, pixels, camera, self._settings.corner_std, up)
+        return fit_pose(points, pixels, camera, self.settings.corner_std, up)
 
     @staticmethod
     def _errors(fit: PoseFit) -> Array:

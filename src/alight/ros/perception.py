@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import cv2
@@ -12,10 +13,9 @@ from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 from alight.analysis.messages import from_camera_info
 from alight.core import topics
 from alight.core.errors import InputError
-from alight.core.records import Frame
+from alight.core.records import Focus, Frame
 from alight.core.timing import Pacer
-from alight.estimation.expectation import Expectations
-from alight.perception.detector import PadDetector
+from alight.estimation.lookout import Lookout
 from alight.perception.drawing import draw_detection, to_jpeg
 from alight.ros.node import Node
 
@@ -26,31 +26,39 @@ _COMPLAINT_PERIOD = 5.0  # s
 class Perception:
     def __init__(self, node: Node) -> None:
         settings = node.settings()
-        self._detector = PadDetector(settings.pad, settings.perception)
+        self._lookout = Lookout(settings.pad, settings.perception, settings.mount)
         self._snapshots = Pacer(settings.snapshot_rate)
         self._bridge = CvBridge()
-        self._expectations = Expectations(settings.mount)
-        self._info: Any = None
+        self._infos: dict[str, Any] = {}
         self._skipped = 0
         self._publish = node.publisher(topics.DETECTION)
         self._snapshot = rospy.Publisher(topics.SNAPSHOT, CompressedImage, queue_size=5)
         self._debug = rospy.Publisher(DEBUG_IMAGE, Image, queue_size=1)
-        node.subscribe(topics.STATE, self._expectations.observe_state, queue=50)
-        node.subscribe(topics.TRACK, self._expectations.observe_track)
-        node.listen(topics.CAMERA_INFO, CameraInfo, lambda info: setattr(self, "_info", info))
-        node.listen(topics.IMAGE, Image, self._on_image)
+        node.subscribe(topics.STATE, self._lookout.observe_state, queue=50)
+        node.subscribe(topics.TRACK, self._lookout.observe_track)
+        node.subscribe(topics.FOCUS, self._on_focus)
+        node.on_settings(lambda changed: self._lookout.configure(changed.perception))
+        for name in settings.cameras:
+            node.listen(topics.CAMERAS[name].info, CameraInfo, partial(self._infos.__setitem__, name))
+            node.listen(topics.CAMERAS[name].image, Image, partial(self._on_image, name))
 
-    def _on_image(self, message: Any) -> None:
-        if self._info is None:
+    def _on_focus(self, focus: Focus) -> None:
+        try:
+            self._lookout.observe_focus(focus)
+        except InputError as error:
+            rospy.logerr("%s", error)
+
+    def _on_image(self, name: str, message: Any) -> None:
+        if name != self._lookout.camera or name not in self._infos:
             return
         try:
-            camera = from_camera_info(self._info).for_image(message.width, message.height)
-            frame = Frame(message.header.stamp.to_sec(), self._bridge.imgmsg_to_cv2(message, "mono8"))
+            camera = from_camera_info(self._infos[name]).for_image(message.width, message.height)
+            frame = Frame(message.header.stamp.to_sec(), self._bridge.imgmsg_to_cv2(message, "mono8"), name)
         except (InputError, ValueError, TypeError, CvBridgeError) as error:  # a short buffer is a TypeError
             self._skipped += 1
             rospy.logerr_throttle(_COMPLAINT_PERIOD, f"Frames skipped so far: {self._skipped}. The last: {error}")
             return
-        detection = self._detector.detect(frame, camera, expectation=self._expectations.at(frame.stamp))
+        detection = self._lookout.detect(frame, camera)
         self._publish(detection)
         if self._snapshot.get_num_connections() and self._snapshots.due(frame.stamp):
             self._snapshot.publish(CompressedImage(message.header, "jpeg", to_jpeg(frame.image)))

@@ -1,0 +1,225 @@
+"""The states of the tasks that fly by the vehicle's own estimate."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from alight.core.frames import Array, length, wrap
+from alight.core.records import Action, Change, Mode
+from alight.guidance.leg import Leg
+from alight.mission import tasks
+from alight.mission.cockpit import Cockpit
+from alight.mission.settings import FlightSettings, MissionSettings
+from alight.mission.step import Progress, Step, Verdict
+
+T = TypeVar("T", bound=tasks.Task)
+
+_ARRIVAL_SPEED = 0.25  # m/s: any faster, and it is only passing through
+_FENCE_MARGIN = 0.3  # m
+
+
+class TaskStep(Step, Generic[T]):
+    """Flies one task until it is `done`, or has `failed`."""
+
+    results = ("done", "failed")
+
+    def __init__(
+        self, cockpit: Cockpit, settings: MissionSettings, progress: Progress, task: T, flight: FlightSettings
+    ) -> None:
+        super().__init__(cockpit, settings, progress)
+        self.task, self.flight = task, flight
+
+    def take_spot(self) -> Array:
+        """Return the point that the last task held, or if there is none, one to stop at."""
+        if self.progress.place is None:
+            self.progress.place = self.resting_place()
+        return self.progress.place
+
+    def turn_to(self, yaw_deg: float | None) -> None:
+        if yaw_deg is not None:
+            self.progress.yaw = wrap(math.radians(yaw_deg))
+
+    @property
+    def yaw_error_deg(self) -> float:
+        return abs(math.degrees(wrap(self.progress.yaw - self.state.yaw)))
+
+    def arrival(self, distance: float, tolerance: float, tolerance_deg: float = 180.0) -> Verdict:
+        error = f"{100 * distance:.1f} cm and {self.yaw_error_deg:.1f}° off"
+        slow = length(self.state.velocity) <= max(_ARRIVAL_SPEED, tolerance)
+        if distance <= tolerance and self.yaw_error_deg <= tolerance_deg and slow:
+            return "done", error
+        return ("failed", f"still {error} when its time was up") if self.progress.overdue else None
+
+
+class Travel(TaskStep[T]):
+    """Flies straight legs. After a pause it goes straight on to the point that it was making for."""
+
+    def route(self, points: list[Array], speed: float) -> None:
+        self._points, self._speed = points, speed
+        self._begin_leg(self.take_spot())
+
+    def resume(self) -> Verdict:
+        self._begin_leg(self.state.position)
+        return None
+
+    def travel(self, tolerance: float, tolerance_deg: float = 180.0) -> Verdict:
+        self.fly_to(*self._leg.at(self.cockpit.now() - self._began))
+        verdict = self.arrival(length(self._leg.end - self.state.position), tolerance, tolerance_deg)
+        if verdict and verdict[0] == "done":
+            self.progress.place = self._points.pop(0)
+            if self._points:
+                self._begin_leg(self.progress.place)
+                return None
+        return verdict
+
+    def _begin_leg(self, start: Array) -> None:
+        self._leg = Leg(start, self._points[0], self._speed, self.settings.leg_acceleration)
+        self._began, self.progress.place = self.cockpit.now(), None
+
+
+class Climb(Travel[tasks.TakeOff]):
+    label = "CLIMB"
+
+    def enter(self) -> None:
+        above = np.append(self.progress.start[:2], self.progress.origin[2] + self.task.height)
+        self.route([above], self.settings.climb_rate)
+
+    def tick(self, elapsed: float) -> Verdict:
+        return self.travel(self.task.tolerance)
+
+
+class GoTo(Travel[tasks.Travel]):
+    label = "GO_TO"
+
+    def enter(self) -> None:
+        self.turn_to(self.task.yaw_deg)
+        self.route([self.progress.origin + point for _, point in self.task.places()], self.task.speed)
+
+    def tick(self, elapsed: float) -> Verdict:
+        return self.travel(self.task.tolerance, self.task.tolerance_deg)
+
+
+class FollowPath(GoTo):
+    label = "FOLLOW_PATH"
+
+
+class Rotate(TaskStep[tasks.Rotate]):
+    label = "ROTATE"
+
+    def tick(self, elapsed: float) -> Verdict:
+        self.turn_to(self.task.yaw_deg)
+        return self.arrival(self.fly_to(self.take_spot()), self.task.tolerance, self.task.tolerance_deg)
+
+
+class Hover(TaskStep[tasks.Hover]):
+    label = "HOVER"
+
+    def enter(self) -> None:
+        self._settled = False
+
+    def tick(self, elapsed: float) -> Verdict:
+        task, distance = self.task, self.fly_to(self.take_spot())
+        if self._settled and distance > task.tolerance:
+            return "failed", f"pushed {distance:.2f} m from its spot"
+        self._settled |= distance <= task.tolerance
+        if self._settled and task.duration is not None and elapsed >= task.duration:
+            return "done", f"hovered for {task.duration:g} s"
+        return ("failed", "it hovered until its time was up") if self.progress.overdue else None
+
+
+class Move(TaskStep[tasks.Move]):
+    label = "MOVE"
+
+    def enter(self) -> None:
+        self.turn_to(self.task.yaw_deg)
+        self.progress.place = None
+
+    def tick(self, elapsed: float) -> Verdict:
+        task, origin = self.task, self.progress.origin
+        velocity = np.array(task.velocity)
+        # It gives up while it can still stop inside.
+        reach = length(self.resting_place() - self.state.position) + _FENCE_MARGIN
+        ahead = self.state.position + reach * velocity / (length(velocity) or 1.0)
+        if breach := self.flight.geofence.breach(ahead - origin):
+            return "failed", breach
+        if elapsed >= task.duration:
+            error = length(self.state.velocity - velocity)
+            return "done" if error <= task.tolerance else "failed", f"{error:.2f} m/s off its velocity"
+        height = math.nan if task.height is None else origin[2] + task.height
+        self.fly_to(np.array([math.nan, math.nan, height]), velocity)
+        return None
+
+
+class Stop(TaskStep[tasks.Land]):
+    label = "STOP"
+
+    def tick(self, elapsed: float) -> Verdict:
+        self.fly_to(self.take_spot())
+        speed = length(self.state.velocity)
+        if speed <= self.task.tolerance:
+            return "done", "it has stopped"
+        return ("failed", f"still at {speed:.2f} m/s when its time was up") if self.progress.overdue else None
+
+
+class Set(TaskStep[tasks.Set]):
+    label = "SET"
+
+    def tick(self, elapsed: float) -> Verdict:
+        self.cockpit.send(Change(self.cockpit.now(), json.dumps(self.task.settings)))
+        return "done", "the settings were sent"
+
+
+class Return(Step):
+    """Flies level to above the take-off."""
+
+    label, results = "RETURN", ("done",)
+
+    def enter(self) -> None:
+        self._cause = self.progress.reason
+        self._above = np.append(self.progress.origin[:2], max(self.state.position[2], self.progress.origin[2] + 1.0))
+
+    def tick(self, elapsed: float) -> Verdict:
+        there = self.fly_to(self._above) <= self.settings.home_tolerance
+        return ("done", self._cause) if there or elapsed > self.settings.home_timeout else None
+
+
+class Hold(Step):
+    """Hands the vehicle to its autopilot."""
+
+    label, results, flies = "HOLD", ("done",), False
+    action = Action.HOLD
+
+    def enter(self) -> None:
+        self._cause = self.progress.reason
+        self._spot = self.resting_place()
+
+    def tick(self, elapsed: float) -> Verdict:
+        status = self.cockpit.status
+        assert status is not None
+        if status.mode is Mode.PILOT:
+            return "released", status.detail or "the pilot took over"
+        if elapsed > self.settings.home_timeout:
+            return "released", f"the autopilot has not finished in {elapsed:.0f} s"
+        if status.mode is Mode.FOLLOWING:
+            self.fly_to(self._spot)
+            self.request(self.action)
+            return None
+        return self.finish(status.mode)
+
+    def finish(self, mode: Mode) -> Verdict:
+        return "done", self._cause
+
+
+class Land(Hold):
+    """Has the autopilot land, and waits until it has."""
+
+    label, action = "LAND", Action.LAND
+
+    def finish(self, mode: Mode) -> Verdict:
+        if mode is Mode.GROUNDED:
+            return "done", self._cause
+        return None if mode is Mode.LANDING else ("released", "the autopilot left its landing")

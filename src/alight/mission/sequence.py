@@ -1,0 +1,111 @@
+"""A list of tasks, built into a SMACH machine."""
+
+from __future__ import annotations
+
+from typing import Any, Sequence
+
+import smach
+
+from alight.core.frames import Array
+from alight.mission import moves, servo, tasks
+from alight.mission.cockpit import Cockpit
+from alight.mission.landing import ON_PAD, Landing
+from alight.mission.machine import OUTCOMES, Machine
+from alight.mission.plan import check_mission, chosen_mission
+from alight.mission.settings import FlightSettings
+from alight.mission.step import Progress, Step
+from alight.mission.transit import TakeOff, TakeOver
+
+_STEPS: dict[type[tasks.Task], type[Step]] = {
+    tasks.GoTo: moves.GoTo,
+    tasks.FollowPath: moves.FollowPath,
+    tasks.Rotate: moves.Rotate,
+    tasks.Hover: moves.Hover,
+    tasks.Move: moves.Move,
+    tasks.Approach: servo.Approach,
+    tasks.Follow: servo.Follow,
+    tasks.Set: moves.Set,
+}
+_FALLBACKS = {"hold": "HOLD", "land": "LAND", "return": "RETURN"}
+
+
+class _Begin(smach.State):
+    """Starts a task's clock."""
+
+    def __init__(
+        self, cockpit: Cockpit, progress: Progress, number: int, task: tasks.Task, flight: FlightSettings
+    ) -> None:
+        super().__init__(outcomes=["begun"])
+        self._cockpit, self._progress, self._number, self._task, self._flight = cockpit, progress, number, task, flight
+
+    def execute(self, userdata: Any) -> str:
+        progress, task = self._progress, self._task
+        progress.task = self._number
+        progress.time_left = task.time_limit + (getattr(task, "duration", None) or 0.0)
+        if isinstance(task, tasks.LandOn):
+            assert self._cockpit.state is not None
+            progress.pad, progress.tolerance = task.pad or self._flight.pad, task.tolerance
+            progress.home = self._cockpit.state.position if progress.place is None else progress.place
+            progress.place = None
+        return "begun"
+
+
+class Mission(Machine):
+    """Each task is a machine inside this one, and leads on to the next task or to its fallback."""
+
+    def __init__(self, cockpit: Cockpit, settings: FlightSettings, plan: Sequence[tasks.Task]) -> None:
+        check_mission(plan, settings)
+        super().__init__(cockpit, settings.mission)
+        self._flight = settings
+        self.progress.tasks = len(plan)
+        names = [f"{number}_{task.name.upper()}" for number, task in enumerate(plan, 1)]
+        add = smach.StateMachine.add
+        with self.machine:
+            if not isinstance(plan[0], tasks.TakeOff):
+                add("TAKE_OVER", self._step(TakeOver), {"airborne": names[0], "failed": "aborted"})
+            for number, (task, name, after) in enumerate(zip(plan, names, [*names[1:], "END"]), 1):
+                skipped = after if after != "END" else "HOLD"  # a mission whose last task fails is not completed
+                add(name, self._task(number, task), {"done": after, "failed": _FALLBACKS.get(task.fallback, skipped)})
+            add("END", self._step(moves.Hold), {"done": "completed"})
+            add("HOLD", self._step(moves.Hold), {"done": "aborted"})
+            add("RETURN", self._step(moves.Return), {"done": "LAND"})
+            add("LAND", self._step(moves.Land), {"done": "aborted"})
+
+    def _task(self, number: int, task: tasks.Task) -> smach.StateMachine:
+        states: list[tuple[Step, dict[str, str]]]
+        if isinstance(task, tasks.TakeOff):
+            climb = self._step(moves.Climb, task, self._flight)
+            states = [(self._step(TakeOff), {"airborne": climb.label, "failed": "aborted"}), (climb, {})]
+        elif isinstance(task, tasks.Land):
+            stop = self._step(moves.Stop, task, self._flight)
+            states = [(stop, {"done": "LAND"}), (self._step(moves.Land), {"done": "completed"})]
+        elif isinstance(task, tasks.LandOn):
+            states = [
+                (self._step(kind), {result: "failed" if to == "GIVE_UP" else to for result, to in leads.items()})
+                for kind, leads in ON_PAD.items()
+            ]
+        else:
+            states = [(self._step(_STEPS[type(task)], task, self._flight), {})]
+
+        machine = smach.StateMachine(outcomes=["done", "failed", *OUTCOMES])
+        with machine:
+            begin = _Begin(self._cockpit, self.progress, number, task, self._flight)
+            smach.StateMachine.add("BEGIN", begin, {"begun": states[0][0].label})
+            for step, transitions in states:
+                smach.StateMachine.add(step.label, step, transitions)
+        return machine
+
+
+def build(
+    cockpit: Cockpit, settings: FlightSettings, tasks: Sequence[tasks.Task] | None = None, origin: Array | None = None
+) -> Machine:
+    """Return the machine for these tasks, or else for what the settings name. Raise InputError if it cannot fly.
+
+    `origin` is where the vehicle took off, if an earlier machine flew it.
+    """
+    plan = chosen_mission(settings) if tasks is None else tasks
+    machine = Landing(cockpit, settings.mission) if plan is None else Mission(cockpit, settings, plan)
+    machine.progress.pad = settings.pad
+    if origin is not None:
+        machine.progress.origin = origin
+    return machine
