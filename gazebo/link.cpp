@@ -96,7 +96,8 @@ class Link : public SystemPlugin {
       if (other->GetLink() == drone_) std::swap(ours, other);
       if (ours->GetLink() != drone_) continue;
       const bool foot = ours->GetName().rfind("foot", 0) == 0;
-      ++(!foot ? struck : other->GetLink() == deck_ ? on_deck : on_ground);
+      const bool board = other->GetModel()->GetName() == "boards";
+      ++(!foot || board ? struck : other->GetLink() == deck_ ? on_deck : on_ground);
     }
     const auto [p, q] = std::pair(drone_->WorldPose().Pos(), drone_->WorldPose().Rot());
     const auto v = drone_->WorldLinearVel(), w = drone_->RelativeAngularVel();

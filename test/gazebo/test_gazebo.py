@@ -17,11 +17,13 @@ from alight.core.records import Frame
 from alight.core.share import shipped
 from alight.perception.detector import PadDetector
 from alight.perception.markers import MarkerDetector
+from alight.perception.pad import load_pad
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 
 G, STILL = 9.80665, np.zeros(3)
 FAR_DECK = body((4, 0, 0.4))
+BOTH_CAMERAS = "flight.cameras=[bottom, front]"
 
 
 def gazebo(*assignments):
@@ -43,6 +45,20 @@ def test_both_renderers_put_the_pad_in_the_same_place():
             assert np.linalg.norm(ours - theirs) < 0.01 * height
 
 
+def test_both_worlds_show_an_upright_marker_in_the_same_place():
+    changes = [BOTH_CAMERAS, "markers=[{position: [4.15, 0, 6.1], facing_deg: 170}]"]
+    embedded = Simulation(load_scenario("calm", changes), 0)
+    detector = PadDetector(load_pad("upright"), embedded.settings.perception)
+    with gazebo(*changes) as simulation:
+        simulation.world.drone = drone = body((3, 0.3, 6), yaw=0.1)
+        ours, theirs = (
+            detector.detect(Frame(0.0, camera.capture(drone, FAR_DECK)), camera.calibration).position
+            for camera in (embedded.cameras["front"], simulation.cameras["front"])
+        )
+
+    assert np.linalg.norm(ours - theirs) < 0.01
+
+
 def test_a_drone_without_thrust_falls_as_a_stone_does():
     with gazebo("start=air") as simulation:
         world, start = simulation.world, simulation.world.drone.position[2]
@@ -53,16 +69,29 @@ def test_a_drone_without_thrust_falls_as_a_stone_does():
         assert not any(world.contacts)
 
 
+def test_a_foot_on_an_upright_marker_is_a_strike():
+    start = Simulation(load_scenario("calm", ["start=air"]), 0).world.drone
+    x, y, z = (start.position + start.rotation @ (0.15, 0.15, -0.12)).tolist()
+    with gazebo("start=air", f"markers=[{{position: [{x}, {y}, {z - 0.16}]}}]") as simulation:
+        world = simulation.world
+        for _ in range(25):  # a fall of 5 cm, to a top edge that is 2 cm below the foot
+            world.step(STILL, STILL, FAR_DECK, 0.004)
+            if any(world.contacts):
+                break
+
+        assert world.contacts == (0, 0, True)
+
+
 @pytest.mark.parametrize("site", ["field", "room"])
 def test_the_sensors_of_a_standing_drone_read_gravity_and_the_floor_and_the_upright_marker_is_seen(site):
-    with gazebo(f"site={site}") as simulation:
+    with gazebo(f"site={site}", BOTH_CAMERAS) as simulation:
         world = simulation.world
         for _ in range(250):
             world.step(STILL, STILL, FAR_DECK, 0.004)
         readings, standing = world.sense(), world.contacts
         place, yaw = {"field": ((-2, 2, 1), 0.75 * math.pi), "room": ((-1.5, 0, 1), math.pi)}[site]
         world.drone = body(place, yaw=yaw)
-        markers = MarkerDetector("DICT_4X4_50").detect(world.front_picture(FAR_DECK))
+        markers = MarkerDetector("DICT_4X4_50").detect(simulation.cameras["front"].capture(world.drone, FAR_DECK))
 
     assert standing.feet_on_ground == 4
     assert readings.specific_force == pytest.approx([0, 0, G], abs=0.05)

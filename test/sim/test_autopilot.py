@@ -43,6 +43,13 @@ def test_a_velocity_and_a_yaw_rate_are_followed():
     assert bodies[-1].angular_velocity[2] == pytest.approx(0.5, abs=0.02)
 
 
+def test_an_attitude_without_a_thrust_is_flown_with_the_climb_rate():
+    tilt = attitude(pitch=0.2).as_quat()
+    _, bodies = following().run(3.0, lambda now: Command(now, 0.0, tilt, velocity=vector(-5, math.nan, 0.5)))
+    assert bodies[-1].rotation[0, 2] == pytest.approx(math.sin(0.2), abs=0.02)
+    assert bodies[-1].velocity[2] == pytest.approx(0.5, abs=0.15)
+
+
 def test_the_autopilot_holds_when_commands_stop_and_then_ignores_them():
     bench = following()
     bench.run(0.2, lean)

@@ -60,8 +60,8 @@ def test_each_seed_draws_errors_of_mount_and_focal_length_and_keeps_them_secret(
     focals, turns = [], []
 
     class Spy:
-        def __init__(self, lens, *_):
-            focals.append(lens.fx)
+        def __init__(self, shutter, *_):
+            focals.append(shutter.camera.fx)
 
         def render(self, lens, _):
             turns.append((Rotation.from_matrix(lens.rotation) * BODY_FROM_CAMERA.inv()).as_rotvec(degrees=True))

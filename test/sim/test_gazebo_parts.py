@@ -17,9 +17,9 @@ from alight.sim.simulation import Simulation
 
 def written(folder, *assignments):
     scenario = load_scenario("calm", assignments)
-    camera = Simulation(scenario, 3).camera
-    write_models(folder, scenario, 1.7, camera, Pinhole(camera.lens))
-    return camera, ElementTree.parse(folder / "quadrotor" / "model.sdf")
+    cameras = Simulation(scenario, 3).cameras
+    write_models(folder, scenario, 1.7, {camera: Pinhole(camera.lens) for camera in cameras.values()})
+    return cameras, ElementTree.parse(folder / "quadrotor" / "model.sdf")
 
 
 def numbers(model, path):
@@ -34,13 +34,22 @@ def test_the_models_follow_the_vehicle_file(tmp_path):
 
 
 @pytest.mark.parametrize("changes", [[], ["camera.mount_error_deg=0", "vehicle.mount.yaw_deg=90"]])
-def test_the_camera_is_mounted_as_the_seed_drew_it(changes, tmp_path):
-    camera, model = written(tmp_path, *changes)
-    ahead, left, up = (
-        Rotation.from_euler("xyz", numbers(model, ".//sensor[@name='bottom_camera']/pose")[3:]).as_matrix().T
-    )
+def test_each_camera_is_mounted_as_the_seed_drew_it(changes, tmp_path):
+    cameras, model = written(tmp_path, "flight.cameras=[bottom, front]", *changes)
+    for name in ("bottom", "front"):
+        pose = numbers(model, f".//sensor[@name='{name}_camera']/pose")
+        ahead, left, up = Rotation.from_euler("xyz", pose[3:]).as_matrix().T
 
-    assert np.column_stack([-left, -up, ahead]) == pytest.approx(camera.body_from_camera, abs=1e-6)
+        assert np.column_stack([-left, -up, ahead]) == pytest.approx(cameras[name].body_from_camera, abs=1e-6)
+
+
+def test_the_scenarios_markers_take_the_place_of_the_sites_own(tmp_path):
+    written(tmp_path, "markers=[{position: [1, 2, 3], facing_deg: 90}]")
+    pose = numbers(ElementTree.parse(tmp_path / "boards" / "model.sdf"), ".//link/pose")
+
+    assert pose[:3] == [1, 2, 3]
+    assert Rotation.from_euler("xyz", pose[3:]).apply([[0, 0, 1], [0, 1, 0]]) == pytest.approx(np.eye(3)[1:])
+    assert ElementTree.parse(tmp_path / "upright_marker" / "model.sdf").find(".//visual") is None
 
 
 def test_every_model_that_a_world_includes_is_shipped(tmp_path):
@@ -48,7 +57,7 @@ def test_every_model_that_a_world_includes_is_shipped(tmp_path):
     wanted = {uri.text for path in shipped("worlds").iterdir() for uri in ElementTree.parse(path).iter("uri")}
     made = {f"model://{path.parent.name}" for path in tmp_path.glob("*/model.sdf") if ElementTree.parse(path)}
 
-    assert wanted == made
+    assert wanted | {"model://boards"} == made
 
 
 def test_a_point_in_the_pinhole_lands_where_the_lens_would_put_it():

@@ -24,6 +24,7 @@ class Phase(NamedTuple):
     across: float = 0.0
     roll: float = 0.0
     given_up: bool = False
+    completed: bool = False
 
 
 def arrive(down=0.5, across=0.0, x=0.0):
@@ -47,7 +48,7 @@ def score_of(phases):
             velocity = (DECK_SPEED * (abs(phase.x) < 1.0), phase.across, -phase.down)
             position = (deck.position[0] + phase.x, 0, phase.height)
             drone = body(position, velocity, roll=phase.roll, yaw=math.radians(-170))
-            scorer.given_up = phase.given_up
+            scorer.given_up, scorer.completed = phase.given_up or phase.completed, phase.completed
             scorer.update(now, drone, deck, phase.contacts, phase.mode is not Mode.GROUNDED, phase.mode)
             now += DT
     return scorer.score
@@ -72,6 +73,19 @@ CASES = {
     "a touch and then a failsafe": ("aborted", arrive() + set_down_beside(Mode.LANDING)),
     "holding": ("aborted", [Phase(4.0, height=5.0, x=3.0, mode=Mode.HOLDING, given_up=True)]),
     "handed to the pilot": ("aborted", [Phase(4.0, height=5.0, x=3.0, mode=Mode.PILOT, given_up=True)]),
+    "holding when all is done": ("completed", [Phase(4.0, 3.0, 5.0, mode=Mode.HOLDING, completed=True)]),
+    "set down when all is done": (
+        "completed",
+        set_down_beside(Mode.LANDING)[:2] + rest(4, 5, ON_GROUND, completed=True),
+    ),
+    "done, but tipped over": ("crashed", arrive() + rest(roll=1.5, completed=True)),
+    "done, but a foot over the edge": ("missed", arrive(x=0.6) + rest(4, 0.6, Contacts(3), completed=True)),
+    "done, but with the pilot": ("aborted", [Phase(4.0, 3.0, 5.0, mode=Mode.PILOT, completed=True)]),
+    "done without leaving the ground": ("aborted", rest(x=5.0, contacts=ON_GROUND, completed=True)),
+    "stopped, and then sent on": (
+        "landed",
+        [Phase(2.0, 3.0, 5.0, mode=Mode.HOLDING, given_up=True), Phase(2.0, 3.0, 5.0), *arrive(), *rest()],
+    ),
     "never took off": ("aborted", rest(x=5.0, contacts=ON_GROUND, given_up=True)),
     "hovering for ever": ("timeout", [Phase(11.0, height=5.0)]),
     "on the deck with the motors running": ("timeout", [*arrive(), Phase(10.0, contacts=ON_DECK)]),
@@ -92,6 +106,11 @@ def test_a_hold_that_drifts_away_is_no_safe_end():
 def test_a_landing_counts_only_after_three_seconds_at_rest():
     assert score_of(arrive() + rest(2.9)) is None
     assert score_of(arrive() + rest(3.1)).outcome == "landed"
+
+
+def test_a_stop_on_the_way_is_not_taken_for_the_touchdown():
+    stop = set_down_beside(Mode.LANDING)[:2] + rest(1, 5, ON_GROUND)
+    assert score_of(stop + arrive(0.8) + rest()).touchdown.vertical_speed_mps == pytest.approx(0.8)
 
 
 def test_speeds_and_time_are_of_the_first_contact_and_the_error_is_at_rest():

@@ -1,4 +1,4 @@
-"""The simulator's node: a camera, a vehicle and the clock. It runs no faster than `~speed` times real time."""
+"""The simulator's node: cameras, a vehicle and the clock. It runs no faster than `~speed` times real time."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from alight.analysis.messages import to_camera_info
 from alight.analysis.result import RESULT_TOPIC, result_of
 from alight.core import topics
 from alight.core.errors import InputError
-from alight.core.records import Command, Detection, Frame, Goal, Setpoint, VehicleState
+from alight.core.records import Command, Detection, Focus, Frame, Goal, Setpoint, VehicleState
 from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
 from alight.sim.autopilot import BuiltinAutopilot
@@ -43,13 +43,16 @@ class Simulator:
         # With a firmware, it is the bridge that gives the state and takes the requests.
         self._builtin = isinstance(simulation.autopilot, BuiltinAutopilot)
         outputs = [TRUTH, *[topics.STATE, topics.STATUS] * self._builtin]
-        inputs = [topics.DETECTION, topics.MISSION, topics.GOAL, topics.SETPOINT, topics.COMMAND]
+        inputs = [topics.DETECTION, topics.FOCUS, topics.MISSION, topics.GOAL, topics.SETPOINT, topics.COMMAND]
         for topic in (*inputs, topics.REQUEST if self._builtin else topics.STATE):
             node.subscribe(topic, self._inbox.append, queue=20)
         self._publishers = {topic.record: node.publisher(topic) for topic in outputs}
         self._clock = rospy.Publisher("/clock", Clock, queue_size=1, latch=True, tcp_nodelay=True)
-        self._image = rospy.Publisher(topics.IMAGE, Image, queue_size=2, tcp_nodelay=True)
-        self._info = rospy.Publisher(topics.CAMERA_INFO, CameraInfo, queue_size=2)
+        self._images, self._infos = {}, {}
+        for name in simulation.cameras:
+            camera = topics.CAMERAS[name]
+            self._images[name] = rospy.Publisher(camera.image, Image, queue_size=2, tcp_nodelay=True)
+            self._infos[name] = rospy.Publisher(camera.info, CameraInfo, queue_size=2)
         self.result = rospy.Publisher(RESULT_TOPIC, String, queue_size=1, latch=True)
 
     def await_stack(self) -> None:
@@ -58,7 +61,7 @@ class Simulator:
             self._simulation.step()
         self._publish_clock()
         deadline = time.monotonic() + _START_TIMEOUT
-        while not (self._inbox and self._image.get_num_connections() and self.result.get_num_connections()):
+        while not self._stack_is_up():
             if rospy.is_shutdown():
                 raise rospy.ROSInterruptException
             if time.monotonic() > deadline:
@@ -81,6 +84,12 @@ class Simulator:
                     self._publish_frame(record)
                 else:
                     self._publishers[type(record)](record)
+
+    def _stack_is_up(self) -> bool:
+        # Perception need not listen to a camera until it is told to look through it.
+        watched = any(image.get_num_connections() for image in self._images.values())
+        flying = any(not isinstance(record, Focus) for record in self._inbox.copy())
+        return bool(flying and watched and self.result.get_num_connections())
 
     def _hear_stack(self) -> None:
         """Take what has come, and hold the clock for a stage that is late.
@@ -109,11 +118,12 @@ class Simulator:
         self._clock.publish(rospy.Time(nsecs=max(1, round(self._simulation.now * 1e9))))  # zero means no clock
 
     def _publish_frame(self, frame: Frame) -> None:
-        header = self._node.header(frame.stamp, topics.CAMERA_FRAME)
+        header = self._node.header(frame.stamp, topics.CAMERAS[frame.camera].frame)
         self._due.setdefault(Detection, self._simulation.now + _MAX_SILENCE)
         height, width = frame.image.shape
-        self._info.publish(to_camera_info(self._simulation.camera.calibration, header, self._node))
-        self._image.publish(Image(header, height, width, "mono8", False, width, frame.image.tobytes()))
+        calibration = self._simulation.cameras[frame.camera].calibration
+        self._infos[frame.camera].publish(to_camera_info(calibration, header, self._node))
+        self._images[frame.camera].publish(Image(header, height, width, "mono8", False, width, frame.image.tobytes()))
 
 
 def main(node: Node) -> None:

@@ -1,7 +1,8 @@
-"""The node for live viewing: TF for the body, the camera and the pad, and markers for RViz."""
+"""The node for live viewing: TF for the body, the cameras and the pad, and markers for RViz."""
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from typing import Any
 
@@ -14,8 +15,9 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from alight.core import topics
 from alight.core.frames import Array, from_euler, to_quaternion
-from alight.core.records import MissionStatus, PadTrack, VehicleState
+from alight.core.records import BOTTOM, FRONT, Focus, MissionStatus, PadTrack, VehicleState
 from alight.core.timing import Pacer
+from alight.perception.pad import Pad
 from alight.ros.node import Node
 
 MARKERS = "alight/markers"
@@ -29,28 +31,45 @@ _UPRIGHT = Quaternion(0.0, 0.0, 0.0, 1.0)
 class View:
     def __init__(self, node: Node) -> None:
         settings = node.settings()
-        self._node, self._pad, self._coast = node, settings.pad, settings.tracker.max_coast
+        self._node, self._coast = node, settings.tracker.max_coast
+        self._deck_pad = self._pad = settings.pad
+        self._upright = False
         self._track: PadTrack | None = None
         self._label = ""
         self._trails: dict[str, deque[Any]] = {name: deque(maxlen=_TRAIL_LENGTH) for name in ("drone", "pad")}
         self._pacer = Pacer(_MARKER_RATE)
         self._moving, self._fixed = tf2_ros.TransformBroadcaster(), tf2_ros.StaticTransformBroadcaster()
         self._markers = rospy.Publisher(MARKERS, MarkerArray, queue_size=1)
-        mount = np.array(settings.mount.position), settings.mount.body_from_camera
-        self._fixed.sendTransform(self._transform(0.0, topics.BODY_FRAME, topics.CAMERA_FRAME, *mount))
-        node.subscribe(topics.TRACK, lambda track: setattr(self, "_track", track))
+        cameras = []
+        for name in sorted({BOTTOM, *settings.cameras}):
+            pose = np.array(settings.mounts[name].position), settings.mounts[name].body_from_camera
+            cameras.append(self._transform(0.0, topics.BODY_FRAME, topics.CAMERAS[name].frame, *pose))
+        self._fixed.sendTransform(cameras)  # all at once, since only the last message is latched
+        node.subscribe(topics.FOCUS, self._on_focus)
+        node.subscribe(topics.TRACK, self._on_track)
         node.subscribe(topics.MISSION, self._on_mission)
         node.subscribe(topics.STATE, self._on_state)
 
+    def _on_focus(self, focus: Focus) -> None:
+        pad = Pad.model_validate_json(focus.pad) if focus.pad else self._deck_pad
+        if pad != self._pad:
+            self._track = None
+            self._trails["pad"].clear()
+        self._pad, self._upright = pad, focus.camera == FRONT
+
+    def _on_track(self, track: PadTrack) -> None:
+        if track.pad in ("", self._pad.fingerprint):
+            self._track = track
+
     def _on_mission(self, status: MissionStatus) -> None:
-        self._label = status.state
+        self._label = f"{status.task}/{status.tasks} {status.state}" if status.tasks else status.state
 
     def _on_state(self, state: VehicleState) -> None:
         now, world = state.stamp, topics.WORLD_FRAME
         track = self._track.at(now) if self._track and now - self._track.stamp < self._coast else None
         transforms = [self._transform(now, world, topics.BODY_FRAME, state.position, state.world_from_body)]
         if track:
-            rotation = from_euler(yaw=track.heading)
+            rotation = from_euler(roll=math.pi / 2.0 * self._upright, yaw=track.heading)
             transforms.append(self._transform(now, world, topics.PAD_FRAME, track.position, rotation))
         self._moving.sendTransform(transforms)
         if self._pacer.due(now):

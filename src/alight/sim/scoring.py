@@ -103,7 +103,7 @@ class Scorer:
                 return f"contact at {contact.vertical_speed:.2f} m/s down and {contact.horizontal_speed:.2f} across"
         self._touched_deck |= contacts.feet_on_deck > 0
         if contacts.struck or tilt_of(drone.rotation) > _TIPPED:
-            return "it tipped over, or struck something with a rotor or its hull"
+            return "it tipped over, or struck something"
         if self._touched_deck and contacts.feet_on_ground:
             return "it fell from the deck"
         if self._armed and not armed and clearance > MAX_CUT_HEIGHT:

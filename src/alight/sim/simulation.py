@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -99,8 +100,9 @@ class Simulation:
         from alight.sim.gazebo.world import GazeboWorld
 
         check_world(name, scenario)
-        world = GazeboWorld(scenario, self._airframe, self.camera, start, gui)
-        self.camera.render = world.render
+        world = GazeboWorld(scenario, self._airframe, list(self.cameras.values()), start, gui)
+        for camera in self.cameras.values():
+            camera.render = partial(world.render, camera)
         return world
 
     def receive(self, record: Any) -> None:

@@ -4,47 +4,52 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
+from typing import Any, Mapping
 
 import cv2
 import jinja2
 import numpy as np
 
 from alight.core.frames import FLU_FROM_OPTICAL, Array, yaw_of
+from alight.core.records import FRONT
 from alight.core.share import shipped
 from alight.perception.pad import load_pad
+from alight.sim.airframe import Vehicle
+from alight.sim.boards import THICKNESS
 from alight.sim.camera import SimCamera
 from alight.sim.gazebo.lens import Pinhole
-from alight.sim.render import GROUND_TILE, deck_texture, ground_image
+from alight.sim.render import GROUND_TILE, board_texture, deck_texture, ground_image
 from alight.sim.scenario import Scenario
 from alight.sim.world import FRICTION
 
 _GROUND_REPEATS = 32
 _TEXELS = 2048  # a power of two, which mipmaps need
+_NEAR = 0.02  # m: nothing closer to a lens is drawn
 _GRASS = np.array([0.72, 1.09, 0.93])  # BGR, and grey again in a grey camera
 _CONFIG = "<model><name>{name}</name><sdf version='1.6'>model.sdf</sdf></model>\n"
 
 
-def write_models(folder: Path, scenario: Scenario, mass: float, camera: SimCamera, pinhole: Pinhole) -> None:
-    """Write every model for one seed's true mass and camera, into a folder for GAZEBO_MODEL_PATH."""
+def write_models(folder: Path, scenario: Scenario, mass: float, cameras: Mapping[SimCamera, Pinhole]) -> None:
+    """Write every model for one seed's true mass and cameras, into a folder for GAZEBO_MODEL_PATH."""
     upright = load_pad("upright")
     deck = deck_texture(scenario.flight.pad, scenario.platform.size)
+    boards = {f"board{index}": board for index, board in enumerate(scenario.markers)}
+    printed = {"deck": deck, **{name: board_texture(board.pad) for name, board in boards.items()}}
+    size = _TEXELS, _TEXELS
     images = {
-        "deck": cv2.resize(deck.level(0.0), (_TEXELS, _TEXELS), interpolation=cv2.INTER_AREA),
+        **{name: cv2.resize(each.level(0.0), size, interpolation=cv2.INTER_AREA) for name, each in printed.items()},
         "upright": upright.draw(_TEXELS // 4),
         "ground": np.clip(ground_image()[..., None] * _GRASS, 0, 255).astype(np.uint8),
     }
-    nose = np.array([scenario.vehicle.rotors[:, 0].max() + scenario.vehicle.rotor_radius, 0.0, 0.0])
     values = {
         "vehicle": scenario.vehicle,
         "platform": scenario.platform,
         "upright": upright,
         "mass": mass,
         "friction": FRICTION,
-        "pinhole": pinhole,
-        "cameras": {
-            "bottom_camera": _pose(camera.position, camera.body_from_camera @ FLU_FROM_OPTICAL.T),
-            "front_camera": _pose(nose, np.eye(3)),
-        },
+        "cameras": [_sensor(camera, pinhole, scenario.vehicle) for camera, pinhole in cameras.items()],
+        "boards": [(name, _pose(*board.face[:2]), board.pad.size) for name, board in boards.items()],
+        "thickness": THICKNESS,
         "ground_size": _GROUND_REPEATS * GROUND_TILE,
         "textures": {**dict.fromkeys(images, 1), "ground": _GROUND_REPEATS},
     }
@@ -61,6 +66,14 @@ def write_models(folder: Path, scenario: Scenario, mass: float, camera: SimCamer
     (textures / "alight.material").write_text(templates.get_template("textures.material.j2").render(values))
     for name, image in images.items():
         cv2.imwrite(str(textures / f"alight_{name}.png"), image)
+
+
+def _sensor(camera: SimCamera, pinhole: Pinhole, vehicle: Vehicle) -> tuple[Any, ...]:
+    """Return a camera's name, pose, pinhole and near clip."""
+    # The model's rotors are solid discs. A front camera sees past them, as it would through spinning blades.
+    to_nose = vehicle.rotors[:, 0].max() + vehicle.rotor_radius - camera.position[0]
+    near = _NEAR + max(to_nose, 0.0) * (camera.name == FRONT)
+    return f"{camera.name}_camera", _pose(camera.position, camera.body_from_camera @ FLU_FROM_OPTICAL.T), pinhole, near
 
 
 def _pose(position: Array, rotation: Array) -> list[float]:

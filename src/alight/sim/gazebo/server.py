@@ -12,7 +12,7 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Sequence
 
 from alight.core.errors import InputError, quote, suggest
 from alight.core.share import shipped
@@ -60,8 +60,10 @@ class Server:
         self._socket, self._theirs = socket.socketpair()
         self._process: subprocess.Popen[bytes] | None = None
 
-    def start(self, site: Path, gui: bool) -> None:
-        shutil.copy(site, self.folder / "site.world")
+    def start(self, site: Path, gui: bool, models: Sequence[str] = ()) -> None:
+        """Run the site, with these models added to it."""
+        added = "".join(f"<include><uri>model://{name}</uri></include>" for name in models).encode()
+        (self.folder / "site.world").write_bytes(site.read_bytes().replace(b"</world>", added + b"</world>"))
         shutil.copy(shipped("gazebo") / "serve", self.folder)
         environment = {"ALIGHT_SOCKET": str(self._theirs.fileno()), **(self._display() if gui else {})}
         root, plugin = self._installation

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import math
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, Sequence
 
 import cv2
 import numpy as np
 
 from alight.core.frames import Array, from_quaternion, length, to_quaternion
+from alight.core.records import BOTTOM, FRONT
 from alight.sim.airframe import Airframe
 from alight.sim.body import Body
 from alight.sim.camera import SimCamera
 from alight.sim.gazebo.lens import Pinhole
 from alight.sim.gazebo.models import write_models
 from alight.sim.gazebo.server import Server, find_site
-from alight.sim.render import GROUND, Shutter
+from alight.sim.render import GROUND
 from alight.sim.scenario import Scenario
 from alight.sim.world import CONTACT_STEP, Contacts
 
@@ -27,7 +28,7 @@ _STEP = 1  # the number of steps, force, torque, the deck's body; answered by th
 _RENDER = 2  # the camera's number, the drone's pose, the deck's pose; answered by an RGB image
 _SENSE = 3  # answered by specific force, angular velocity and range
 _NUMBERS = 21
-_BOTTOM, _FRONT = 0, 1
+_CAMERAS = (BOTTOM, FRONT)  # by their numbers
 
 
 class Readings(NamedTuple):
@@ -41,15 +42,17 @@ class Readings(NamedTuple):
 class GazeboWorld:
     name = "gazebo"
 
-    def __init__(self, scenario: Scenario, airframe: Airframe, camera: SimCamera, start: Body, gui: bool) -> None:
+    def __init__(
+        self, scenario: Scenario, airframe: Airframe, cameras: Sequence[SimCamera], start: Body, gui: bool
+    ) -> None:
         self.drone, self.contacts = start, Contacts()
-        self._pinhole = Pinhole(camera.lens)
-        self._shutter = Shutter(camera.lens, scenario.camera.exposure, scenario.camera.defocus)
+        self._pinholes = {camera: Pinhole(camera.lens) for camera in cameras}
+        self._boards = [board.face for board in scenario.markers]
         site = find_site(scenario.site)
         self._server = Server()
         try:
-            write_models(self._server.folder / "models", scenario, airframe.mass, camera, self._pinhole)
-            self._server.start(site, gui)
+            write_models(self._server.folder / "models", scenario, airframe.mass, self._pinholes)
+            self._server.start(site, gui, ["boards"] if self._boards else [])
             self._server.receive(8 * _NUMBERS, starting=True)
         except BaseException:
             self.close()
@@ -62,17 +65,15 @@ class GazeboWorld:
         self.drone = Body(answer[:3], from_quaternion(answer[3:7]), answer[7:10], answer[10:13])
         self.contacts = Contacts(int(answer[13]), int(answer[14]), bool(answer[15]))
 
-    def render(self, lens: Body, deck: Body) -> Array:
-        """Take the bottom camera's picture, as the mean of enough moments of the exposure."""
-        depths = (GROUND, lens.position[2]), (deck, length(deck.position - lens.position))
-        streak = max(self._shutter.streak(lens, plane, max(depth, 0.01)) for plane, depth in depths)
-        moments = self._shutter.moments(streak)
-        images = [self._picture(_BOTTOM, self.drone.after(moment), deck.after(moment)) for moment in moments]
+    def render(self, camera: SimCamera, lens: Body, deck: Body) -> Array:
+        """Take a camera's picture, as the mean of enough moments of the exposure."""
+        depths = [(plane, length(plane.position - lens.position)) for plane in (deck, *self._boards)]
+        depths.append((GROUND, lens.position[2]))
+        streak = max(camera.shutter.streak(lens, plane, max(depth, 0.01)) for plane, depth in depths)
+        moments = camera.shutter.moments(streak)
+        images = [self._picture(camera, self.drone.after(moment), deck.after(moment)) for moment in moments]
         image = images[0] if len(images) == 1 else np.rint(np.mean(images, axis=0, dtype=np.float32)).astype(np.uint8)
-        return self._shutter.blur(image, streak)
-
-    def front_picture(self, deck: Body) -> Array:
-        return self._picture(_FRONT, self.drone, deck)
+        return camera.shutter.blur(image, streak)
 
     def sense(self) -> Readings:
         self._send(_SENSE)
@@ -82,11 +83,12 @@ class GazeboWorld:
     def close(self) -> None:
         self._server.close()
 
-    def _picture(self, camera: int, drone: Body, deck: Body) -> Array:
-        shape = self._pinhole.height, self._pinhole.width, 3
-        self._send(_RENDER, [camera], _motion(drone)[:7], _motion(deck)[:7])
+    def _picture(self, camera: SimCamera, drone: Body, deck: Body) -> Array:
+        pinhole = self._pinholes[camera]
+        shape = pinhole.height, pinhole.width, 3
+        self._send(_RENDER, [_CAMERAS.index(camera.name)], _motion(drone)[:7], _motion(deck)[:7])
         image = np.frombuffer(self._server.receive(math.prod(shape)), np.uint8).reshape(shape)
-        return self._pinhole.through_lens(cv2.cvtColor(image, cv2.COLOR_RGB2GRAY))
+        return pinhole.through_lens(cv2.cvtColor(image, cv2.COLOR_RGB2GRAY))
 
     def _send(self, operation: int, *arguments: Array | list[float]) -> None:
         numbers = np.array([operation, *chain(*arguments)], float)
