@@ -32,6 +32,9 @@ RECORDS = [
     records.Setpoint(0.0),
     records.Setpoint(STAMP, numbers(3), numbers(3), numbers(3), 0.1, 0.2),
     records.MissionStatus(STAMP, "ALIGN", 2, "the pad is in sight"),
+    records.MissionStatus(STAMP, "GO_TO", 0, "it is there", 3, 15, numbers(3)),
+    records.Focus(STAMP, records.FRONT, SETTINGS.pad.model_dump_json()),
+    records.Change(STAMP, '{"planner": {}}'),
     Truth(STAMP, numbers(3), numbers(3), numbers(4), numbers(3), numbers(3), numbers(4)),
 ]
 

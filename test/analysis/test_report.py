@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 import pytest
 
-from alight.analysis.bag import BagWriter
+from alight.analysis.bag import BagWriter, FlightRecorder
 from alight.analysis.course import course_of
 from alight.analysis.messages import to_camera_info, to_message
 from alight.analysis.recording import MAX_SNAPSHOTS, read_recording
@@ -18,7 +18,7 @@ from alight.analysis.result import RESULT_TOPIC
 from alight.cli.main import main
 from alight.core import topics
 from alight.core.frames import from_euler, to_quaternion
-from alight.core.records import Detection, Marker, MissionStatus, PadTrack, VehicleState
+from alight.core.records import Detection, Frame, Marker, MissionStatus, PadTrack, VehicleState
 from alight.mission.settings import FlightSettings
 from alight.perception.camera import Camera
 from alight.perception.drawing import to_jpeg
@@ -106,6 +106,33 @@ def test_a_simulated_flight_shows_its_score_and_needs_no_other_file(tmp_path):
         assert expected in text_of(page)
     assert page.count("<svg") == 4
     assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:src=|href=|url\()"?([^")]*)', page))
+
+
+def test_tasks_are_listed_with_how_each_ended_and_numbered_where_it_did(tmp_path):
+    steps = [(0, "GO_TO", "", 1), (1, "GO_TO", "<b>there</b>", 2), (2, "PAUSED", "asked", 2), (3, "HOVER", "also", 3)]
+    mission = [MissionStatus(EPOCH + t, name, 0, reason, task, 4) for t, name, reason, task in steps]
+    states = [state(EPOCH + t, x, 0, 1) for t, x in enumerate((0, 5, 5, 5, 9))]
+    text = text_of(report_of(write_bag(tmp_path / "a.bag", [*mission, *states])))
+    assert "1 GO_TO 0.0 s 1.0 s &lt;b&gt;there&lt;/b&gt; 2 GO_TO 1.0 s 2.0 s also 3 HOVER 3.0 s it had not" in text
+    assert text.count(" 1-2 ") == 2  # from above and from the side
+
+
+def test_a_front_frame_is_drawn_with_its_own_lens_and_its_marker_is_not_taken_for_the_pad(tmp_path):
+    seen = Detection(1.0, (Marker(3, SQUARE),), np.array([1.0, 0.0, 2.0]), LEVEL, camera="front", pad="0badf00d")
+    track = PadTrack(1.0, ZERO, ZERO, 0.0, 0.0, 0.01, 0.01, seen.pad)
+    with closing(BagWriter(tmp_path / "a.bag")) as bag:
+        lenses = {"bottom": CAMERA, "front": Camera(1024, 480, 200.0, 200.0, 512.0, 240.0)}
+        record, image = FlightRecorder(bag, FlightSettings(), lenses), np.full((480, 1024), 128, np.uint8)
+        for each in (Frame(1.0, image, "front"), seen, track, state(1.1, 0, 0, 1), Frame(2.0, image)):
+            record(each.stamp, each)
+    page = report_of(tmp_path / "a.bag")
+    front, bottom = frames_of(page)
+
+    blue, _, red = picture_of(front)[120, (512 + 100) // 2]
+    assert red > blue + 60
+    assert front["caption"] == "front camera · 1 marker, target at 2.24 m"
+    assert "front" not in bottom["caption"]
+    assert "never tracked" in text_of(page)
 
 
 def test_the_touchdown_is_placed_in_the_pads_own_axes(tmp_path):

@@ -10,7 +10,7 @@ import numpy as np
 
 from alight.analysis.recording import Recording, Snapshot
 from alight.core.frames import Array
-from alight.core.records import Detection, Marker
+from alight.core.records import BOTTOM, Detection, Marker
 from alight.perception.camera import Camera
 from alight.perception.drawing import draw_detection, to_jpeg
 
@@ -29,11 +29,11 @@ class Still(NamedTuple):
 def animate(recording: Recording) -> list[Still]:
     stills, origin = [], recording.origin
     for snapshot in recording.snapshots:
-        picture = draw_snapshot(snapshot, recording.camera)
+        picture = draw_snapshot(snapshot, recording.cameras.get(snapshot.camera))
         if picture is not None:
             jpeg = _compress(picture, _MAX_BYTES // len(recording.snapshots))
             seen = bool(snapshot.detection and snapshot.detection.markers)
-            stills.append(Still(snapshot.stamp - origin, jpeg, _caption(snapshot.detection), seen))
+            stills.append(Still(snapshot.stamp - origin, jpeg, _caption(snapshot, recording), seen))
     return stills
 
 
@@ -64,9 +64,11 @@ def _compress(picture: Array, budget: int) -> bytes:
     return jpeg
 
 
-def _caption(detection: Detection | None) -> str:
+def _caption(snapshot: Snapshot, recording: Recording) -> str:
+    detection, camera = snapshot.detection, "" if snapshot.camera == BOTTOM else f"{snapshot.camera} camera · "
     if detection is None:
-        return "no detection recorded"
+        return f"{camera}no detection recorded"
     count = len(detection.markers)
-    markers = f"{count or 'no'} marker{'' if count == 1 else 's'}"
-    return f"{markers}, pad at {np.linalg.norm(detection.position):.2f} m" if detection.has_pad else markers
+    markers = f"{camera}{count or 'no'} marker{'' if count == 1 else 's'}"
+    seen = "pad" if detection.pad in recording.landing_pads else "target"
+    return f"{markers}, {seen} at {np.linalg.norm(detection.position):.2f} m" if detection.has_pad else markers

@@ -19,7 +19,7 @@ from alight.analysis.result import Result
 from alight.sim.scenario import Scenario
 from alight.sim.simulation import Simulation
 
-OUTCOMES = ("landed", "aborted", "missed", "crashed", "timeout")
+OUTCOMES = ("landed", "completed", "aborted", "missed", "crashed", "timeout")
 
 
 def run_trials(

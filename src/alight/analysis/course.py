@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alight.analysis.recording import Recording
+from alight.analysis.result import tasks_of
 from alight.core.frames import Array, from_quaternion, yaw_of
 from alight.core.records import PadTrack
 
@@ -23,6 +24,7 @@ class Course:
     pad: Array
     pad_heading: Array
     touchdown: int | None  # the sample that shows where the drone came down, if it did
+    task_ends: list[tuple[int, int]]  # each task's number, and the sample at which it ended
 
     @property
     def has_pad(self) -> bool:
@@ -53,11 +55,19 @@ def course_of(recording: Recording) -> Course:
     else:
         stamps = np.array([state.stamp for state in recording.states])
         drone = [state.position for state in recording.states]
-        latest = np.searchsorted([track.stamp for track in recording.tracks], stamps, side="right") - 1
-        pad = [_pose(recording.tracks[index] if index >= 0 else None, stamp) for index, stamp in zip(latest, stamps)]
+        tracks = [track for track in recording.tracks if track.pad in recording.landing_pads]
+        latest = np.searchsorted([track.stamp for track in tracks], stamps, side="right") - 1
+        pad = [_pose(tracks[index] if index >= 0 else None, stamp) for index, stamp in zip(latest, stamps)]
     poses = np.reshape(pad, (-1, 4))
     times = stamps - recording.origin
-    return Course(times, np.reshape(drone, (-1, 3)), poses[:, :3], poses[:, 3], _touchdown(recording, stamps))
+    ended = [task for task in tasks_of(recording.mission) if task["end_s"] is not None and len(stamps)]
+    task_ends = [(task["task"], _nearest(stamps, task["end_s"])) for task in ended]
+    touchdown = _touchdown(recording, stamps)
+    return Course(times, np.reshape(drone, (-1, 3)), poses[:, :3], poses[:, 3], touchdown, task_ends)
+
+
+def _nearest(stamps: Array, stamp: float) -> int:
+    return int(np.abs(stamps - stamp).argmin())
 
 
 def _pose(track: PadTrack | None, stamp: float) -> tuple[float, ...]:
@@ -71,6 +81,6 @@ def _touchdown(recording: Recording, stamps: Array) -> int | None:
     if not len(stamps):
         return None
     if recording.mission and recording.mission[-1].state == "landed":
-        return int(np.abs(stamps - recording.mission[-1].stamp).argmin())
+        return _nearest(stamps, recording.mission[-1].stamp)
     # A miss or a crash ends the simulation, so it is at the last sample.
     return len(stamps) - 1 if recording.result and recording.result["touchdown"] else None

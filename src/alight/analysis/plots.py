@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from itertools import groupby
 from typing import Any, NamedTuple, Sequence
 
 import matplotlib.style
@@ -20,6 +21,7 @@ TIME_AXIS = (0.13, 0.985)  # its ends, as fractions of the timeline's width
 
 _MUTED, _GRID = "#5b6675", "#e3e7ed"
 _LAST_METRE = 1.0  # m
+_SAME_PLACE = 0.1  # of the path's extent: tasks that end closer together share a label
 _MIN_DISTANCE = 0.003  # m: the floor of the logarithmic axis
 _STYLE: dict[str, Any] = {
     "svg.fonttype": "none",
@@ -110,6 +112,29 @@ def _draw_paths(axes: Any, course: Course, columns: list[int]) -> None:
         _mark_touchdown(axes, drone[course.touchdown])
     axes.update_datalim([drone[0] - 0.5, drone[0] + 0.5])  # or a hover's noise would fill the plot
     axes.margins(0.08)
+    _number_tasks(axes, course, columns)
+
+
+def _number_tasks(axes: Any, course: Course, columns: list[int]) -> None:
+    """Write each task's number where it ended."""
+    drone = course.drone[:, columns]
+    extent = np.maximum(np.ptp(drone, axis=0), 1.0)
+    places: dict[int, list[int]] = {}
+    for task, sample in course.task_ends:
+        near = (other for other in places if np.hypot(*(drone[other] - drone[sample]) / extent) < _SAME_PLACE)
+        places.setdefault(next(near, sample), []).append(task)
+    box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": DRONE, "linewidth": 0.6, "alpha": 0.9}
+    for sample, tasks in places.items():
+        axes.plot(*drone[sample], "o", color=DRONE, markersize=4)
+        # Towards the middle, so that it stays inside the plot.
+        left = drone[sample, 0] > drone[:, 0].min() + extent[0] / 2.0
+        offset = {"xytext": (-6 if left else 6, 6), "textcoords": "offset points", "ha": "right" if left else "left"}
+        axes.annotate(_ranges(tasks), drone[sample], fontsize=8.5, bbox=box, **offset)
+
+
+def _ranges(numbers: Sequence[int]) -> str:
+    runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda each: each[1] - each[0]))
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _last_metre(course: Course, pad: Pad | None) -> Array:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from alight.analysis.messages import from_camera_info, from_message, seconds
 from alight.analysis.result import RESULT_TOPIC, Result
 from alight.core import topics
 from alight.core.frames import Array
-from alight.core.records import Detection, MissionStatus, PadTrack, VehicleState
+from alight.core.records import BOTTOM, Detection, MissionStatus, PadTrack, VehicleState
 from alight.mission.landing import OUTCOMES
 from alight.perception.camera import Camera
 from alight.perception.pad import Pad
@@ -32,6 +32,7 @@ class Snapshot(NamedTuple):
     stamp: float
     jpeg: bytes
     detection: Detection | None  # None if perception skipped the frame
+    camera: str = BOTTOM
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Recording:
     namespaces: list[str]  # of every vehicle in the bag, this one first
     result: Result | None
     pad: Pad | None
-    camera: Camera | None
+    cameras: dict[str, Camera | None]
     mission: list[MissionStatus]
     truths: list[Truth]
     states: list[VehicleState]
@@ -51,6 +52,11 @@ class Recording:
     @property
     def simulated(self) -> bool:
         return bool(self.result or self.truths)
+
+    @cached_property
+    def landing_pads(self) -> tuple[str, ...]:
+        """What a detection's or a track's `pad` may be, if it is of the pad to land on."""
+        return ("", self.pad.fingerprint) if self.pad else ("",)
 
     @property
     def span(self) -> tuple[float, float]:
@@ -69,15 +75,15 @@ def read_recording(path: Path) -> Recording:
     """Raise InputError for a file that is not a readable bag of Alight's."""
     with closing(BagReader(path)) as bag:
         statuses = _records(bag, topics.MISSION)
-        mission = [next(same) for _, same in groupby(statuses, lambda status: (status.state, status.attempts))]
+        mission = [next(same) for _, same in groupby(statuses, lambda each: (each.state, each.attempts, each.task))]
         end = bag.times(topics.MISSION.name)[-1] if mission and mission[-1].state in OUTCOMES else bag.end
         samples = partial(thin, limit=MAX_SAMPLES, end=end)
         truths = _records(bag, TRUTH, samples)
         return Recording(
             namespaces=bag.namespaces,
-            result=next(iter(bag.read(RESULT_TOPIC, lambda text: json.loads(text.data), _last)), None),
-            pad=next(iter(bag.read(topics.SETTINGS, _pad, _last)), None),
-            camera=next(iter(bag.read(topics.CAMERA_INFO, _camera, _last)), None),
+            result=_latest(bag, RESULT_TOPIC, lambda text: json.loads(text.data)),
+            pad=_latest(bag, topics.SETTINGS, _pad),
+            cameras={name: _latest(bag, each.info, _camera) for name, each in topics.CAMERAS.items()},
             mission=mission,
             truths=truths,
             states=[] if truths else _records(bag, topics.STATE, samples),
@@ -98,8 +104,8 @@ def thin(times: Array, limit: int, end: float) -> Array:
     return np.union1d(finale, spread(others, limit - len(finale)))
 
 
-def _last(times: Array) -> Array:
-    return np.arange(len(times))[-1:]
+def _latest(bag: BagReader, topic: str, convert: Callable[[Any], Any]) -> Any:
+    return next(iter(bag.read(topic, convert, lambda times: np.arange(len(times))[-1:])), None)
 
 
 def _records(bag: BagReader, topic: topics.Topic, choose: Choice | None = None) -> list[Any]:
@@ -114,10 +120,21 @@ def _snapshots(bag: BagReader, choose: Choice) -> list[Snapshot]:
     def matching(message: Any) -> Detection | None:
         return from_message(message, Detection) if key(seconds(message.header.stamp)) in wanted else None
 
-    images = bag.read(topics.SNAPSHOT, lambda image: (seconds(image.header.stamp), image.data.tobytes()), choose)
-    wanted = {key(stamp) for stamp, _ in images}
+    def snapshot(image: Any) -> Snapshot:
+        return Snapshot(
+            seconds(image.header.stamp), image.data.tobytes(), None, names.get(image.header.frame_id, BOTTOM)
+        )
+
+    def with_detection(snapshot: Snapshot) -> Snapshot:
+        found = detections.get(key(snapshot.stamp))
+        # A real camera's driver names its frame as it likes, so the detection knows better.
+        return snapshot._replace(detection=found, camera=found.camera) if found else snapshot
+
+    names = {camera.frame: name for name, camera in topics.CAMERAS.items()}
+    snapshots = sorted(bag.read(topics.SNAPSHOT, snapshot, choose), key=lambda each: each.stamp)
+    wanted = {key(each.stamp) for each in snapshots}
     detections = {key(detection.stamp): detection for detection in bag.read(topics.DETECTION.name, matching)}
-    return [Snapshot(stamp, jpeg, detections.get(key(stamp))) for stamp, jpeg in sorted(images)]
+    return list(map(with_detection, snapshots))
 
 
 def _pad(settings: Any) -> Pad | None:

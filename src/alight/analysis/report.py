@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from alight.analysis import plots
 from alight.analysis.animation import animate
 from alight.analysis.course import course_of
 from alight.analysis.recording import Recording, read_recording
+from alight.analysis.result import SUCCESSES, tasks_of
 from alight.core.errors import InputError
 from alight.mission.landing import OUTCOMES
 
@@ -26,9 +28,11 @@ _STATE_COLOURS = {
     "DISARM": "#23623f",
     "RETRY": "#ee6c4d",
     "GIVE_UP": "#b3263a",
-    "landed": "#62c073",
+    "PAUSED": "#a8a29e",
+    **dict.fromkeys(OUTCOMES, "#a8a29e"),
+    **dict.fromkeys(SUCCESSES, "#62c073"),
 }
-_OTHER_COLOUR = "#a8a29e"
+_TASK_COLOURS = ("#3b5bdb", "#f2a65a", "#d162a4", "#8a9a2b", "#8c5a3c", "#7fd1c7", "#5f3dc4")  # for other states
 
 # A key of the result's touchdown, its label, and its unit with the scale and decimals to show it in.
 _TOUCHDOWN_FIGURES = (
@@ -42,6 +46,7 @@ _TOUCHDOWN_FIGURES = (
 
 class _Visit(NamedTuple):
     state: str
+    task: int
     attempts: int
     reason: str
     band: plots.Band
@@ -75,6 +80,8 @@ def _render(recording: Recording, name: str) -> str:
         ended=bool(visits) and visits[-1].state in OUTCOMES,
         figures=_figures(recording, last - first),
         visits=visits,
+        tasks=tasks_of(recording.mission, recording.origin),
+        successes=SUCCESSES,
         frames=frames,
         plots=plots.draw_plots(course_of(recording), [visit.band for visit in visits], span, recording.pad),
         colours={"drone": plots.DRONE, "pad": plots.PAD, "touchdown": plots.TOUCHDOWN},
@@ -85,10 +92,12 @@ def _render(recording: Recording, name: str) -> str:
 def _visits(recording: Recording, last: float) -> list[_Visit]:
     origin = recording.origin
     starts = [status.stamp - origin for status in recording.mission]
+    others = dict.fromkeys(status.state for status in recording.mission if status.state not in _STATE_COLOURS)
+    colours = {**_STATE_COLOURS, **dict(zip(others, cycle(_TASK_COLOURS)))}
     visits = []
     for status, start, end in zip(recording.mission, starts, [*starts[1:], last]):
-        band = plots.Band(start, end, _STATE_COLOURS.get(status.state, _OTHER_COLOUR))
-        visits.append(_Visit(status.state, status.attempts, status.reason, band))
+        band = plots.Band(start, end, colours[status.state])
+        visits.append(_Visit(status.state, status.task, status.attempts, status.reason, band))
     return visits
 
 
