@@ -10,13 +10,14 @@ from alight.core.frames import Array, length
 from alight.core.records import Goal, PadTrack, Reference
 from alight.core.timing import Pacer
 from alight.guidance.rover_pid import RoverPid
-from alight.mission.step import Step, Verdict
+from alight.mission.approach import OverPad
+from alight.mission.step import Verdict
 from alight.mission.touchdown import TouchdownDetector
 
 _IN_SIGHT = 0.25  # s: the newest sighting of a pad in view is as old as the camera's latency and a few frames
 
 
-class Chase(Step):
+class Chase(OverPad):
     """Follows the pad by PID and sinks while it is in sight. Only a drop that the deck stops counts as contact."""
 
     label, results = "CHASE", ("contact", "gone", "failed")
@@ -34,7 +35,7 @@ class Chase(Step):
         settings, now = self.settings, self.approach()
         if now.unseen > settings.rover_pid.home_after:
             return self._leave("the pad was lost")
-        if elapsed > settings.rover_pid.timeout:
+        if elapsed > settings.rover_pid.timeout or self.progress.overdue:
             return self._leave("the pad was not caught in time")
         if now.clearance < -settings.touchdown.max_clearance and self._law.dropping:
             return self._leave("no contact where the deck should be")
@@ -65,6 +66,8 @@ class Chase(Step):
         return velocity
 
     def _leave(self, cause: str) -> Verdict:
+        if self.progress.overdue:
+            return "failed", f"{cause}, and the time is up"
         if self.progress.attempts < self.settings.max_attempts:
             return "gone", cause
         return "failed", f"{cause}, on the last of {self.progress.attempts} attempts"
