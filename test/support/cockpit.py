@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from support.scenes import track_at, vector
+from support.scenes import attitude, track_at, vector
 
 from alight.core.records import Action, Goal, MissionStatus, Mode, Reference, Request, VehicleState, VehicleStatus
 from alight.mission.cockpit import Cockpit
@@ -53,6 +53,7 @@ class Sent(NamedTuple):
     phase: str
     clearance: float
     unseen: float
+    position: np.ndarray
 
 
 class ToyCockpit(Cockpit):
@@ -63,6 +64,7 @@ class ToyCockpit(Cockpit):
         self.position, self.velocity = vector(0, 0, LEGS), np.zeros(3)
         self.pad, self.pad_velocity = vector(1.0, 0.5, DECK), vector(*pad_velocity)
         self.visible = self.solid = self.running = True
+        self.yaw = self.pad_heading = 0.0
         self.push, self.ignored = np.zeros(3), set()
         self._script, self._goal = script, None
         self.landing = Landing(self, MissionSettings(**{**PLAIN, **settings}))
@@ -90,7 +92,8 @@ class ToyCockpit(Cockpit):
         return self.time
 
     def send(self, record):
-        self.log.append(Sent(record, self.phase, self.clearance, self.time - (self.track.stamp if self.track else 0)))
+        unseen = self.time - (self.track.stamp if self.track else 0)
+        self.log.append(Sent(record, self.phase, self.clearance, unseen, self.position))
         if isinstance(record, Goal):
             self._goal = record
         elif isinstance(record, MissionStatus):
@@ -112,15 +115,20 @@ class ToyCockpit(Cockpit):
         self.position, self.velocity = position, (position - self.position) / duration
         if self.mode is Mode.TAKING_OFF and position[2] > 1.0:
             self.mode = Mode.FOLLOWING
-        self.state = VehicleState(self.time, position, self.velocity, vector(0, 0, 0, 1), np.zeros(3), np.zeros(3))
+        if self.mode is Mode.LANDING and position[2] <= LEGS:
+            self.mode = Mode.GROUNDED
+        if self.mode is Mode.FOLLOWING and self._goal:
+            self.yaw += np.clip(3.0 * math.remainder(self._goal.yaw - self.yaw, math.tau), -1, 1) * duration
+        orientation = attitude(yaw=self.yaw).as_quat()
+        self.state = VehicleState(self.time, position, self.velocity, orientation, np.zeros(3), np.zeros(3))
         self.status = VehicleStatus(self.time, self.mode is not Mode.GROUNDED, self.mode)
         if self.visible:
-            self.track = track_at(self.time, self.pad, self.pad_velocity)
+            self.track = track_at(self.time, self.pad, self.pad_velocity, self.pad_heading)
         return self.running
 
     def _wanted_velocity(self):
         goal = self._goal
         if self.mode is not Mode.FOLLOWING or goal is None:
-            return vector(0, 0, self.mode is Mode.TAKING_OFF)
+            return vector(0, 0, {Mode.TAKING_OFF: 1.0, Mode.LANDING: -1.0}.get(self.mode, 0.0))
         origin, motion = (self.pad, self.pad_velocity) if goal.reference is Reference.PAD else (0.0, 0.0)
         return np.clip(np.nan_to_num(2.0 * (origin + goal.position - self.position)), -2, 2) + goal.velocity + motion

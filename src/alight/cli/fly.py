@@ -49,8 +49,7 @@ def fly(
 
     simulation = Simulation(loaded, seed, world=world)
     with closing(simulation), closing(BagWriter(folder / results.BAG_FILE)) as bag:
-        cameras = {name: camera.calibration for name, camera in simulation.cameras.items()}
-        recorder = FlightRecorder(bag, simulation.settings, cameras)
+        recorder = FlightRecorder(bag, simulation.settings, simulation.calibrations)
         result = run(simulation, label, seed, [recorder, show_progress])
         bag.write_text(results.RESULT_TOPIC, simulation.now, json.dumps(result))
     results.write_json(folder / results.RESULT_FILE, result)

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from alight.core.documents import Document, Parser
+import json
+from contextlib import suppress
+
+from alight.core.documents import Document
 from alight.core.errors import InputError, quote
 from alight.core.records import BOTTOM, FRONT, Detection, Focus, Frame, PadTrack, VehicleState
 from alight.core.settings import load
@@ -47,7 +50,7 @@ class Lookout:
 
 
 def _parse_pad(text: str) -> Pad:
-    values = Parser("focus").parse(text)
-    if not isinstance(values, dict):
-        raise InputError(f"focus: {quote(text)} is not a pad. Give the content of a pad file.")
-    return load(Pad, Document(values, "focus"))
+    with suppress(ValueError, RecursionError):
+        if isinstance(values := json.loads(text), dict):
+            return load(Pad, Document(values, "focus"))
+    raise InputError(f"focus: {quote(text)} is not a pad. Give the keys of a pad file, as JSON.")
