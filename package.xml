@@ -14,6 +14,7 @@
 
   <!-- The Python libraries are newer than any ROS distribution's: pip installs them from pyproject.toml. -->
   <exec_depend>cv_bridge</exec_depend>
+  <exec_depend>dynamic_reconfigure</exec_depend>
   <exec_depend>mavros</exec_depend>
   <exec_depend>mavros_extras</exec_depend>
   <exec_depend>message_runtime</exec_depend>

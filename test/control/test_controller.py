@@ -166,3 +166,73 @@ def test_standing_on_the_deck_does_not_teach_a_false_hover_thrust():
         controller.observe_setpoint(Setpoint(n / 50, velocity=vector(0, 0, -0.5 * (n >= 200))))
         controller.step(state_at(n / 50))
     assert controller.hover.value == pytest.approx(0.5, rel=0.05)
+
+
+def around_a_change(before, after, state=(), **setpoint):
+    """Return the last command under one set of settings, and those of the next four seconds under another."""
+    controller = following(**before)
+    commands = [settled(controller, state, **setpoint)]
+    controller.configure(control_settings(**after))
+    for now in np.arange(100, 300) * DT:
+        controller.observe_setpoint(Setpoint(now, **setpoint))
+        commands.append(controller.step(state_at(now, **dict(state))))
+    return commands
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"horizontal_position": gains(kp=0.2, blend_time=0.5)},
+        {"vertical_speed": gains(kp=9.0, blend_time=0.5)},
+        {"yaw": gains(enabled=False, blend_time=0.5)},
+        {"max_tilt_deg": 5.0},
+        {"hover_thrust": 0.7},
+        {"drag_filter": 0.001},
+    ],
+    ids=lambda change: next(iter(change)),
+)
+def test_a_change_in_flight_leads_smoothly_to_what_those_settings_command(change):
+    state, setpoint = {"force": (1.0, 0, G)}, {"position": vector(1, 0, 0.3), "yaw": 0.3}
+    commands = [*around_a_change({}, change, state, **setpoint), settled(following(**change), state, **setpoint)]
+    rows = np.array([[*command.orientation, command.thrust, command.yaw_rate] for command in commands])
+    whole = np.abs(rows[-1] - rows[0]).max()
+    assert whole > 0.03
+    assert np.abs(np.diff(rows, axis=0)).max() < 0.06 * whole
+
+
+@pytest.mark.parametrize(
+    ("change", "has_attitude"),
+    [
+        ({"output": "velocity"}, False),
+        ({"horizontal_speed": gains(enabled=False)}, False),
+        ({"vertical_speed": gains(enabled=False)}, True),
+    ],
+    ids=["output", "horizontal_speed", "vertical_speed"],
+)
+def test_a_speed_loop_is_left_to_the_vehicle_and_taken_back_from_what_it_is_doing(change, has_attitude):
+    state, setpoint = {"pitch": 0.2, "force": (0, 0, 1.2 * G)}, {"position": vector(1, 0, 0.3)}
+    last, first, *_ = around_a_change({}, change, state, **setpoint)
+    assert first.is_velocity
+    assert_allclose(first.velocity, last.velocity, atol=1e-6)
+    assert_allclose(first.orientation, last.orientation if has_attitude else [NAN] * 4, atol=1e-6)
+
+    last, first, *_, final = around_a_change(change, {}, state, **setpoint)
+    assert first.thrust == pytest.approx(1.2 * 0.5)
+    expected = thrust_axis(last) if has_attitude else attitude(pitch=0.2).apply([0, 0, 1])
+    assert_allclose(thrust_axis(first), expected, atol=1e-6 + 0.05 * has_attitude)
+    assert final.thrust == pytest.approx(settled(following(), state, **setpoint).thrust)
+
+
+def test_a_position_module_that_is_off_passes_its_feed_forward():
+    controller = following(horizontal_position=gains(enabled=False))
+    command = settled(controller, position=vector(5, 5, 1), velocity=vector(0.1, 0.2, 0.3))
+    assert_allclose(command.velocity, [0.1, 0.2, 1.3], atol=1e-6)
+    assert controller.terms("horizontal_position", 0) is None
+    assert controller.terms("vertical_position", 0).proportional == pytest.approx(1.0)
+
+
+def test_a_hover_thrust_that_is_set_on_the_ground_holds_from_the_first_command():
+    controller = following()
+    controller.configure(control_settings(hover_thrust=0.3))
+    controller.observe_setpoint(Setpoint(0.0))
+    assert controller.step(state_at(0.0)).thrust == pytest.approx(0.3)

@@ -67,3 +67,11 @@ def test_saturation_leaves_no_offset_in_a_pid_without_an_integral():
     pid = Pid(gains(limit=1.0))
     pid.update(50.0, 0.0, DT)
     assert pid.update(0.0, 0.0, DT) == 0.0
+
+
+def test_at_rest_new_gains_and_weights_still_carry_the_same_load():
+    pid = Pid(gains(kp=2.0, ki=1.0, b=0.5), 3.0)
+    pid.update(4.0, 3.0, dt=1.0)
+    assert pid.update(3.0, 3.0, dt=1.0) == pytest.approx(1.0)
+    pid.configure(gains(kp=7.0, ki=4.0, kd=1.0, b=0.1, c=2.0))
+    assert pid.update(3.0, 3.0, dt=1.0) == pytest.approx(1.0)

@@ -10,7 +10,7 @@ import numpy as np
 from alight.control.forces import Drag, HoverThrust, fade
 from alight.control.module import Module, ModuleSettings
 from alight.core.frames import GRAVITY, Array, clamp, from_thrust_axis, limit_length, to_quaternion, wrap
-from alight.core.records import Command, Mode, Setpoint, VehicleState, VehicleStatus
+from alight.core.records import Command, Mode, PidTerms, Setpoint, VehicleState, VehicleStatus
 from alight.core.settings import Settings, number, option
 
 _MIN_LIFT = 0.2 * GRAVITY  # with less, the rotors could not hold the attitude
@@ -103,6 +103,11 @@ class Controller:
             thrust = thrust if self._settings.vertical_speed.enabled else math.nan
             self._command = Command(now, yaw_rate, orientation, thrust, velocity)
         return self._command
+
+    def terms(self, module: str, axis: int) -> PidTerms | None:
+        """Return what one PID did towards the last command, or None if it did not run for it."""
+        terms = self.modules[module].terms(axis) if module in self.modules else None
+        return terms if terms and self._command and terms.stamp == self._command.stamp else None
 
     def _start(self, state: VehicleState) -> None:
         """Begin from what the vehicle is already doing."""

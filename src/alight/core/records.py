@@ -15,7 +15,6 @@ import numpy as np
 
 from alight.core.frames import Array, from_euler, from_quaternion, skew, wrap, yaw_of
 
-
 BOTTOM, FRONT = "bottom", "front"  # the cameras
 
 

@@ -40,6 +40,20 @@ CHANGE = Topic("alight/change", records.Change)
 
 FLIGHT_TOPICS = (STATE, STATUS, REQUEST, COMMAND, DETECTION, FEATURES, TRACK, GOAL, SETPOINT, MISSION, FOCUS, CHANGE)
 
+# By module and axis. They are for plotting, and are neither made nor recorded unless somebody listens.
+PIDS = {
+    (module, axis): Topic(f"alight/pid/{name}", records.PidTerms)
+    for name, module, axis in (
+        ("position/x", "horizontal_position", 0),
+        ("position/y", "horizontal_position", 1),
+        ("position/z", "vertical_position", 0),
+        ("speed/x", "horizontal_speed", 0),
+        ("speed/y", "horizontal_speed", 1),
+        ("speed/z", "vertical_speed", 0),
+        ("yaw", "yaw", 0),
+    )
+}
+
 
 class CameraTopics(NamedTuple):
     image: str  # sensor_msgs/Image
@@ -53,4 +67,6 @@ CAMERAS = {
     records.FRONT: CameraTopics("front_camera/image_raw", "front_camera/camera_info", FRONT_CAMERA_FRAME),
 }
 SNAPSHOT = "alight/snapshot/compressed"  # sensor_msgs/CompressedImage: the frames that are recorded
-SETTINGS = "alight/settings"  # std_msgs/String, latched: the flight settings as JSON
+SETTINGS = "alight/settings"  # std_msgs/String, latched: the flight settings as JSON, again at each change
+TUNING = "alight/tuning"  # the namespace of the dynamic_reconfigure servers
+SAVE_SETTINGS = "alight/save_settings"  # std_srvs/Trigger

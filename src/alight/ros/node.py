@@ -70,6 +70,16 @@ class Node:
 
         return publish
 
+    def on_demand(self, topic: topics.Topic, make: Callable[[], Any]) -> Callable[[], None]:
+        """Return a function that makes a record and publishes it, but only while somebody listens."""
+        publisher = rospy.Publisher(topic.name, message_class(topic.message_type), queue_size=10)
+
+        def publish() -> None:
+            if publisher.get_num_connections() and (record := make()) is not None:
+                publisher.publish(to_message(record, topic.frame, self))
+
+        return publish
+
     def settings(self) -> FlightSettings:
         """Block until the flight settings are published."""
         text = rospy.wait_for_message(topics.SETTINGS, String).data
@@ -89,13 +99,19 @@ class Node:
         self.listen(topics.SETTINGS, String, hear, queue=100)
 
     def announce_settings(self, settings: FlightSettings) -> None:
-        self._settings = rospy.Publisher(topics.SETTINGS, String, queue_size=1, latch=True)
-        self._settings.publish(settings.model_dump_json())
+        """Make this node the owner of the settings: it publishes them, and takes every change to them."""
+        from alight.ros.reconfigure import Owner  # late, since one node alone needs it
 
-    def every(self, rate: float, handle: Callable[[float], Any]) -> None:
-        """Call `handle` with the time until shutdown. Unlike rospy.Timer, this outlives a bag that loops."""
-        pace = rospy.Rate(rate, reset=True)
+        self._owner = Owner(self, settings)
+
+    def every(self, rate: float | Callable[[], float], handle: Callable[[float], Any]) -> None:
+        """Call `handle` with the time until shutdown. Unlike rospy.Timer, this outlives a bag that loops.
+
+        A rate that may change is given as a function.
+        """
+        pace = rospy.Rate(1.0, reset=True)
         while not rospy.is_shutdown():
+            pace.sleep_dur = rospy.Duration.from_sec(1.0 / (rate() if callable(rate) else rate))
             with self.lock:
                 handle(rospy.get_time())
             pace.sleep()

@@ -11,6 +11,7 @@ from alight.ros.node import Node
 
 def main(node: Node) -> None:
     planner = Planner(node.settings().planner)
+    node.on_settings(lambda settings: planner.configure(settings.planner))
     node.subscribe(topics.GOAL, planner.observe_goal)
     node.subscribe(topics.FEATURES, planner.observe_features)
     node.subscribe(topics.TRACK, planner.observe_track)

@@ -15,6 +15,7 @@ from std_msgs.msg import String
 from alight.analysis import result as results
 from alight.analysis.bag import RECORD_TOPICS, BagWriter
 from alight.core import topics
+from alight.mission.settings import FlightSettings
 from alight.ros.node import Node
 
 _RECORDED = {
@@ -41,6 +42,11 @@ def main(node: Node) -> None:
         results.write_json(folder / results.RESULT_FILE, json.loads(message.data))
         finished.set()
 
+    def record_settings(settings: FlightSettings) -> None:
+        if not finished.is_set():
+            bag.write_text(topics.SETTINGS, rospy.get_time(), settings.model_dump_json())
+
+    node.on_settings(record_settings)
     for topic in _RECORDED:
         node.listen(topic, rospy.AnyMsg, partial(record, topic), queue=1000)
     node.listen(results.RESULT_TOPIC, String, finish)

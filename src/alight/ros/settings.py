@@ -1,4 +1,4 @@
-"""Checks a config file and publishes it for the other nodes. In simulation, the simulator does this."""
+"""Checks a config file and owns the settings from then on. In simulation, the simulator does this."""
 
 from __future__ import annotations
 

@@ -11,7 +11,8 @@ from alight.ros.node import Node
 
 def main(node: Node) -> None:
     settings = node.settings()
-    tracker = PadTracker(settings.tracker, settings.mount)
+    tracker = PadTracker(settings.tracker, settings.mount, settings.front_mount)
+    node.on_settings(lambda changed: tracker.configure(changed.tracker))
     publish = node.publisher(topics.TRACK)
     node.subscribe(topics.STATE, tracker.observe_state, queue=50)
     node.subscribe(topics.DETECTION, lambda detection: publish(tracker.observe_detection(detection)), queue=10)
