@@ -35,7 +35,7 @@ def test_a_lost_pad_stops_the_descent_and_then_sends_it_home():
     def vanish(cockpit):
         cockpit.visible &= not (cockpit.phase == "CHASE" and cockpit.clearance < 2.0)
 
-    cockpit, end = fly(vanish, {"home_after": 3.0})
+    cockpit, _ = fly(vanish, {"home_after": 3.0})
     assert cockpit.phases[-5:] == ["CHASE", "GO_HOME", "SEARCH", "GIVE_UP", "aborted"]
     assert {climb for sent, climb in climbs(cockpit) if sent.unseen > 0.4} == {0.0}
     assert climbs(cockpit)[-1][0].unseen == pytest.approx(3.0, abs=0.1)
@@ -55,7 +55,7 @@ def test_the_motors_keep_running_where_no_deck_stops_the_drop():
 def test_a_hold_just_over_the_deck_is_not_contact():
     def shove(cockpit):
         if cockpit.phase == "CHASE" and cockpit.clearance < 0.15:
-            cockpit.pad[:2] = cockpit.position[:2] + (0.5, 0.0)
+            cockpit.pad[0] = cockpit.position[0] + 0.5
 
     cockpit, end = fly(shove, {"timeout": 25.0, "rate": 20.0}, max_attempts=1)
     assert 0.0 < climbs(cockpit)[-1][0].clearance < 0.1
