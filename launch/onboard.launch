@@ -1,10 +1,11 @@
-<!-- Everything on the vehicle: camera, MAVROS, the stack and its recording. Only a call to alight/start arms it. -->
+<!-- Everything on the vehicle: camera, MAVROS, the stack and its recording. Only alight/start or alight/fly arms it. -->
 <launch>
   <arg name="fcu_url" default="/dev/ttyTHS1:921600" doc="Where the autopilot is."/>
   <arg name="gcs_url" default="" doc="Where to forward MAVLink for a ground station, if anywhere."/>
   <arg name="profile" default="" doc="Settings for the config to build on: light, for a small computer."/>
-  <arg name="config" default="" doc="A flight config file."/>
+  <arg name="config" default="" doc="A flight config file, or a shipped profile's name."/>
   <arg name="set" default="" doc="KEY=VALUE changes to it, with spaces between."/>
+  <arg name="mission" default="" doc="What alight/start flies: a shipped name or a file. By default, the landing."/>
   <arg name="guidance" default="" doc="alight, or autopilot to feed the firmware's own precision landing."/>
   <arg name="out" default="" doc="The folder for the bag and the report; by default a new one in flights/."/>
 
@@ -21,8 +22,19 @@
   <arg name="stream" default="color" doc="For realsense: color or infrared."/>
   <arg name="depth" default="true" doc="For realsense: whether to publish camera/range."/>
 
+  <!-- You start the front camera's driver, and name it in the setting `cameras`. -->
+  <arg name="front_image" default="front_camera/image_raw" doc="The topic of the front camera's images."/>
+  <arg name="front_camera_info" default="front_camera/camera_info" doc="The topic of their calibration."/>
+
+  <!-- The mission is quoted twice: as one of the changes in `set`, and then as a YAML string. -->
+  <arg name="_mission" value='"mission.file=\"$(arg mission)\""' unless="$(eval mission == '')"/>
+  <arg name="_mission" value="" if="$(eval mission == '')"/>
+  <arg name="_guidance" value="$(eval '' if guidance == '' else 'mission.guidance=' + str(guidance))"/>
+
   <remap from="camera/image_raw" to="$(arg image)"/>
   <remap from="camera/camera_info" to="$(arg camera_info)"/>
+  <remap from="front_camera/image_raw" to="$(arg front_image)"/>
+  <remap from="front_camera/camera_info" to="$(arg front_camera_info)"/>
 
   <!-- A look-up, so that any other camera is refused. The node reconnects by itself; respawn is for a crashed driver. -->
   <node if="$(eval {'uvc': True, 'realsense': True, 'video': True, 'none': False}[camera])"
@@ -43,8 +55,7 @@
   <node pkg="alight" type="settings" name="settings" output="screen">
     <param name="profile" type="str" value="$(arg profile)"/>
     <param name="config" type="str" value="$(arg config)"/>
-    <param name="set" type="str" value="$(arg set)" if="$(eval guidance == '')"/>
-    <param name="set" type="str" value="$(arg set) mission.guidance=$(arg guidance)" unless="$(eval guidance == '')"/>
+    <param name="set" type="str" value="$(arg set) $(arg _guidance) $(arg _mission)"/>
   </node>
   <include file="$(find alight)/launch/mavros.launch">
     <arg name="fcu_url" value="$(arg fcu_url)"/>

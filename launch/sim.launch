@@ -1,7 +1,9 @@
-<!-- One simulated landing through the real nodes. It ends once the flight is scored and its report written. -->
+<!-- One simulated flight through the real nodes. It ends once the flight is scored and its report written. -->
 <launch>
   <arg name="scenario" default="rover" doc="A shipped scenario's name, or a YAML file."/>
   <arg name="seed" default="0" doc="Draws the start, the wind and the model errors."/>
+  <arg name="mission" default="" doc="A shipped mission's name, or a YAML file, in place of the scenario's."/>
+  <arg name="config" default="" doc="A shipped profile's name, or a flight config file, to lay over the scenario's."/>
   <arg name="set" default="" doc="KEY=VALUE changes to the scenario, with spaces between."/>
   <arg name="out" default="" doc="The folder for the result, bag and report; by default a new one in flights/."/>
   <arg name="world" default="mujoco" doc="The physics and the renderer: mujoco or gazebo."/>
@@ -11,11 +13,17 @@
   <arg name="rviz" default="false" doc="Open RViz."/>
   <arg name="end_with_recording" default="true" doc="End the launch when the recorder ends."/>
 
+  <!-- Both are settings. Each is quoted twice: as one of the changes in `set`, and then as a YAML string. -->
+  <arg name="_config" value='"config=\"$(arg config)\""' unless="$(eval config == '')"/>
+  <arg name="_config" value="" if="$(eval config == '')"/>
+  <arg name="_mission" value='"flight.mission.file=\"$(arg mission)\""' unless="$(eval mission == '')"/>
+  <arg name="_mission" value="" if="$(eval mission == '')"/>
+
   <param name="/use_sim_time" value="true"/>
   <node pkg="alight" type="simulator" name="simulator" output="screen" required="true">
     <param name="scenario" type="str" value="$(arg scenario)"/>
     <param name="seed" type="int" value="$(arg seed)"/>
-    <param name="set" type="str" value="$(arg set)"/>
+    <param name="set" type="str" value="$(arg set) $(arg _config) $(arg _mission)"/>
     <param name="world" type="str" value="$(arg world)"/>
     <param name="gui" type="bool" value="$(arg gui)"/>
     <param name="autopilot" type="str" value="$(arg autopilot)"/>

@@ -1,13 +1,16 @@
-"""onboard.launch, as roslaunch's own loader reads it, and the settings that it builds up."""
+"""The launch files, as roslaunch's own loader reads them, and the settings that they build up."""
 
 from pathlib import Path
 
 import pytest
 
 from alight.core.share import locate
+from alight.core.topics import CAMERAS
+from alight.mission.plan import chosen_mission
 from alight.mission.settings import FlightSettings, overlay
 from alight.perception.devices.settings import DeviceSettings
 from alight.ros.arguments import split_assignments
+from alight.sim.scenario import load_scenario
 
 LAUNCH = Path(__file__).parents[2] / "launch" / "onboard.launch"
 
@@ -17,9 +20,9 @@ def load(ros):
     from roslaunch.config import ROSLaunchConfig
     from roslaunch.xmlloader import XmlLoader
 
-    def load(*arguments):
+    def load(*arguments, file=LAUNCH):
         config = ROSLaunchConfig()
-        XmlLoader().load(str(LAUNCH), config, argv=list(arguments), verbose=False)
+        XmlLoader().load(str(file), config, argv=list(arguments), verbose=False)
         return {node.name: node for node in config.nodes}, {key: each.value for key, each in config.params.items()}
 
     return load
@@ -50,7 +53,15 @@ def test_another_driver_is_remapped(load):
     nodes, _ = load("camera:=none", "image:=/down/image", "camera_info:=/down/info")
     assert "camera" not in nodes
     for name in ("perception", "recorder"):
-        assert dict(nodes[name].remap_args) == {"camera/image_raw": "/down/image", "camera/camera_info": "/down/info"}
+        remaps = dict(nodes[name].remap_args)
+        assert (remaps["camera/image_raw"], remaps["camera/camera_info"]) == ("/down/image", "/down/info")
+
+
+def test_the_front_camera_is_remapped(load):
+    nodes, _ = load("front_image:=/ahead/image", "front_camera_info:=/ahead/info")
+    for name in ("perception", "recorder", "mission"):
+        remaps = dict(nodes[name].remap_args)
+        assert (remaps[CAMERAS["front"].image], remaps[CAMERAS["front"].info]) == ("/ahead/image", "/ahead/info")
 
 
 def test_an_unknown_camera_is_refused(load):
@@ -69,6 +80,29 @@ def test_guidance_joins_the_other_changes(load):
     _, parameters = load("guidance:=autopilot", "set:='mount.position=[0, 0, -0.1]'")
     settings = overlay(FlightSettings(), [], split_assignments(parameters["/settings/set"]))
     assert (settings.mission.guidance, settings.mount.position) == ("autopilot", (0, 0, -0.1))
+
+
+@pytest.fixture
+def awkward(tmp_path):
+    """A folder whose name a shell, or YAML, would take apart."""
+    folder = tmp_path / "Zoë's flights: #1"
+    folder.mkdir()
+    (folder / "my hop.yaml").write_text("tasks: [take_off: 2.5, land]")
+    (folder / "my gains.yaml").write_text("mission: {rate: 30, leg_height: 0.2}")
+    return folder
+
+
+def test_a_mission_joins_the_other_changes(load, awkward):
+    _, parameters = load(f"mission:={awkward}/my hop.yaml", "set:=mission.rate=20")
+    settings = overlay(FlightSettings(), [], split_assignments(parameters["/settings/set"]))
+    assert (chosen_mission(settings)[0].height, settings.mission.rate) == (2.5, 20)
+
+
+def test_a_simulation_takes_a_mission_and_a_config(load, awkward):
+    files = f"mission:={awkward}/my hop.yaml", f"config:={awkward}/my gains.yaml"
+    _, parameters = load(*files, "set:=flight.mission.rate=20", file=LAUNCH.with_name("sim.launch"))
+    flight = load_scenario("calm", split_assignments(parameters["/simulator/set"])).flight
+    assert (chosen_mission(flight)[0].height, flight.mission.leg_height, flight.mission.rate) == (2.5, 0.2, 20)
 
 
 def test_a_config_builds_on_a_profile(tmp_path):

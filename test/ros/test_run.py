@@ -48,6 +48,15 @@ def test_a_bad_scenario_is_refused_before_any_node_starts(ros, tmp_path):
     assert "Did you mean 'rover'?" in run.stderr
 
 
+def test_a_bad_mission_is_refused_with_its_line_before_any_node_starts(ros, tmp_path):
+    mission = tmp_path / "my hop.yaml"
+    mission.write_text("tasks:\n  - take_off\n  - go_to: [0, 0, 500]\n")
+    run = subprocess.run([RUN, "mission:=my hop.yaml"], cwd=tmp_path, capture_output=True, text=True)
+
+    assert (run.returncode, run.stdout, list(tmp_path.iterdir())) == (2, "", [mission])
+    assert "my hop.yaml, line 3" in run.stderr and "geofence" in run.stderr
+
+
 @pytest.mark.parametrize(
     ("word", "mend"),
     [
@@ -55,6 +64,7 @@ def test_a_bad_scenario_is_refused_before_any_node_starts(ros, tmp_path):
         ("calm", "NAME:=VALUE"),
         ("seed:=-1", "a whole number"),
         ("speed:=0.0", "above 0"),
+        ('mission:=a"b.yaml', 'with no "'),
         ("out:=$(env HOME)", "roslaunch would read"),
     ],
 )

@@ -15,15 +15,19 @@ from typing import Sequence
 from alight.analysis import result as results
 from alight.core.errors import InputError, quote, suggest
 from alight.core.share import shipped
+from alight.mission.plan import chosen_mission
 from alight.ros.arguments import split_assignments
 from alight.sim.choice import check_autopilot, check_world
 from alight.sim.isolation import has_loopback_alone, isolating_command, when_orphaned
 from alight.sim.scenario import load_scenario, scenario_label
 
+_QUOTABLE = r'[^"\\\n]*'  # the launch file puts it in quotation marks
 # Each argument's default, the pattern of its values, and those in words.
 ARGUMENTS = {
     "scenario": ("rover", r".+", "a shipped scenario's name or a file"),
     "seed": ("0", r"\d{1,9}", "a whole number, 0 or more"),
+    "mission": ("", _QUOTABLE, "a shipped mission's name or a file, with no \" or \\ in it"),
+    "config": ("", _QUOTABLE, "a shipped profile's name or a file, with no \" or \\ in it"),
     "set": ("", r".*", "KEY=VALUE settings, with spaces between"),
     "out": ("", r".*", "a folder"),
     "world": ("mujoco", r"mujoco|gazebo", "mujoco or gazebo"),
@@ -135,13 +139,15 @@ def _fly(words: Sequence[str], with_ros: bool) -> int:
         raise InputError(f"autopilot:={autopilot} needs ROS 1 and MAVROS. Use Debian 12 or ROS Noetic.")
     if not with_ros:
         options = [
-            *(f"--{name}={values[name]}" for name in ("seed", "world")),
+            *(f"--{name}={values[name]}" for name in ("seed", "world", "mission", "config")),
             *(f"--set={assignment}" for assignment in assignments),
         ]
         options += [f"--out={values['out']}"] if values["out"] else []
         os.execv(sys.executable, [sys.executable, "-m", "alight", "fly", *options, "--", values["scenario"]])
 
-    scenario = load_scenario(values["scenario"], assignments)
+    assignments += [f'flight.mission.file="{values["mission"]}"'] if values["mission"] else []
+    scenario = load_scenario(values["scenario"], assignments, values["config"])
+    chosen_mission(scenario.flight)
     check_world(values["world"], scenario)
     check_autopilot(autopilot, scenario)
     if values["gui"] == "true" and values["world"] != "gazebo":
@@ -158,7 +164,7 @@ def _fly(words: Sequence[str], with_ros: bool) -> int:
     if (folder / results.RESULT_FILE).exists():
         result = json.loads((folder / results.RESULT_FILE).read_text(encoding="utf-8"))
         print(results.describe(result))
-        status = 0 if result["outcome"] == "landed" else 1
+        status = 0 if result["outcome"] in results.SUCCESSES else 1
     else:
         print("Interrupted." if interrupted else f"The flight ended without a result. See {folder / LOG_FILE}")
     if (folder / results.REPORT_FILE).exists():
