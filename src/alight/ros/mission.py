@@ -1,22 +1,26 @@
-"""The mission's node. It flies when `alight/start` is called, or at once if `~start` is set, as in simulation."""
+"""The mission's node. It flies when `alight/start` or `alight/fly` is called, or at once if `~start` is set."""
 
 from __future__ import annotations
 
-import threading
 import time
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, Iterator
+from typing import Any, Callable, Iterator, Sequence
 
 import rospy
 from std_srvs.srv import Trigger
 
 from alight.analysis.result import describe_step
 from alight.core import topics
-from alight.core.records import Goal, MissionStatus, Request
-from alight.mission.cockpit import Cockpit
-from alight.mission.landing import Landing
+from alight.core.errors import InputError
+from alight.core.records import BOTTOM, Change, Focus, Goal, MissionStatus, Request
+from alight.mission.cockpit import Cockpit, Order
+from alight.mission.machine import Machine
+from alight.mission.plan import chosen_mission, parse_mission
+from alight.mission.tasks import LandOn, Servo, Task
+from alight.ros.dispatcher import Dispatcher
 from alight.ros.node import Node
+from alight.srv import Fly
 
 try:
     import smach_ros
@@ -31,6 +35,7 @@ STAGES = {
     "controller": topics.COMMAND,
 }
 _POLL = 0.1  # s of wall time, since a simulated clock may be waiting for this node
+_CAMERA_TIME = 2.0  # s
 
 
 class RosCockpit(Cockpit):
@@ -41,6 +46,8 @@ class RosCockpit(Cockpit):
             Goal: node.publisher(topics.GOAL),
             Request: node.publisher(topics.REQUEST),
             MissionStatus: node.publisher(topics.MISSION, latch=True),
+            Focus: node.publisher(topics.FOCUS, latch=True),
+            Change: node.publisher(topics.CHANGE),
         }
 
     def now(self) -> float:
@@ -53,7 +60,7 @@ class RosCockpit(Cockpit):
             return False
         return not rospy.is_shutdown()
 
-    def send(self, record: Goal | Request | MissionStatus) -> None:
+    def send(self, record: Order) -> None:
         if rospy.is_shutdown():
             return
         if isinstance(record, MissionStatus):
@@ -63,38 +70,69 @@ class RosCockpit(Cockpit):
 
 class Mission:
     def __init__(self, node: Node) -> None:
-        self._settings = node.settings().mission
-        self._cockpit = RosCockpit(node)
-        self._landing: Landing | None = None
-        self._wanted = threading.Event()
-        rospy.Service("alight/start", Trigger, self._on_start)
-        rospy.Service("alight/stop", Trigger, self._on_stop)
+        self._dispatcher = dispatcher = Dispatcher(RosCockpit(node), node.settings())
+        node.on_settings(dispatcher.configure)
+        triggers = {
+            "start": self._start,
+            "stop": dispatcher.abort,
+            "abort": dispatcher.abort,
+            "pause": dispatcher.pause,
+            "resume": dispatcher.resume,
+        }
+        for name, act in triggers.items():
+            rospy.Service(f"alight/{name}", Trigger, partial(_on_trigger, act))
+        rospy.Service("alight/fly", Fly, self._on_fly)
 
     def serve(self, start_now: bool) -> None:
         while start_now and (_missing_stages() or not rospy.get_time()) and not rospy.is_shutdown():
             time.sleep(_POLL)
-        if start_now:
-            self._on_start()
+        if start_now and not rospy.is_shutdown():
+            self._start()
         while not rospy.is_shutdown():
-            if self._wanted.wait(_POLL) and self._landing:
-                with _introspection(self._landing):
-                    self._landing.run()
-                self._wanted.clear()
+            self._dispatcher.serve(_POLL, _introspection)
 
-    def _on_start(self, _: Any = None) -> tuple[bool, str]:
-        if self._wanted.is_set():
-            return False, "A mission is already flying."
-        if missing := _missing_stages():
-            return False, f"These nodes are not running: {', '.join(missing)}."
-        self._landing = Landing(self._cockpit, self._settings)
-        self._wanted.set()
-        return True, "Starting."
+    def _start(self) -> str:
+        self._dispatcher.submit(lambda settings: _flyable(chosen_mission(settings)), replace=False)
+        return "Starting."
 
-    def _on_stop(self, _: Any) -> tuple[bool, str]:
-        if not (self._wanted.is_set() and self._landing):
-            return False, "No mission is flying."
-        self._landing.machine.request_preempt()
-        return True, "Stopping: the autopilot will hold."
+    def _on_fly(self, request: Any) -> tuple[bool, str, Any]:
+        try:
+            began = self._dispatcher.submit(
+                lambda settings: _flyable(parse_mission(request.mission, settings)), replace=True
+            )
+        except InputError as error:
+            rospy.logwarn("A mission was refused: %s", error)
+            return False, str(error), rospy.Time()
+        return True, "Flying.", rospy.Time(nsecs=round(began.result() * 1e9))
+
+
+def _on_trigger(act: Callable[[], str], _: Any) -> tuple[bool, str]:
+    try:
+        return True, act()
+    except InputError as error:
+        return False, str(error)
+
+
+def _flyable(tasks: Sequence[Task] | None) -> Sequence[Task] | None:
+    """Return the tasks if all that they need is running."""
+    if missing := _missing_stages():
+        raise InputError(f"These nodes are not running: {', '.join(missing)}.")
+    # The simulator renders a camera only once a mission looks through it.
+    if not rospy.get_param("/use_sim_time", False):
+        require_cameras(tasks)
+    return tasks
+
+
+def require_cameras(tasks: Sequence[Task] | None) -> None:
+    """Wait for an image and a calibration from each camera that these tasks, or the plain landing, look through."""
+    lookers = [task for task in ([LandOn()] if tasks is None else tasks) if isinstance(task, (Servo, LandOn))]
+    for name in sorted({task.camera if isinstance(task, Servo) else BOTTOM for task in lookers}):
+        for topic in (topics.CAMERAS[name].image, topics.CAMERAS[name].info):
+            try:
+                rospy.wait_for_message(topic, rospy.AnyMsg, _CAMERA_TIME)
+            except rospy.ROSException:
+                cause = f"the mission needs the {name} camera, and nothing came on {rospy.resolve_name(topic)}"
+                raise InputError(f"{cause} in {_CAMERA_TIME:g} s. Start its driver, or remap the topic.") from None
 
 
 def _missing_stages() -> list[str]:
@@ -103,12 +141,12 @@ def _missing_stages() -> list[str]:
 
 
 @contextmanager
-def _introspection(landing: Landing) -> Iterator[None]:
+def _introspection(mission: Machine) -> Iterator[None]:
     """Serve the machine to smach_viewer, where smach_ros is installed."""
     if smach_ros is None:
         yield
         return
-    server = smach_ros.IntrospectionServer("alight", landing.machine, "/LANDING")
+    server = smach_ros.IntrospectionServer("alight", mission.machine, "/LANDING")
     server.start()
     try:
         yield
