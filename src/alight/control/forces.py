@@ -26,7 +26,7 @@ class HoverThrust:
 
     def __init__(self, initial: float, memory: float) -> None:
         self.value = self._acting = initial
-        self._memory = memory
+        self._memory, self._bump = memory, 0.0
         self._restart(initial)
 
     def configure(self, initial: float, memory: float) -> None:

@@ -34,6 +34,8 @@ _SAVING = {
 class PanelServer(Server):
     """Hands each request to `request`, and shows only what it is then told to. The plain Server would clamp it."""
 
+    type: Panel  # the Server's name for it
+
     def __init__(self, path: tuple[str, ...], panel: Panel, request: Callable[[dict[str, Any]], None]) -> None:
         self._request = request
         super().__init__(panel, self._true_values, rospy.resolve_name("/".join((topics.TUNING, *path))))
