@@ -4,3 +4,4 @@ string reference  # world, or pad: the world's axes, moving with the pad's centr
 geometry_msgs/Point position
 float64 yaw
 geometry_msgs/Vector3 velocity
+geometry_msgs/Vector3 acceleration

@@ -104,5 +104,5 @@ def test_the_terms_are_those_of_the_textbook():
     for now, measurement in ((0.0, 0.0), (0.1, 0.2)):
         module.step(now, vector(0, 1), vector(0, measurement), vector(0, 0.25))
     integral = 3.0 * (0.02 * 1.0 + 0.1 * 0.8)
-    expected = (0.1, 1.0, 0.2, 1.6, integral, -1.0, 0.25, 0.85 + integral)
+    expected = (0.1, 1.0, 0.2, 1.6, integral, 0.5 * (0.25 - 2.0), 0.25, 0.975 + integral)
     assert astuple(module.terms(1)) == pytest.approx(expected)

@@ -7,7 +7,7 @@ from scipy import signal
 from support.gains import gains
 from support.properties import repeatable
 
-from alight.control.pid import Pid
+from alight.control.pid import Pid, PidSettings
 
 DT = 0.02
 
@@ -75,3 +75,9 @@ def test_at_rest_new_gains_and_weights_still_carry_the_same_load():
     assert pid.update(3.0, 3.0, dt=1.0) == pytest.approx(1.0)
     pid.configure(gains(kp=7.0, ki=4.0, kd=1.0, b=0.1, c=2.0))
     assert pid.update(3.0, 3.0, dt=1.0) == pytest.approx(1.0)
+
+
+def test_a_planned_ramp_that_is_followed_exactly_needs_no_correction_whatever_the_weights():
+    pid = Pid(PidSettings(kp=4.0, ki=1.0, kd=0.5, b=0.6, c=0.2, limit=100.0), measurement=3.0)
+    outputs = [pid.update(3.0 + 0.04 * n, 3.0 + 0.04 * n, 0.02, planned_rate=2.0) for n in range(1, 100)]
+    assert outputs == pytest.approx([0.0] * 99, abs=1e-9)

@@ -72,6 +72,8 @@ def _describe(summary: Dict[str, Any]) -> str:
         value = summary[key][statistic]
         return "infinite" if value is None else f"{scale * value:.1f} {unit}"
 
+    if summary["completed"] and not summary["landed"]:
+        return f"{summary['completed']} of {summary['trials']} completed their mission"
     return (
         f"{summary['landed']} of {summary['trials']} landed; error {show('error_m', 'median', 100, 'cm')} median, "
         f"{show('error_m', 'p95', 100, 'cm')} at the 95th percentile; median time {show('time_s', 'median', 1, 's')}"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Dict, Iterable, Iterator, Optional, Type,
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.options import AsJson, Assignments, print_json
+from alight.cli.options import AsJson, Assignments, Config, print_json
 from alight.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,7 +29,8 @@ with, as a scenario file (`--json` for JSON). This page is made from the setting
 | Kind | Holds | Shipped |
 |---|---|---|
 | Scenario | Any of the keys below | {scenarios} |
-| Flight config | The keys under [`flight`](#flight), which are all that the flight code is told | |
+| Flight config | The keys under [`flight`](#flight), which are all that the flight code is told | {profiles} |
+| [Mission](missions.md) | A list of [tasks](#tasks) | {missions} |
 | Pad | The keys under [`flight.pad`](#flightpad) | {pads} |
 | Vehicle | The keys under [`vehicle`](#vehicle) | {vehicles} |
 
@@ -48,6 +49,8 @@ flight:
 - **`version`** is the file's format. It may be left out, and only {version} is read.
 - **`extends`** names the scenario that a scenario starts from. Groups merge key by key; a list, or a pad or vehicle
   given by name, replaces the earlier one whole. Each file in the chain must be valid without the ones that extend it.
+- **`config`** names a flight config that is laid over `flight` before the file's own keys. `--config` does the same after
+  the files.
 - **Paths** are relative to the file that names them, and in `--set` to the working folder. A shipped name wins
   over a file of that name: write `./rover` for the file.
 - **`--set`** takes a dotted key and a YAML value, and applies after the files, from left to right:
@@ -71,20 +74,23 @@ def settings(
         Optional[str], typer.Argument(help="A shipped scenario's name, or a YAML file; by default rover.")
     ] = None,
     assignments: Assignments = None,
+    config: Config = "",
     as_json: AsJson = False,
     reference: Annotated[bool, typer.Option("--reference", help="Describe every setting, in Markdown.")] = False,
 ) -> None:
     """Check a scenario, and print all its settings as a scenario file."""
     from alight.core.settings import FORMAT_VERSION
+    from alight.mission.plan import chosen_mission
     from alight.sim.scenario import load_scenario
 
     if reference:
-        if scenario is not None or assignments or as_json:
-            raise InputError("--reference describes the defaults. Give it without a scenario, --set or --json.")
+        if scenario is not None or assignments or config or as_json:
+            raise InputError("--reference describes the defaults. Give it without a scenario or other options.")
         # As bytes, because the units need UTF-8 whatever the console's code page.
         typer.echo(reference_page().encode(), nl=False)
         return
-    loaded = load_scenario("rover" if scenario is None else scenario, assignments or ())
+    loaded = load_scenario("rover" if scenario is None else scenario, assignments or (), config)
+    chosen_mission(loaded.flight)
     document = {"version": FORMAT_VERSION, **loaded.model_dump(mode="json")}
     if as_json:
         print_json(document)
@@ -97,6 +103,7 @@ def reference_page() -> str:
     from alight.core import documents
     from alight.core.settings import FORMAT_VERSION
     from alight.core.share import shipped_names
+    from alight.mission.tasks import TASKS
     from alight.perception.pad import MAX_MARKERS
     from alight.sim.scenario import MAX_EXTENDS, Scenario
 
@@ -108,9 +115,11 @@ def reference_page() -> str:
         values=documents.MAX_VALUES,
         extends=MAX_EXTENDS,
         markers=MAX_MARKERS,
-        **{f"{kind}s": _code(shipped_names(kind)) for kind in ("scenario", "pad", "vehicle")},
+        **{f"{kind}s": _code(shipped_names(kind)) for kind in ("scenario", "profile", "mission", "pad", "vehicle")},
     )
-    return "\n".join([introduction, *_sections(Scenario, {"": Scenario()})])
+    # A task's pad is a pad like any other, so only the first of its tables is given.
+    tasks = (f"#{next(_sections(task, {name: None}))}" for name, task in TASKS.items())
+    return "\n".join([introduction, *_sections(Scenario, {"": Scenario()}), "## Tasks\n", *tasks])
 
 
 def _print_yaml(document: Dict[str, Any]) -> None:
@@ -173,7 +182,7 @@ def _default(value: Any, field: "FieldInfo", key: str) -> str:
 def _value(value: Any) -> str:
     if isinstance(value, tuple):
         return f"[{', '.join(map(_value, value))}]"
-    if isinstance(value, (bool, str)):
+    if isinstance(value, (bool, str)) and value != "":
         return f"`{str(value).lower() if isinstance(value, bool) else value}`"
     return f"{value:g}" if isinstance(value, (int, float)) else ""
 

@@ -55,8 +55,9 @@ class Module:
         self._ran = now
         output = self._feed_forward = feed_forward
         if run:
+            # Each module gives the rate of what it controls, so its feed-forward is the reference's rate.
             rows = zip(self.pids, reference.tolist(), measurement.tolist(), feed_forward.tolist())
-            output = np.array([pid.update(r, y, dt, ahead) for pid, r, y, ahead in rows])
+            output = np.array([pid.update(r, y, dt, ahead, ahead) for pid, r, y, ahead in rows])
         if switching or self._changed:
             self._bump, self._changed = self._output - output, False
         else:

@@ -51,13 +51,16 @@ class Pid:
         # Without integral action, nothing would ever take a load out again.
         self._integral = self._weight_offset() + (load if settings.ki else 0.0)
 
-    def update(self, reference: float, measurement: float, dt: float, feed_forward: float = 0.0) -> float:
+    def update(
+        self, reference: float, measurement: float, dt: float, feed_forward: float = 0.0, planned_rate: float = 0.0
+    ) -> float:
+        """The weights soften surprises. They do not act on `planned_rate`, at which the reference is meant to move."""
         gains = self.settings
         advance = lag_weight(dt, gains.reference_filter) * (reference - self.reference)
-        slope = (gains.c * advance - (measurement - self.measurement)) / dt
+        slope = (gains.c * advance - (measurement - self.measurement)) / dt + (1.0 - gains.c) * planned_rate
         self._slope += lag_weight(dt, gains.derivative_filter) * (slope - self._slope)
         self._unfiltered, self.reference, self.measurement = reference, self.reference + advance, measurement
-        self._integral += gains.ki * dt * (self.reference - measurement)
+        self._integral += gains.ki * dt * (self.reference - measurement) + gains.kp * (1.0 - gains.b) * planned_rate * dt
 
         proportional = gains.kp * (gains.b * self.reference - measurement)
         derivative = gains.kd * self._slope

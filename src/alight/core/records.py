@@ -209,6 +209,7 @@ class Goal:
     position: Array
     yaw: float
     velocity: Array = _zeros()
+    acceleration: Array = _zeros()
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,13 +17,14 @@ class Leg:
         self._speed = min(speed, math.sqrt(self._length * acceleration))
         self.duration = self._length / self._speed + self._speed / acceleration if self._length else 0.0
 
-    def at(self, time: float) -> tuple[Array, Array]:
-        """Return the position and the velocity."""
+    def at(self, time: float) -> tuple[Array, Array, Array]:
+        """Return the position, the velocity and the acceleration."""
         direction = (self.end - self._start) / (self._length or 1.0)
         time = clamp(time, 0.0, self.duration)
         from_nearer_end = min(time, self.duration - time)
         speed = min(self._speed, self._acceleration * from_nearer_end)
         distance = speed * from_nearer_end - speed**2 / (2.0 * self._acceleration)
+        acceleration = self._acceleration if 0.0 < speed < self._speed else 0.0
         if from_nearer_end < time:
-            distance = self._length - distance
-        return self._start + distance * direction, speed * direction
+            distance, acceleration = self._length - distance, -acceleration
+        return self._start + distance * direction, speed * direction, acceleration * direction

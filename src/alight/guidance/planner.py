@@ -56,7 +56,7 @@ class Planner:
         if goal is None or abs(state.stamp - goal.stamp) > self._settings.goal_timeout:
             return None
         if goal.reference is Reference.WORLD:
-            return Setpoint(state.stamp, goal.position, goal.velocity, yaw=goal.yaw)
+            return Setpoint(state.stamp, goal.position, goal.velocity, goal.acceleration, goal.yaw)
         if self._track is None:
             return None
 

@@ -11,7 +11,7 @@ from alight.core.settings import Settings, number
 class Geofence(Settings):
     radius: float = number(1000.0, "m", 0.5, 100_000, "How far from the take-off.")
     ceiling: float = number(120.0, "m", 0.2, 10_000, "How high above it.")
-    floor: float = number(0.0, "m", -1000, 1000, "The lowest point that a mission may name.")
+    floor: float = number(0.2, "m", -1000, 1000, "The lowest point that a mission may name.")
 
     def breach(self, point: Iterable[float]) -> str:
         """Return how a point, east, north and up of the take-off, is outside; or nothing if it is inside."""

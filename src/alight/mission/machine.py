@@ -65,12 +65,12 @@ class Machine:
 
     def abort(self) -> None:
         """End as `stopped`, and have the autopilot hold."""
-        self._hold_at_stop = self.progress.stopped = True
+        self._hold_at_stop, self.progress.stopped = True, "the mission was stopped"
 
     def yield_control(self) -> None:
         """End as `stopped`, for another machine that is run at once."""
         if not self.progress.stopped:
-            self._hold_at_stop, self.progress.stopped = False, True
+            self._hold_at_stop, self.progress.stopped = False, "another mission takes its place"
 
     def configure(self, settings: FlightSettings) -> None:
         for step in self._steps:

@@ -18,7 +18,8 @@ from alight.mission.step import Progress, Step, Verdict
 
 T = TypeVar("T", bound=tasks.Task)
 
-_ARRIVAL_SPEED = 0.25  # m/s: any faster, and it is only passing through
+_DWELL = 0.3  # s within the tolerances, so that it has arrived and is not passing through
+_TILT_TIME = 0.15  # s that an acceleration takes to come, and so is asked for early
 _FENCE_MARGIN = 0.3  # m
 
 
@@ -32,6 +33,7 @@ class TaskStep(Step, Generic[T]):
     ) -> None:
         super().__init__(cockpit, settings, progress)
         self.task, self.flight = task, flight
+        self._last_away = -math.inf
 
     def take_spot(self) -> Array:
         """Return the point that the last task held, or if there is none, one to stop at."""
@@ -49,8 +51,9 @@ class TaskStep(Step, Generic[T]):
 
     def arrival(self, distance: float, tolerance: float, tolerance_deg: float = 180.0) -> Verdict:
         error = f"{100 * distance:.1f} cm and {self.yaw_error_deg:.1f}° off"
-        slow = length(self.state.velocity) <= max(_ARRIVAL_SPEED, tolerance)
-        if distance <= tolerance and self.yaw_error_deg <= tolerance_deg and slow:
+        if distance > tolerance or self.yaw_error_deg > tolerance_deg:
+            self._last_away = self.cockpit.now()
+        elif self.cockpit.now() - self._last_away >= _DWELL:
             return "done", error
         return ("failed", f"still {error} when its time was up") if self.progress.overdue else None
 
@@ -67,9 +70,12 @@ class Travel(TaskStep[T]):
         return None
 
     def travel(self, tolerance: float, tolerance_deg: float = 180.0) -> Verdict:
-        self.fly_to(*self._leg.at(self.cockpit.now() - self._began))
+        time = self.cockpit.now() - self._began
+        self.fly_to(*self._leg.at(time)[:2], self._leg.at(time + _TILT_TIME)[2])
         verdict = self.arrival(length(self._leg.end - self.state.position), tolerance, tolerance_deg)
         if verdict and verdict[0] == "done":
+            if time < self._leg.duration:
+                return None
             self.progress.place = self._points.pop(0)
             if self._points:
                 self._begin_leg(self.progress.place)
@@ -161,7 +167,7 @@ class Stop(TaskStep[tasks.Land]):
         self.fly_to(self.take_spot())
         speed = length(self.state.velocity)
         if speed <= self.task.tolerance:
-            return "done", "it has stopped"
+            return "done", "it was told to land"
         return ("failed", f"still at {speed:.2f} m/s when its time was up") if self.progress.overdue else None
 
 

@@ -14,7 +14,7 @@ from alight.mission.machine import OUTCOMES, Machine
 from alight.mission.plan import check_mission, chosen_mission
 from alight.mission.settings import FlightSettings
 from alight.mission.step import Progress, Step
-from alight.mission.transit import TakeOff, TakeOver
+from alight.mission.transit import Search, TakeOff, TakeOver
 
 _STEPS: dict[type[tasks.Task], type[Step]] = {
     tasks.GoTo: moves.GoTo,
@@ -82,7 +82,7 @@ class Mission(Machine):
         elif isinstance(task, tasks.LandOn):
             states = [
                 (self._step(kind), {result: "failed" if to == "GIVE_UP" else to for result, to in leads.items()})
-                for kind, leads in ON_PAD.items()
+                for kind, leads in {Search: ON_PAD[Search], **ON_PAD}.items()  # it is at home already
             ]
         else:
             states = [(self._step(_STEPS[type(task)], task, self._flight), {})]

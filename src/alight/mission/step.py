@@ -53,7 +53,7 @@ class Progress:
     time_left: float = math.inf  # for the task; it stands still in a pause
     step: Step | None = None
     paused: bool = False
-    stopped: bool = False
+    stopped: str = ""  # why
 
     @property
     def overdue(self) -> bool:
@@ -114,7 +114,7 @@ class Step(smach.State):
         status = self.cockpit.status
         if self.progress.stopped or self.preempt_requested():
             self.service_preempt()
-            return "stopped", "the mission was stopped"
+            return "stopped", self.progress.stopped or "the mission was stopped"
         if self.flies and status and status.mode is not Mode.FOLLOWING:
             return "released", status.detail or f"the vehicle is no longer Alight's ({status.mode.value})"
         if self.flies and self.cockpit.now() - self.state.stamp > _STATE_TIMEOUT:
@@ -175,10 +175,9 @@ class Step(smach.State):
             progress.fingerprint = pad.fingerprint if pad else ""
             self.cockpit.send(progress.focus)
 
-    def fly_to(self, position: Array, velocity: Array | None = None) -> float:
-        """Head for a point, which may be moving, and return how far away it is."""
-        velocity = np.zeros(3) if velocity is None else velocity
-        self.cockpit.send(Goal(self.cockpit.now(), Reference.WORLD, position, self.progress.yaw, velocity))
+    def fly_to(self, position: Array, *motion: Array) -> float:
+        """Head for a point, with its velocity and acceleration if it moves. Return how far away it is."""
+        self.cockpit.send(Goal(self.cockpit.now(), Reference.WORLD, position, self.progress.yaw, *motion))
         return length(position - self.state.position)
 
     def follow_pad(self, climb_rate: float = 0.0, height: float = math.nan) -> None:

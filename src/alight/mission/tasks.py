@@ -155,6 +155,7 @@ class Servo(Task):
     distance: float = number(1.0, "m", 0.2, 50, "From the body's centre to the pad, along the level line of sight.")
     place_deg: Tuple[Angle, Angle] = option((0.0, 0.0), "Where to hold it: right and down of the image's centre.", "°")
     align_yaw: bool = option(False, "Face an upright pad squarely, or point the nose along a flat one's x axis.")
+    tolerance: float
     tolerance_deg: float = number(3.0, "°", 0.1, 180, "How closely to align.")
 
 

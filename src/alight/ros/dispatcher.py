@@ -61,7 +61,7 @@ class Dispatcher:
             if self._next is None:
                 return None
             (machine, began), self._next = self._next, None
-            self._flying, self._holding = machine, machine.progress.stopped
+            self._flying, self._holding = machine, bool(machine.progress.stopped)
             machine.configure(self._settings)
         if self._last:
             machine.progress.origin = self._last.origin

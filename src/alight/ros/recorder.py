@@ -21,7 +21,7 @@ from alight.ros.node import Node
 _RECORDED = {
     **{topic.name: topic.message_type for topic in RECORD_TOPICS},
     topics.SNAPSHOT: "sensor_msgs/CompressedImage",
-    topics.CAMERA_INFO: "sensor_msgs/CameraInfo",
+    **{camera.info: "sensor_msgs/CameraInfo" for camera in topics.CAMERAS.values()},
 }
 
 

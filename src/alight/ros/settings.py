@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import rospy
 
 from alight.core.share import locate
@@ -15,6 +13,6 @@ from alight.ros.node import Node
 def main(node: Node) -> None:
     profile, config, changes = (rospy.get_param(f"~{name}", "") for name in ("profile", "config", "set"))
     files = [locate("profile", profile)] if profile else []
-    files += [Path(config).expanduser()] if config else []
+    files += [locate("profile", config)] if config else []
     node.announce_settings(overlay(FlightSettings(), files, split_assignments(changes)))
     rospy.spin()
