@@ -1,0 +1,51 @@
+"""A tuning's report: one HTML file that needs nothing else."""
+
+from __future__ import annotations
+
+from typing import Any, Mapping
+
+import jinja2
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from alight.analysis.plots import _MUTED, _STYLE, DRONE, PAD, TOUCHDOWN, _to_svg
+from alight.analysis.tuning import summary as words
+from alight.analysis.tuning.tuner import Tuned, Tuning
+from alight.control.loop import SETTLED
+
+_MAX_POINTS = 1500  # of a fit's plot, however long the flight
+
+
+def render(tuning: Tuning, summary: Mapping[str, Any]) -> str:
+    with matplotlib.style.context(["default", _STYLE]):
+        plots = {each.module.name: _to_svg(_draw(each)) for each in tuning.modules}
+    colours = {"drone": DRONE, "pad": PAD, "touchdown": TOUCHDOWN}
+    loader = jinja2.PackageLoader("alight.analysis", "templates")
+    template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template("tuning.html")
+    return template.render(summary=summary, words=words, plots=plots, colours=colours)
+
+
+def _draw(tuned: Tuned) -> Figure:
+    figure = Figure(figsize=(12.0, 3.2))
+    layout = {"left": 0.055, "right": 0.995, "top": 0.98, "bottom": 0.15, "wspace": 0.14}
+    steps, fitted = figure.subplots(1, 2, gridspec_kw=layout)
+
+    steps.axhspan(1.0 - SETTLED, 1.0 + SETTLED, color=_MUTED, alpha=0.12, linewidth=0)
+    for when, trial, colour in (("before", tuned.before, PAD), ("after", tuned.after, DRONE)):
+        for index, response in enumerate(trial.flown.estimated if trial.flown else ()):
+            assert trial.flown
+            steps.plot(trial.flown.times, response, color=colour, label=None if index else f"{when}, flown")
+        if trial.predicted:
+            steps.plot(*trial.predicted, "--", color=colour, linewidth=1.1, label=f"{when}, predicted")
+    steps.set(xlim=(0.0, tuned.module.hold), xlabel="Time (s)", ylabel=f"Share of the {tuned.module.label} step")
+    if steps.lines:
+        steps.legend(loc="lower right", ncols=2)
+
+    fit = tuned.fit
+    shown = slice(None, None, 1 + len(fit.times) // _MAX_POINTS)
+    fitted.plot(fit.times[shown], fit.command[shown], color="#b6bfcc", linewidth=1.0, label="command")
+    fitted.plot(fit.times[shown], fit.response[shown], color="#17202c", linewidth=1.4, label="response")
+    fitted.plot(fit.times[shown], fit.modelled[shown], color=TOUCHDOWN, linewidth=1.0, label="model")
+    fitted.set(xlabel="Time (s)", ylabel=f"The fit ({fit.unit})")
+    fitted.legend(loc="best", ncols=3)
+    return figure
