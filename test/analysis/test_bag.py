@@ -35,6 +35,8 @@ RECORDS = [
     records.MissionStatus(STAMP, "GO_TO", 0, "it is there", 3, 15, numbers(3)),
     records.Focus(STAMP, records.FRONT, SETTINGS.pad.model_dump_json()),
     records.Change(STAMP, '{"planner": {}}'),
+    records.Estimate(STAMP, numbers(3), numbers(3), numbers(4), numbers(3), numbers(3), 0.1, 0.2, 0.3, 0.4, 0.5, "x"),
+    *(records.LaserPose(STAMP, 1.0, 2.0, 3.0, numbers((3, 3)), walls, 2) for walls in records.Walls),
     Truth(STAMP, numbers(3), numbers(3), numbers(4), numbers(3), numbers(3), numbers(4)),
 ]
 

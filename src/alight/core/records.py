@@ -273,3 +273,42 @@ class MissionStatus:
     task: int = 0
     tasks: int = 0
     origin: Array = _zeros(compare=False)
+
+
+class Walls(str, Enum):
+    """What a scan has told of the pose."""
+
+    LOCATED = "located"
+    ONE_DIRECTION = "one_direction"  # the walls that it matched are parallel, so it may slide along them
+    LOST = "lost"
+
+
+@dataclass(frozen=True, eq=False)
+class LaserPose:
+    """The body on the line map, by one scan alone. The information is the inverse covariance of x, y and yaw.
+
+    Unlike a covariance, it can say that a direction is unknown: it is zero along that, and all zero when lost.
+    """
+
+    stamp: float
+    x: float
+    y: float
+    yaw: float
+    information: Array = field(metadata={"shape": (3, 3)})
+    walls: Walls
+    matches: int
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate(VehicleState):
+    """Alight's own estimate, and how far it can be trusted.
+
+    `heading_offset` is its yaw less the autopilot's, and `ground` the height of what the range finder sees.
+    """
+
+    horizontal_std: float
+    vertical_std: float
+    velocity_std: float
+    heading_offset: float = 0.0
+    ground: float = math.nan
+    detail: str = ""

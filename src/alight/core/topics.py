@@ -37,8 +37,13 @@ SETPOINT = Topic("alight/setpoint", records.Setpoint)
 MISSION = Topic("alight/mission", records.MissionStatus)
 FOCUS = Topic("alight/focus", records.Focus)
 CHANGE = Topic("alight/change", records.Change)
+ESTIMATE = Topic("alight/estimate", records.Estimate)
+LASER_POSE = Topic("alight/laser_pose", records.LaserPose)
 
-FLIGHT_TOPICS = (STATE, STATUS, REQUEST, COMMAND, DETECTION, FEATURES, TRACK, GOAL, SETPOINT, MISSION, FOCUS, CHANGE)
+FLIGHT_TOPICS = (
+    *(STATE, STATUS, REQUEST, COMMAND, ESTIMATE, LASER_POSE),
+    *(DETECTION, FEATURES, TRACK, GOAL, SETPOINT, MISSION, FOCUS, CHANGE),
+)
 
 # By module and axis. They are for plotting, and are neither made nor recorded unless somebody listens.
 PIDS = {
