@@ -62,7 +62,7 @@ def messages(tmp_path_factory):
 
 @pytest.mark.parametrize("topic", RECORD_TOPICS, ids=lambda topic: topic.record.__name__)
 def test_every_record_survives_a_bag(messages, topic):
-    written = [record for record in RECORDS if isinstance(record, topic.record)]
+    written = [record for record in RECORDS if type(record) is topic.record]
     assert len(messages[topic.name]) == len(written)
     for message, record in zip(messages[topic.name], written):
         read = from_message(message, topic.record)
