@@ -1,0 +1,1 @@
+"""Localisation on a map of walls, from a 2D laser."""

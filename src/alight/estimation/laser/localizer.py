@@ -1,0 +1,159 @@
+"""The pose on a line map, scan by scan."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from alight.core.frames import Array, wrap
+from alight.core.readings import Inertial, Scan
+from alight.core.records import Estimate, LaserPose, Walls
+from alight.estimation.laser.faces import Faces, Nearness, view_from
+from alight.estimation.laser.linemap import LineMap
+from alight.estimation.laser.lines import Line, find_lines
+from alight.estimation.laser.matching import propose
+from alight.estimation.laser.motion import Belief, Moment, Motion, predict
+from alight.estimation.laser.refining import Fit, refine
+from alight.estimation.laser.settings import LaserSettings
+from alight.estimation.laser.sweep import Sweep, level, place
+
+_MAX_BEAMS, _RANKING_POINTS = 400, 60
+_MIN_HITS = 10
+_MAX_THROUGH = 0.35  # beams through walls, for each that ends on one
+_SURPRISE_COST = 0.01  # of a score, for each unit of squared Mahalanobis distance from the prior
+_CONTENDER = 0.1  # a pose that ranks within this of the best is refined too
+_TIE = 0.03  # and if it then scores within this, the scan cannot tell them apart
+_SAME_POSE = np.array([0.2, 0.2, 0.1])  # m, m, rad
+_WIDE = 0.35  # m: with a larger deviation, nobody can say which walls are hidden
+_TRIES, _TRIES_WIDE = 2, 5
+_WIDE_AGREEMENT = 0.7  # among so many poses, some fit fairly well by chance
+_DOUBT = np.array([0.15, 0.15, 0.05])  # m, m, rad: added to the deviations when the map contradicts a scan
+
+
+class Localizer:
+    """Predicts the pose, matches the scan's lines to the walls that would be seen from there, and refines.
+
+    `belief` joins all scans so far with the motion between them. What `locate` returns is of one scan alone.
+    """
+
+    def __init__(self, settings: LaserSettings, line_map: LineMap) -> None:
+        self._settings, self._accuracy = settings, line_map.accuracy
+        self._faces, self._nearness = Faces.of(line_map.faces), Nearness(line_map.walls)
+        self._motion = Motion()
+        self._then: Moment | None = None
+        self.belief = _initial(settings)
+
+    def configure(self, settings: LaserSettings) -> None:
+        """Take new settings, but for the map. A new initial pose starts the search again from there."""
+        if settings.initial != self._settings.initial:
+            self.belief, self._then = _initial(settings), None
+        self._settings = settings
+
+    def observe_inertial(self, inertial: Inertial) -> None:
+        self._motion.observe_inertial(inertial)
+
+    def observe_estimate(self, estimate: Estimate) -> None:
+        self._motion.observe_estimate(estimate)
+
+    def observe_odometry(self, stamp: float, x: float, y: float, yaw: float) -> None:
+        """Take a pose in any frame that drifts slowly."""
+        self._motion.observe_odometry(stamp, x, y, yaw)
+
+    def locate(self, scan: Scan) -> LaserPose:
+        """Return the pose at the scan's time. Where the scan does not fix it, it is the predicted one."""
+        if not math.isfinite(scan.stamp):
+            return self._lost(scan)
+        settings, now = self._settings, self._motion.at(scan.stamp)
+        if self._then:
+            self.belief = predict(self.belief, self._then, now, settings.motion)
+        self.belief, self._then = self._bounded(self.belief), now
+
+        stride = max(1, math.ceil(len(scan.ranges) / _MAX_BEAMS))
+        thinned = scan._replace(angle_step=scan.angle_step * stride, ranges=scan.ranges[::stride])
+        sweep = level(thinned, settings, now.level_from_body, now.height)
+        if len(sweep.points) < _MIN_HITS:
+            return self._lost(scan)
+        lines = find_lines(sweep.points, sweep.origin, settings.noise, settings.ransac)
+        fit = self._search(sweep, lines)
+        if fit is None:
+            if lines:
+                self._doubt(heading=now.attitude is None)
+            return self._lost(scan)
+
+        covariance = np.linalg.inv(np.linalg.inv(self.belief.covariance) + fit.information)
+        pose = self.belief.pose + covariance @ fit.information @ self.belief.offsets(fit.pose)
+        self.belief = Belief(pose, covariance)
+        x, y, yaw = fit.pose.tolist()
+        walls = Walls.LOCATED if fit.directions == 2 else Walls.ONE_DIRECTION
+        return LaserPose(scan.stamp, x, y, wrap(yaw), fit.information, walls, fit.walls)
+
+    def _search(self, sweep: Sweep, lines: list[Line]) -> Fit | None:
+        """Return the best fit, unless there is none or another place fits as well."""
+        prior, wide = self.belief, self.belief.position_std > _WIDE
+        poses = self._candidates(sweep, lines, wide)
+        sample = sweep.points[:: math.ceil(len(sweep.points) / _RANKING_POINTS)]
+        ranks = self._nearness.mean(sample, poses) - _SURPRISE_COST * prior.surprise(poses)
+        contenders = ranks > ranks.max() - _CONTENDER * (2.0 if wide else 1.0)
+        poses, ranks = poses[contenders], ranks[contenders]
+
+        scored: list[tuple[float, Fit]] = []
+        for _ in range(_TRIES_WIDE if wide else _TRIES):
+            if not len(poses):
+                break
+            start = poses[ranks.argmax()]
+            fit = refine(sweep, start, self._faces, prior, self._settings.noise, self._accuracy)
+            if fit and self._credible(fit, wide):
+                scored.append((fit.score - _SURPRISE_COST * float(prior.surprise(fit.pose)), fit))
+            others = _apart(poses, start)
+            poses, ranks = poses[others], ranks[others]
+        if not scored:
+            return None
+        top, best = max(scored, key=lambda pair: pair[0])
+        tied = any(score > top - _TIE and _contradicts(fit, best) for score, fit in scored)
+        return None if tied else best
+
+    def _candidates(self, sweep: Sweep, lines: list[Line], wide: bool) -> Array:
+        prior, gate = self.belief, self._settings.gate
+        laser, slack = place(sweep.origin, prior.pose), gate * prior.position_std
+        reach = float(sweep.distances[sweep.returned].max())
+        faces = self._faces.around(laser, reach, slack) if wide else view_from(laser, self._faces, reach + slack).faces
+        return np.vstack([prior.pose, propose(lines, faces, prior, self._accuracy, gate)])
+
+    def _credible(self, fit: Fit, wide: bool) -> bool:
+        needed = max(self._settings.min_agreement, _WIDE_AGREEMENT if wide else 0.0)
+        return (
+            fit.hits >= max(_MIN_HITS, needed * (fit.hits + fit.blocked + fit.through))
+            and fit.through <= _MAX_THROUGH * fit.hits
+            and self.belief.surprise(fit.pose) <= 3.0 * self._settings.gate**2
+        )
+
+    def _doubt(self, heading: bool) -> None:
+        """Widen the next search: the prediction may be wrong by more than its covariance says."""
+        deviations = np.sqrt(np.diag(self.belief.covariance)) + _DOUBT * (1.0, 1.0, 1.0 if heading else 0.1)
+        self.belief = Belief(self.belief.pose, np.diag(deviations**2))
+
+    def _bounded(self, belief: Belief) -> Belief:
+        limits = np.array([self._settings.search_radius, self._settings.search_radius, 1.5 * math.pi])
+        shrink = np.minimum(1.0, limits / self._settings.gate / np.sqrt(np.diag(belief.covariance)))
+        return Belief(belief.pose, belief.covariance * np.outer(shrink, shrink))
+
+    def _lost(self, scan: Scan) -> LaserPose:
+        x, y, yaw = self.belief.pose.tolist()
+        return LaserPose(scan.stamp, x, y, wrap(yaw), np.zeros((3, 3)), Walls.LOST, 0)
+
+
+def _initial(settings: LaserSettings) -> Belief:
+    initial = settings.initial
+    deviations = np.array([initial.position_std, initial.position_std, math.radians(initial.yaw_std_deg)])
+    return Belief(np.array([initial.x, initial.y, math.radians(initial.yaw_deg)]), np.diag(deviations**2))
+
+
+def _apart(poses: Array, pose: Array) -> Array:
+    return (np.abs(Belief(pose, np.eye(3)).offsets(poses)) > _SAME_POSE).any(axis=-1)
+
+
+def _contradicts(fit: Fit, best: Fit) -> bool:
+    """Return whether a fit is elsewhere, in a direction that the best one claims to know."""
+    offset = Belief(best.pose, np.eye(3)).offsets(fit.pose)
+    return bool(_apart(fit.pose, best.pose)) and offset @ best.information @ offset > 100.0
