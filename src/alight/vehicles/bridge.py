@@ -9,10 +9,11 @@ import numpy as np
 
 from alight.core.frames import UP, length
 from alight.core.records import Action, Command, Mode, Request, VehicleState, VehicleStatus
-from alight.core.settings import Settings, number
+from alight.core.settings import Settings, number, option
 from alight.vehicles.conversions import attitude_target
 from alight.vehicles.firmware import HOLD_TRIES, Firmware
 from alight.vehicles.link import Autopilot, Heartbeat, Link
+from alight.vehicles.pose_feed import PoseFeedSettings
 
 _STREAM_LEAD = 0.3  # s of setpoints before PX4 is asked for OFFBOARD
 _RETRY_PERIOD = 2.0  # s: longer than a heartbeat takes to show a change
@@ -31,6 +32,7 @@ class BridgeSettings(Settings):
     engage_timeout: float = number(15.0, "s", 1, 600, "How long the mode change, arming and climb may each take.")
     command_timeout: float = number(0.4, "s", 0.05, 2, "Without a command for this long, brake and hand over.")
     link_timeout: float = number(0.3, "s", 0.1, 3, "Without a position for this long, the link counts as lost.")
+    pose: PoseFeedSettings = option(PoseFeedSettings(), "Sending Alight's own estimate to the autopilot.")
 
 
 class _Phase(Enum):

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, Sequence
 
 # MAVLink's message ids
 _HEARTBEAT, _RAW_IMU, _ATTITUDE, _ATTITUDE_QUATERNION = 0, 27, 30, 31
 _LOCAL_POSITION_NED, _HIGHRES_IMU, _EXTENDED_SYS_STATE = 32, 105, 245
+_GPS_RAW_INT, _SCALED_PRESSURE, _OPTICAL_FLOW_RAD, _DISTANCE_SENSOR = 24, 29, 106, 132
 
 STATE_RATE = 50.0  # Hz
 HOLD_TRIES = 2  # an autopilot that refuses to hold this often is asked to land
@@ -23,6 +24,11 @@ class Firmware(NamedTuple):
     parameters: tuple[str, ...]  # those that decide what a setpoint means
     # Whether it climbs off the ground on setpoints, or needs a take-off command that a setpoint would cancel.
     takes_off_on_setpoints: bool
+    sensor_streams: dict[str, dict[int, float]]  # what each of the estimator's sensors needs besides
+
+    def streams_with(self, sensors: Sequence[str]) -> dict[int, float]:
+        more = (stream for sensor in sensors for stream in self.sensor_streams.get(sensor, {}).items())
+        return {**self.streams, **dict(more)}
 
 
 PX4 = Firmware(
@@ -38,6 +44,7 @@ PX4 = Firmware(
     },
     parameters=(),
     takes_off_on_setpoints=True,
+    sensor_streams={"gps": {_GPS_RAW_INT: 10.0}, "range": {_DISTANCE_SENSOR: 20.0}, "flow": {_OPTICAL_FLOW_RAD: 50.0}},
 )
 
 ARDUPILOT = Firmware(
@@ -53,6 +60,7 @@ ARDUPILOT = Firmware(
     },
     parameters=("GUID_OPTIONS", "WPNAV_SPEED_UP", "WPNAV_SPEED_DN"),
     takes_off_on_setpoints=False,
+    sensor_streams={"gps": {_GPS_RAW_INT: 5.0}, "range": {_DISTANCE_SENSOR: 20.0}, "baro": {_SCALED_PRESSURE: 10.0}},
 )
 
 FIRMWARES = {firmware.mav_autopilot: firmware for firmware in (PX4, ARDUPILOT)}

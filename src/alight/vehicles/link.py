@@ -59,6 +59,8 @@ class Autopilot:
         self.state: VehicleState | None = None
         self.on_ground = False
         self.complaint = ""  # its last warning, such as why it will not arm
+        self.sensors: tuple[str, ...] = ()  # those whose readings the estimator needs
+        self.more_parameters: dict[str, tuple[str, ...]] = {}  # by firmware: read too, but no take-off waits for them
         self._link, self._state_timeout = link, state_timeout
         self._heard = self._asked = self._landed_state_heard = -math.inf
         self._interval = math.inf
@@ -103,7 +105,7 @@ class Autopilot:
             self._link.identify()
             return
         if self._interval > _SLOW_INTERVAL or not self._is_streaming(now):
-            self._link.request_streams(self.firmware.streams)
+            self._link.request_streams(self.firmware.streams_with(self.sensors))
         # Read again and again, since a ground station may change them at any time.
-        if self.firmware.parameters:
-            self._link.read_parameters(self.firmware.parameters)
+        if names := (*self.firmware.parameters, *self.more_parameters.get(self.firmware.name, ())):
+            self._link.read_parameters(names)
