@@ -7,8 +7,9 @@ import pytest
 from rosbags.highlevel import AnyReader
 
 from alight.analysis.bag import RECORD_TOPICS, BagWriter, FlightRecorder
+from alight.analysis.logs.messages import reading_from
 from alight.analysis.messages import from_camera_info, from_message, seconds
-from alight.core import records, topics
+from alight.core import readings, records, topics
 from alight.mission.settings import FlightSettings
 from alight.perception.camera import Camera
 from alight.sim.body import Truth
@@ -70,6 +71,31 @@ def test_every_record_survives_a_bag(messages, topic):
         assert read.stamp == pytest.approx(record.stamp, abs=1e-6)
         np.testing.assert_equal(dataclasses.asdict(read), {**dataclasses.asdict(record), "stamp": read.stamp})
         assert list(map(type, vars(read).values())) == list(map(type, vars(record).values()))
+
+
+@pytest.mark.parametrize(
+    ("reading", "topic"),
+    [
+        (readings.Inertial(STAMP, numbers(4), numbers(3), numbers(3)), "imu/data"),
+        (readings.GpsFix(STAMP, 47.1, 8.5, 400.0, 0.5, 2.0), "global_position/raw/fix"),
+        (readings.GpsVelocity(STAMP, numbers(3)), "global_position/raw/gps_vel"),
+        (readings.Flow(STAMP, 0.1, numbers(2), numbers(2), 0.2, 3.0), "px4flow/raw/optical_flow_rad"),
+        (readings.Range(STAMP, 1.5), "distance_sensor/rangefinder"),
+        (readings.Pressure(STAMP, 96_000.0), "imu/static_pressure"),
+        (readings.Scan(STAMP, -2.0, 0.5, np.array([1.0, math.nan, 3.0]), 30.0), "scan"),
+    ],
+)
+def test_every_reading_survives_a_bag_on_the_topic_of_its_driver(tmp_path, reading, topic):
+    (message,) = through_a_bag(tmp_path / "flight.bag", [reading])[topic if topic == "scan" else f"mavros/{topic}"]
+    read = reading_from(message, message.__msgtype__)
+    assert type(read) is type(reading)
+    np.testing.assert_allclose(np.hstack(read), np.hstack(reading), rtol=1e-6)
+
+
+def test_flow_is_written_with_the_checksum_of_mavros(tmp_path):
+    through_a_bag(tmp_path / "flight.bag", [readings.Flow(STAMP, 0.1, numbers(2), numbers(2), 1.0)])
+    with AnyReader([tmp_path / "flight.bag"]) as reader:
+        assert reader.connections[-1].digest == "65d93e03c6188c7ee30415b2a39ad40d"
 
 
 def test_the_settings_survive_a_bag(messages):

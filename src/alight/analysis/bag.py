@@ -10,8 +10,11 @@ import numpy as np
 from rosbags.rosbag1 import Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from alight.analysis.logs.messages import MESSAGE_TYPES, message_from
 from alight.analysis.messages import to_camera_info, to_message
+from alight.analysis.sensor_topics import FLOW_FIELDS, SENSOR_TOPICS
 from alight.core import topics
+from alight.core.readings import Flow
 from alight.core.records import BOTTOM, Detection, Frame
 from alight.core.share import shipped
 from alight.core.timing import Pacer
@@ -26,7 +29,7 @@ RECORD_TOPICS = (*topics.FLIGHT_TOPICS, TRUTH)
 @lru_cache(maxsize=1)
 def _typestore() -> Any:
     store = get_typestore(Stores.ROS1_NOETIC)
-    types: dict[str, Any] = {}
+    types = get_types_from_msg(FLOW_FIELDS, _long_name(MESSAGE_TYPES[Flow]))
     for path in shipped("msg").glob("*.msg"):
         types.update(get_types_from_msg(path.read_text(encoding="utf-8"), f"alight/msg/{path.stem}"))
     store.register(types)
@@ -87,7 +90,9 @@ class FlightRecorder:
 
     def __call__(self, now: float, record: Any) -> None:
         bag = self._bag
-        if not isinstance(record, Frame):
+        if sensor := SENSOR_TOPICS.get(type(record)):
+            bag.write(sensor.name, now, message_from(record, bag, sensor.frame))
+        elif not isinstance(record, Frame):
             topic = self._topics[type(record)]
             frame = topics.CAMERAS[record.camera].frame if isinstance(record, Detection) else topic.frame
             bag.write(topic.name, now, to_message(record, frame, bag))
