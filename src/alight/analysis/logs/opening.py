@@ -1,0 +1,33 @@
+"""Opening a log of any kind. It is told by its first bytes, not by its name."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from alight.analysis.logs import bag, dataflash, ulog
+from alight.analysis.logs.ardupilot import ArduPilotLog
+from alight.analysis.logs.log import Log
+from alight.analysis.logs.px4 import Px4Log
+from alight.analysis.logs.ros_log import RosLog
+from alight.analysis.result import BAG_FILE
+from alight.core.errors import InputError
+
+_MEND = "Name a ROS 1 bag, a PX4 .ulg or an ArduPilot .bin."
+_HEAD = 4096  # bytes: a log that was copied from flash memory may begin with a page's header
+
+
+def open_log(path: Path, warn: bag.Warn) -> Log:
+    """A flight's folder stands for its bag."""
+    try:
+        path = path / BAG_FILE if (path / BAG_FILE).exists() else path
+        with path.open("rb") as file:
+            head = file.read(_HEAD)
+    except OSError as error:
+        raise InputError(f"cannot read {path} ({error.strerror}). {_MEND}") from None
+    if head.startswith(bag.MAGIC):
+        return RosLog(path, warn)
+    if head.startswith(ulog.MAGIC):
+        return Px4Log(path, warn)
+    if dataflash.MAGIC + b"\x80" in head:
+        return ArduPilotLog(path, warn)
+    raise InputError(f"{path} is {'not a log that Alight reads' if head else 'empty'}. {_MEND}")
