@@ -75,3 +75,17 @@ def test_no_model_is_made_of_an_axis_that_was_not_stepped_or_did_not_follow():
         identify(log, YAW, control)
     with pytest.raises(Unfit, match="a model explains"):
         identify(Log(fly("vertical_speed").log.states, log.commands), EAST, control)
+
+
+def test_gains_too_gentle_to_show_the_vehicle_are_still_tuned():
+    scenario = load_scenario("calm", ["flight.control.yaw.kp=0.1"])
+    [yaw] = tune_in_simulation(scenario, 0, {MODULES["yaw"]: Limits(10.0, 6.0, 45.0)}, "optimise").modules
+    assert yaw.before.misses == ["it does not reach 90 % of the step in time"]
+    assert_good_step("yaw", yaw.after.flown)
+
+
+def test_a_weak_airframe_is_given_its_hover_thrust_and_a_limit_that_it_can_reach():
+    scenario = load_scenario("calm", ["vehicle.thrust_to_weight=1.3", "vehicle.mass_error=0"])
+    control = tune_in_simulation(scenario, 0, {MODULES["vertical_speed"]: Limits(20.0, 6.0, 45.0)}, "amigo").control
+    assert control.hover_thrust == pytest.approx(1 / 1.3, abs=0.02)
+    assert control.vertical_speed.limit == pytest.approx(9.81 * (0.95 * 1.3 - 1), abs=0.25)

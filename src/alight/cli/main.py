@@ -7,11 +7,20 @@ import typer
 from typing_extensions import Annotated
 
 from alight import __version__
-from alight.cli import camera, campaign, check, detect, fly, pad, report, settings
+from alight.cli import camera, campaign, check, console, detect, fly, pad, report, settings, tune
 from alight.core.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (fly.fly, campaign.campaign, report.report, settings.settings, check.check, detect.detect):
+for command in (
+    fly.fly,
+    campaign.campaign,
+    report.report,
+    settings.settings,
+    tune.tune,
+    check.check,
+    console.console,
+    detect.detect,
+):
     app.command()(command)
 app.add_typer(pad.app, name="pad")
 app.add_typer(camera.app, name="camera")

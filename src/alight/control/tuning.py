@@ -37,7 +37,7 @@ class Limits(NamedTuple):
             return ["the loop is unstable"]
         misses = []
         if overshoot_percent > self.overshoot_percent:
-            misses.append(f"the overshoot is {overshoot_percent:.1f} %, over {self.overshoot_percent:g} %")
+            misses.append(f"the overshoot is {overshoot_percent:.3g} %, over {self.overshoot_percent:g} %")
         if margins.gain_db is not None and margins.gain_db < self.gain_margin_db:
             misses.append(f"the gain margin is {margins.gain_db:.1f} dB, under {self.gain_margin_db:g} dB")
         if margins.phase_deg is not None and margins.phase_deg < self.phase_margin_deg:

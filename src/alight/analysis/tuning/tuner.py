@@ -7,14 +7,14 @@ from typing import Callable, Mapping, NamedTuple, Sequence
 import numpy as np
 
 from alight.analysis.tuning.identify import Fit, Log, Unfit, hover_thrust, identify
-from alight.analysis.tuning.modules import UP, Tunable, speed_module
+from alight.analysis.tuning.modules import MODULES, UP, Tunable, speed_module
 from alight.analysis.tuning.steps import Steps, fly_steps
-from alight.control.controller import ControlSettings
+from alight.control.controller import _MAX_THRUST, ControlSettings
 from alight.control.loop import Figures, Loop, Margins, measure
 from alight.control.module import ModuleSettings
 from alight.control.tuning import Limits, amigo, optimise, ziegler_nichols
 from alight.core.errors import InputError
-from alight.core.frames import Array, clamp
+from alight.core.frames import GRAVITY, Array, clamp
 from alight.sim.scenario import Scenario
 
 METHODS: dict[str, Callable[[Loop, Limits, Tunable], ModuleSettings]] = {
@@ -62,12 +62,16 @@ def tune_in_simulation(scenario: Scenario, seed: int, limits: Mapping[Tunable, L
     """Tune the modules in `limits`, in that order, and fly their steps before and after."""
     old = scenario.flight.control
     before = {module: fly_steps(scenario, seed, old, module) for module in limits}
-    logs = {module.axis: before[module].log for module in reversed(list(limits))}
+    innermost = {module.axis: module for module in reversed(list(limits))}
+    logs = {axis: before[module].log for axis, module in innermost.items()}
     fits, faults = _identify(logs, old, list(limits))
+    if faults:  # gains that are very gentle or very wild hide the vehicle, which the default ones may show
+        logs.update({axis: _probe(scenario, seed, each) for axis, each in innermost.items() if axis not in fits})
+        fits, faults = _identify(logs, old, list(limits))
     if faults:
-        failures = [f" The flight {steps.failure}." for steps in before.values() if steps.failure]
-        mend = "Check that the vehicle can hover, and start from gains that fly it, with --set or --config."
-        raise InputError(f"the simulated steps give no model for {faults}.{''.join(failures[:1])} {mend}")
+        failure = next((f" The flight {steps.failure}." for steps in before.values() if steps.failure), "")
+        mend = "Check that the vehicle can hover, and that flight.control.hover_thrust is near the thrust it needs."
+        raise InputError(f"the simulated steps give no model for {faults}.{failure} {mend}")
     new = _propose(old, fits, logs.get(UP), limits, method)
     after = before if new == old else {module: fly_steps(scenario, seed, new, module) for module in limits}
     return _compare(old, new, fits, limits, before, after)
@@ -81,6 +85,13 @@ def tune_from_log(log: Log, name: str, old: ControlSettings, limits: Mapping[Tun
         mend = "Record a flight with sharper steps" + (f", or tune the rest with {others}." if others else ".")
         raise InputError(f"{name} gives no model for {faults}. {mend}")
     return _compare(old, _propose(old, fits, log if UP in fits else None, limits, method), fits, limits, {}, {})
+
+
+def _probe(scenario: Scenario, seed: int, module: Tunable) -> Log:
+    """Fly a module's steps with the default gains in each module that runs."""
+    control, defaults = scenario.flight.control, ControlSettings()
+    changes = {name: getattr(defaults, name) for name, each in MODULES.items() if each.runs(control)}
+    return fly_steps(scenario, seed, control.model_copy(update=changes), module).log
 
 
 def _identify(
@@ -99,14 +110,21 @@ def _identify(
 def _propose(
     control: ControlSettings, fits: Mapping[int, Fit], climb: Log | None, limits: Mapping[Tunable, Limits], method: str
 ) -> ControlSettings:
+    if climb and method != "keep" and MODULES["vertical_speed"] in limits:
+        control = _within_thrust(control, hover_thrust(climb))
     for module, limit in limits.items():
         gains = METHODS[method](_loop(module, control, fits), limit, module)
         control = control.model_copy(update={module.name: gains})
-    if climb and method != "keep" and control.hover_memory and speed_module(UP, control):
-        hover = hover_thrust(climb)
-        if abs(hover / control.hover_thrust - 1.0) > _HOVER_TOLERANCE:
-            control = control.model_copy(update={"hover_thrust": round(clamp(hover, 0.05, 0.9), 3)})
     return control
+
+
+def _within_thrust(control: ControlSettings, hover: float) -> ControlSettings:
+    """Mend a poor guess at the hover thrust, and ask for no more acceleration than the thrust to spare can give."""
+    if control.hover_memory and abs(hover / control.hover_thrust - 1.0) > _HOVER_TOLERANCE:
+        control = control.model_copy(update={"hover_thrust": round(clamp(hover, 0.05, 0.9), 3)})
+    spare = round(max(GRAVITY * (_MAX_THRUST / hover - 1.0), 0.1), 2)
+    vertical = control.vertical_speed.model_copy(update={"limit": min(control.vertical_speed.limit, spare)})
+    return control.model_copy(update={"vertical_speed": vertical})
 
 
 def _loop(module: Tunable, control: ControlSettings, fits: Mapping[int, Fit]) -> Loop:
