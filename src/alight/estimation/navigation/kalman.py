@@ -1,0 +1,149 @@
+"""The extended Kalman filter, and the H∞ filter that differs from it in one line."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from alight.core.frames import GRAVITY, Array
+from alight.estimation.navigation import belief as at
+from alight.estimation.navigation.belief import SIZE, UNKNOWN_SPEED, Belief, Residual, X, Y, Z
+from alight.estimation.navigation.inertia import Moment
+from alight.estimation.navigation.settings import EstimatorSettings
+
+_BLIND_NOISE = 2.0  # m/s²/√Hz, of the motion in a gap between IMU samples
+_SCALE_DRIFT = 0.01  # of the scale's first error, per √s
+_GPS_ALTITUDE_DRIFT = 0.03  # m/√s
+
+_IDENTITY = np.eye(SIZE)
+_BIASES = (at.BIAS_X, at.BIAS_Y, at.BIAS_Z)
+_TILTS = (at.TILT_X, at.TILT_Y)
+_MOTION = range(at.TILT_X)
+
+
+def _cells(*cells: tuple[int, int]) -> Array:
+    return np.array([SIZE * i + j for i, j in cells])
+
+
+# Filling the cells that change in one call is several times faster than building by blocks.
+_TRANSITION = _cells(
+    *[(i, j) for i in (X, Y) for j in (at.VX, at.VY, *_TILTS, at.HEADING)],
+    *[(Z, at.VZ), (at.VX, at.TILT_X), (at.VY, at.TILT_Y), (at.TILT_X, at.TILT_X), (at.TILT_Y, at.TILT_Y)],
+    *[(i, j) for i in _MOTION for j in _BIASES],
+)
+_NOISE = _cells(
+    *[(i, i) for i in (*range(at.FLOOR + 1), at.GPS_Z)],
+    *[cell for i in (X, Y) for j in (at.VX, at.VY) for cell in ((i, j), (j, i))],
+    *[(Z, at.VZ), (at.VZ, Z)],
+)
+
+
+def _inverse(matrix: Array) -> Array:
+    if len(matrix) == 1:
+        return 1.0 / matrix
+    if len(matrix) > 2:
+        return np.linalg.inv(matrix)
+    (a, b), (_, d) = matrix.tolist()
+    determinant = a * d - b * b
+    return np.array([[d / determinant, -b / determinant], [-b / determinant, a / determinant]])
+
+
+class Kalman(Belief):
+    def __init__(self, settings: EstimatorSettings, moment: Moment) -> None:
+        super().__init__(settings, moment)
+        imu, deviations = settings.imu, np.zeros(SIZE)
+        deviations[at.VX : at.TILT_X] = UNKNOWN_SPEED, UNKNOWN_SPEED, UNKNOWN_SPEED / 5.0
+        deviations[list(_TILTS)] = GRAVITY * math.radians(imu.tilt_error_deg)
+        deviations[list(_BIASES)] = imu.bias
+        deviations[at.HEADING] = math.radians(imu.heading_error_deg)
+        deviations[[at.SCALE_X, at.SCALE_Y]] = settings.flow.scale_error
+        self.covariance: Array = np.diag(deviations**2)
+
+    def _spread_from(self, earlier: Belief) -> None:
+        dt = self.moment.stamp - earlier.moment.stamp
+        if not dt:
+            self.covariance = self.covariance.copy()
+            return
+        settings, mean = self.settings, self.mean
+        imu = settings.imu
+        dx, dy = (mean[:Z] - earlier.mean[:Z]).tolist()
+        cos, sin = math.cos(mean[at.HEADING]), math.sin(mean[at.HEADING])
+        kept, half = math.exp(-dt / imu.tilt_time), dt * dt / 2.0
+        mean[at.TILT_X] *= kept
+        mean[at.TILT_Y] *= kept
+
+        (a, b, c), (d, e, f), (g, h, i) = self.moment.world_from_body
+        hc, hs = -half * cos, -half * sin
+        transition = _IDENTITY.copy()
+        # fmt: off
+        transition.put(_TRANSITION, (
+            cos * dt, -sin * dt, hc, -hs, -dy,
+            sin * dt, cos * dt, hs, hc, dx,
+            dt, -dt, -dt, kept, kept,
+            hc * a - hs * d, hc * b - hs * e, hc * c - hs * f,
+            hs * a + hc * d, hs * b + hc * e, hs * c + hc * f,
+            -half * g, -half * h, -half * i,
+            -dt * a, -dt * b, -dt * c,
+            -dt * d, -dt * e, -dt * f,
+            -dt * g, -dt * h, -dt * i,
+        ))
+        # fmt: on
+
+        speed = imu.noise**2 * dt + _BLIND_NOISE**2 * (self.moment.blind - earlier.moment.blind)
+        place, both = speed * dt * dt / 3.0, speed * dt / 2.0
+        tilt = (GRAVITY * math.radians(imu.tilt_error_deg)) ** 2 * (1.0 - kept * kept)
+        bias, scale = imu.bias_drift**2 * dt, (_SCALE_DRIFT * settings.flow.scale_error) ** 2 * dt
+        rough = self.has_horizontal and "laser" not in settings.sensors
+        ground = settings.range.roughness**2 * math.hypot(dx, dy) * rough
+        noise = np.zeros((SIZE, SIZE))
+        # fmt: off
+        noise.put(_NOISE, (
+            place, place, place, speed, speed, speed, tilt, tilt, bias, bias, bias,
+            math.radians(imu.heading_drift_deg) ** 2 * dt, scale, scale, settings.baro.drift**2 * dt,
+            ground, ground, _GPS_ALTITUDE_DRIFT**2 * dt,
+            both * cos, both * cos, -both * sin, -both * sin, both * sin, both * sin, both * cos, both * cos,
+            both, both,
+        ))
+        # fmt: on
+        # Transposing it at each step keeps rounding from building up on one side of the diagonal.
+        noise += transition.dot(transition.dot(self.covariance).T)
+        self.covariance = noise
+
+    def variance(self, index: int) -> float:
+        return max(float(self.covariance[index, index]), 0.0)
+
+    def fuse(self, residual: Residual, gate: float) -> tuple[bool, Array]:
+        _, values, rows, noise = residual
+        shared = rows.dot(self.covariance)
+        spread = shared.dot(rows.T) + noise
+        information = _inverse(spread)
+        weighted = information.dot(values)
+        if not weighted.dot(values) <= gate * gate:
+            return False, spread
+        self.mean += weighted.dot(shared)
+        if self.settings.filter == "hinf":
+            # The gain is Kalman's, but the covariance shrinks as if the noise were R / (1 − θ).
+            information = _inverse(spread + noise * (self.settings.theta / (1.0 - self.settings.theta)))
+        self.covariance -= shared.T.dot(information.dot(shared))
+        return True, spread
+
+    def adopt(self, residual: Residual, *indices: int) -> None:
+        gain = np.zeros((SIZE, len(indices)))
+        gain[list(indices)] = np.linalg.inv(residual.rows[:, indices])
+        kept = _IDENTITY - gain @ residual.rows
+        self.mean += gain @ residual.values
+        self.covariance = kept @ self.covariance @ kept.T + gain @ residual.noise @ gain.T
+
+    def loosen(self, deviation: float, *indices: int) -> None:
+        self.covariance[indices, indices] += deviation**2
+
+    def assign(self, index: int, value: float, deviation: float) -> None:
+        self.mean[index] = value
+        self.covariance[index] = self.covariance[:, index] = 0.0
+        self.covariance[index, index] = deviation**2
+
+    def duplicate(self, source: int, target: int) -> None:
+        self.mean[target] = self.mean[source]
+        self.covariance[target] = self.covariance[source]
+        self.covariance[:, target] = self.covariance[:, source]

@@ -1,0 +1,195 @@
+"""The state estimator: readings go in as they arrive, and estimates come out with the IMU."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from functools import partial
+from typing import Any, Callable
+
+import numpy as np
+
+from alight.core.readings import Flow, GpsFix, GpsVelocity, Inertial, Pressure, Range, Reading
+from alight.core.records import Estimate, LaserPose, Walls
+from alight.core.timing import Pacer
+from alight.estimation.navigation import belief as at
+from alight.estimation.navigation.belief import UNKNOWN_SPEED, Belief
+from alight.estimation.navigation.fixed_gain import FixedGain
+from alight.estimation.navigation.gate import Innovation, Verdict
+from alight.estimation.navigation.height import fuse_baro, fuse_range, pressure_height
+from alight.estimation.navigation.horizontal import fuse_fix, fuse_flow, fuse_pose, fuse_velocity, with_rates
+from alight.estimation.navigation.inertia import Inertia
+from alight.estimation.navigation.kalman import Kalman
+from alight.estimation.navigation.output import UNKNOWN_POSITION, Output
+from alight.estimation.navigation.settings import MAX_LATENESS, EstimatorSettings
+from alight.estimation.navigation.timeline import Model, Timeline
+
+__all__ = ["Innovation", "Navigator", "Verdict"]
+
+_JUMP = 1.0  # s; a stamp further than this from the IMU's last is not of the same stretch of time
+_CONFIRMING = 3  # IMU samples in a row that show that time has jumped
+_BARO_SPAN = 0.09  # s; a faster barometer is averaged
+_STAMP_ROUNDING = 1e-6  # s
+_MAX_FORCE, _MAX_RATE, _MAX_SPEED = 500.0, 100.0, 1000.0  # beyond any sensor's scale
+_MAX_DISTANCE = 1e5  # m
+
+_KINDS: dict[type, tuple[str, Model]] = {
+    GpsFix: ("gps", fuse_fix),
+    GpsVelocity: ("gps", fuse_velocity),
+    Flow: ("flow", fuse_flow),
+    Pressure: ("baro", fuse_baro),
+    Range: ("range", fuse_range),
+    LaserPose: ("laser", fuse_pose),
+}
+
+
+def _is_sound(sample: Inertial) -> bool:
+    return (
+        math.isfinite(sample.stamp)
+        and 0.5 < math.hypot(*sample.orientation.tolist()) < 2.0
+        and math.hypot(*sample.specific_force.tolist()) < _MAX_FORCE
+        and math.hypot(*sample.angular_velocity.tolist()) < _MAX_RATE
+    )
+
+
+def _is_usable(reading: Any, settings: EstimatorSettings) -> bool:
+    """Each comparison is false of NaN."""
+    if isinstance(reading, Pressure):
+        return 1e4 < reading.pascals < 2e5
+    if isinstance(reading, Range):
+        return 0.0 < reading.distance < _MAX_DISTANCE
+    if isinstance(reading, Flow):
+        timed = 1e-4 < reading.duration <= MAX_LATENESS
+        return timed and reading.quality >= settings.flow.min_quality and math.hypot(*reading.flow.tolist()) < math.pi
+    if isinstance(reading, GpsFix):
+        # Some receivers give zeros until they have a fix.
+        latitude, longitude = abs(reading.latitude_deg), abs(reading.longitude_deg)
+        return latitude <= 90.0 and longitude <= 360.0 and latitude + longitude > 0.0
+    if isinstance(reading, GpsVelocity):
+        return math.hypot(*reading.velocity[:2].tolist()) < _MAX_SPEED
+    finite = math.isfinite(reading.x + reading.y + reading.yaw) and bool(np.isfinite(reading.information).all())
+    return finite and reading.walls is not Walls.LOST
+
+
+class Navigator:
+    """`refused` counts what never reached the gate, by sensor and cause: unusable, late, early or repeated."""
+
+    def __init__(self, settings: EstimatorSettings, on_innovation: Callable[[Innovation], None] | None = None) -> None:
+        self.refused: Counter[tuple[str, str]] = Counter()
+        self._settings = settings
+        self._on_innovation = on_innovation
+        self._pacer = Pacer(settings.rate)
+        self._timeline: Timeline | None = None
+        self._output: Output | None = None
+        self._strays: list[float] = []
+        self._pressures: dict[float, float] = {}
+        self._averaged = -math.inf
+
+    def configure(self, settings: EstimatorSettings) -> None:
+        """Take new settings in flight. The position carries on, unless the laser is added or removed."""
+        old, self._settings = self._settings, settings
+        self._pacer.period = 1.0 / settings.rate
+        if self._timeline is None:
+            return
+        if ("laser" in old.sensors) != ("laser" in settings.sensors):
+            self._timeline = self._output = None
+        elif (old.filter == "fixed_gain") != (settings.filter == "fixed_gain"):
+            inertia = self._timeline.inertia
+            belief = self._carried(self._timeline, inertia, 0.0)
+            self._timeline = Timeline(belief, inertia, self._on_innovation)
+        else:
+            self._timeline.configure(settings)
+
+    def observe(self, reading: Reading | LaserPose) -> None:
+        """Take a measurement as it arrives. One from a sensor that is not in the settings is passed over."""
+        kind = _KINDS.get(type(reading))
+        if kind and kind[0] in self._settings.sensors and self._timeline:
+            cause = self._file(reading, *kind, self._timeline)
+            if cause:
+                self.refused[kind[0], cause] += 1
+
+    def step(self, sample: Inertial) -> Estimate | None:
+        """Take an IMU sample. Return an estimate when one is due, once a sensor has been heard."""
+        timeline = self._follow(sample) if self._settings.sensors else None
+        if timeline is None or not self._pacer.due(sample.stamp):
+            return None
+        timeline.update()
+        belief = timeline.belief
+        if self._output is None:
+            if not belief.believed or ("laser" in self._settings.sensors and "laser" not in belief.believed):
+                return None
+            self._output = Output(belief, sample.stamp)
+        return self._output.estimate(belief, timeline.inertia.now, sample, self._settings)
+
+    def belief(self) -> Belief | None:
+        """Return the filter's whole state at the last IMU sample, from all that has arrived and with no smoothing."""
+        if self._timeline is None:
+            return None
+        self._timeline.settle()
+        return self._timeline.belief.advanced(self._timeline.inertia.now)
+
+    def _file(self, reading: Any, sensor: str, model: Model, timeline: Timeline) -> str:
+        """Put a reading on the timeline, or say why not."""
+        stamp = reading.stamp - getattr(self._settings, sensor).delay
+        if not (math.isfinite(stamp) and _is_usable(reading, self._settings)):
+            return "unusable"
+        lateness, prepare = timeline.inertia.now.stamp - stamp, None
+        if lateness < -_JUMP:
+            return "early"
+        if lateness > MAX_LATENESS + _STAMP_ROUNDING:
+            return "late"
+        if isinstance(reading, Flow):
+            prepare = partial(with_rates, reading, stamp, timeline.inertia)
+            stamp -= reading.duration / 2.0
+        elif isinstance(reading, Range):
+            reading = reading.distance
+        elif isinstance(reading, Pressure):
+            if stamp in self._pressures or stamp == self._averaged:
+                return "repeated"
+            batch = self._pressures = {t: p for t, p in self._pressures.items() if abs(stamp - t) < _BARO_SPAN}
+            batch[stamp] = reading.pascals
+            if abs(stamp - self._averaged) < _BARO_SPAN:
+                return ""
+            self._averaged, self._pressures = stamp, {}
+            stamp, reading = sum(batch) / len(batch), pressure_height(sum(batch.values()) / len(batch))
+        if not timeline.covers(stamp):
+            return "late"
+        return "" if timeline.insert(stamp, model, reading, prepare) else "repeated"
+
+    def _follow(self, sample: Inertial) -> Timeline | None:
+        """Add a sample to the timeline and return that, unless the sample is refused."""
+        if not _is_sound(sample):
+            self.refused["imu", "unusable"] += 1
+            return None
+        timeline = self._timeline
+        dt = sample.stamp - timeline.inertia.now.stamp if timeline else -math.inf
+        if timeline and abs(dt) <= _JUMP:
+            self._strays.clear()
+            if dt <= 0.0:
+                self.refused["imu", "late" if dt else "repeated"] += 1
+                return None
+            timeline.inertia.add(sample)
+            timeline.advance()
+            return timeline
+        follows = self._strays and 0.0 < sample.stamp - self._strays[-1] <= _JUMP
+        self._strays = [*self._strays, sample.stamp] if follows else [sample.stamp]
+        if timeline and len(self._strays) < _CONFIRMING:
+            self.refused["imu", "late" if dt < 0.0 else "early"] += 1
+            return None
+        # After a gap the frame stays. When time has gone back, as a looping bag makes it, all begins again.
+        inertia = Inertia(sample)
+        belief = self._carried(timeline, inertia, dt) if timeline and dt > 0.0 else self._new_belief(inertia)
+        self._timeline, self._output, self._strays = Timeline(belief, inertia, self._on_innovation), None, []
+        return self._timeline
+
+    def _new_belief(self, inertia: Inertia) -> Belief:
+        return (FixedGain if self._settings.filter == "fixed_gain" else Kalman)(self._settings, inertia.now)
+
+    def _carried(self, timeline: Timeline, inertia: Inertia, gap: float) -> Belief:
+        """Return a new belief that has the old one's values, and doubts its motion."""
+        timeline.settle()
+        old, new = timeline.belief.advanced(timeline.inertia.now), self._new_belief(inertia)
+        new.mean, new.believed, new.datum, new.has_horizontal = old.mean, old.believed, old.datum, old.has_horizontal
+        for axis in (at.X, at.Y, at.Z):
+            new.loosen(min(math.sqrt(old.variance(axis)) + UNKNOWN_SPEED * gap, UNKNOWN_POSITION), axis)
+        return new

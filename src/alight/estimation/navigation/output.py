@@ -1,0 +1,93 @@
+"""From beliefs that jump at each measurement to an estimate that does not."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from alight.core.frames import wrap
+from alight.core.readings import Inertial
+from alight.core.records import Estimate
+from alight.estimation.navigation import belief as at
+from alight.estimation.navigation.belief import UNKNOWN_SPEED, Belief, X, Y, Z
+from alight.estimation.navigation.inertia import Moment
+from alight.estimation.navigation.settings import EstimatorSettings
+
+UNKNOWN_POSITION = 1000.0  # m
+
+_MAX_TURN = 0.5  # rad/s, of a correction of the heading
+_SILENT = 1.0  # s
+_CHANNELS = {"gps": ("gps", "gps_velocity")}
+
+
+def _motion(belief: Belief, now: Moment) -> list[float]:
+    """Return the position, the velocity along the same axes, and the heading offset."""
+    x, y, z, vx, vy, vz = belief.coast(now)
+    if not belief.has_horizontal:
+        return [0.0, 0.0, z, 0.0, 0.0, vz, 0.0]
+    heading = float(belief.mean[at.HEADING])
+    cos, sin = math.cos(heading), math.sin(heading)
+    return [x, y, z, cos * vx - sin * vy, sin * vx + cos * vy, vz, heading]
+
+
+def _detail(belief: Belief, settings: EstimatorSettings, now: float) -> str:
+    faults = []
+    for sensor in settings.sensors:
+        if sensor in belief.doubted and now - belief.doubted[sensor][1] < _SILENT:
+            faults.append(f"{sensor} rejected")
+        elif all(now - belief.believed.get(name, -math.inf) > _SILENT for name in _CHANNELS.get(sensor, (sensor,))):
+            faults.append(f"no {sensor}")
+    return ", ".join(faults)
+
+
+class Output:
+    """Holds back each correction and lets it in by degrees. What the accelerometer feels passes at once."""
+
+    def __init__(self, belief: Belief, stamp: float) -> None:
+        self._belief, self._stamp = belief, stamp
+        self._held = [0.0] * 7
+
+    def estimate(self, belief: Belief, now: Moment, sample: Inertial, settings: EstimatorSettings) -> Estimate:
+        motion = _motion(belief, now)
+        if belief is not self._belief:
+            self._held = [held + old - new for held, old, new in zip(self._held, _motion(self._belief, now), motion)]
+        self._release(now.stamp - self._stamp, settings)
+        self._belief, self._stamp = belief, now.stamp
+        x, y, z, vx, vy, vz, heading = (value + held for value, held in zip(motion, self._held))
+
+        qx, qy, qz, qw = sample.orientation.tolist()
+        cos, sin = math.cos(heading / 2.0), math.sin(heading / 2.0)
+        coasted, variance = now.stamp - belief.moment.stamp, belief.variance
+        speed, place = UNKNOWN_SPEED, UNKNOWN_POSITION
+        if belief.has_horizontal:
+            speed = math.sqrt(max(variance(at.VX), variance(at.VY)))
+            place = math.hypot(math.sqrt(max(variance(X), variance(Y))), speed * coasted, *self._held[:Z])
+        return Estimate(
+            now.stamp,
+            np.array([x, y, z]),
+            np.array([vx, vy, vz]),
+            np.array([cos * qx - sin * qy, cos * qy + sin * qx, cos * qz + sin * qw, cos * qw - sin * qz]),
+            sample.angular_velocity,
+            sample.specific_force,
+            horizontal_std=place,
+            vertical_std=math.sqrt(variance(Z) + variance(at.VZ) * coasted**2 + self._held[Z] ** 2),
+            velocity_std=speed,
+            heading_offset=wrap(heading),
+            ground=float(belief.mean[at.GROUND]) if "range" in belief.believed else math.nan,
+            detail=_detail(belief, settings, now.stamp),
+        )
+
+    def _release(self, dt: float, settings: EstimatorSettings) -> None:
+        if not settings.smoothing:
+            self._held = [0.0] * 7
+            return
+        x, y, z, vx, vy, vz, heading = self._held
+        share, reach = -math.expm1(-dt / settings.smoothing), settings.max_correction * dt
+
+        def kept(size: float, limit: float) -> float:
+            return 1.0 - (limit / size if share * size > limit else share)
+
+        level, rest = kept(math.hypot(x, y), reach), 1.0 - share
+        z, heading = z * kept(abs(z), reach), heading * kept(abs(heading), _MAX_TURN * dt)
+        self._held = [x * level, y * level, z, vx * rest, vy * rest, vz * rest, heading]
