@@ -1,4 +1,5 @@
 import math
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from support.gains import control_settings, gains
 from support.scenes import G, attitude, state_at, vector
 
 from alight.control.controller import Controller
-from alight.core.records import Mode, Setpoint, VehicleStatus
+from alight.core.records import Estimate, Mode, Setpoint, VehicleStatus
 
 DT, NAN = 0.02, math.nan
 
@@ -236,3 +237,21 @@ def test_a_hover_thrust_that_is_set_on_the_ground_holds_from_the_first_command()
     controller.configure(control_settings(hover_thrust=0.3))
     controller.observe_setpoint(Setpoint(0.0))
     assert controller.step(state_at(0.0)).thrust == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("output", ["attitude", "velocity"])
+def test_commands_are_in_the_autopilots_frame_when_the_estimate_is_turned_from_it(output):
+    def command(state, velocity):
+        controller = Controller(control_settings(output=output))
+        controller.observe_status(VehicleStatus(0.0, True, Mode.FOLLOWING))
+        for step in range(20):
+            controller.observe_setpoint(Setpoint(0.02 * step, velocity=vector(*velocity)))
+            last = controller.step(replace(state, stamp=0.02 * step))
+        return last
+
+    # The same flight: the estimate's north is the autopilot's east.
+    turned = state_at(0.0, yaw=0.3 + math.pi / 2)
+    motion = (getattr(turned, field.name) for field in fields(turned))
+    ours = command(Estimate(*motion, 0.1, 0.1, 0.1, heading_offset=math.pi / 2), (0, 1, 0))
+    theirs = command(state_at(0.0, yaw=0.3), (1, 0, 0))
+    assert_allclose([*ours.velocity, *ours.orientation], [*theirs.velocity, *theirs.orientation], atol=1e-9)

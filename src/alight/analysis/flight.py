@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import json
-from typing import Any, Callable, Sequence
+from typing import Any, Callable, Sequence, get_args
 
 from alight.analysis.result import Result, result_of
-from alight.core.records import Change, Focus, Frame, Goal, PadTrack, VehicleState, VehicleStatus
+from alight.core.readings import Reading
+from alight.core.records import Change, Estimate, Focus, Frame, Goal, LaserPose, PadTrack, VehicleState, VehicleStatus
 from alight.mission.cockpit import Cockpit, Order
 from alight.mission.sequence import build
 from alight.mission.stack import Stack
@@ -16,6 +17,8 @@ from alight.sim.simulation import Simulation
 
 # Called with the time and each record, as it is made.
 Listener = Callable[[float, Any], None]
+
+_READINGS = get_args(Reading)
 
 
 class _LockStep(Cockpit):
@@ -43,8 +46,14 @@ class _LockStep(Cockpit):
         if isinstance(record, Frame):
             self._stack.observe_frame(record, self._simulation.cameras[record.camera].calibration)
         elif isinstance(record, VehicleState):
-            self.state = record
-            self._stack.observe_state(record)
+            if type(record) is self._settings.state_topic.record:
+                self.state = record
+            if not isinstance(record, Estimate):
+                self._stack.observe_state(record)
+        elif isinstance(record, _READINGS):
+            self._stack.observe_reading(record)
+        elif isinstance(record, LaserPose):
+            self.laser = record
         elif isinstance(record, VehicleStatus):
             self.status = record
             self._stack.observe_status(record)

@@ -9,8 +9,8 @@ import numpy as np
 
 from alight.control.forces import Drag, HoverThrust, fade
 from alight.control.module import Module, ModuleSettings
-from alight.core.frames import GRAVITY, Array, clamp, from_thrust_axis, limit_length, to_quaternion, wrap
-from alight.core.records import Command, Mode, PidTerms, Setpoint, VehicleState, VehicleStatus
+from alight.core.frames import GRAVITY, Array, clamp, from_euler, from_thrust_axis, limit_length, to_quaternion, wrap
+from alight.core.records import Command, Estimate, Mode, PidTerms, Setpoint, VehicleState, VehicleStatus
 from alight.core.settings import Settings, number, option
 
 _MIN_LIFT = 0.2 * GRAVITY  # with less, the rotors could not hold the attitude
@@ -93,15 +93,19 @@ class Controller:
         yaws = np.array([[self._yaw + wrap(setpoint.yaw - self._yaw)], [self._yaw], [setpoint.yaw_rate]])
         yaw_rate = float(self.modules["yaw"].step(now, *yaws)[0])
         velocity = self._run("position", now, setpoint.position, state.position, setpoint.velocity)
+        # The autopilot takes commands in its own frame, which may be turned from that of Alight's estimate.
+        turn = state.heading_offset if isinstance(state, Estimate) else 0.0
+        turned = from_euler(yaw=-turn) @ velocity if turn else velocity
         if self._settings.output == "velocity" or not self._settings.horizontal_speed.enabled:
             for name in ("horizontal_speed", "vertical_speed"):
                 self.modules.pop(name, None)
-            self._command = Command(now, yaw_rate, velocity=velocity)
+            self._command = Command(now, yaw_rate, velocity=turned)
         else:
             acceleration = self._run("speed", now, velocity, state.velocity, setpoint.acceleration)
-            orientation, thrust = self._attitude_and_thrust(acceleration, state)
+            attitude, thrust = self._attitude_and_thrust(acceleration, state)
+            orientation = to_quaternion(from_euler(yaw=-turn) @ attitude if turn else attitude)
             thrust = thrust if self._settings.vertical_speed.enabled else math.nan
-            self._command = Command(now, yaw_rate, orientation, thrust, velocity)
+            self._command = Command(now, yaw_rate, orientation, thrust, turned)
         return self._command
 
     def terms(self, module: str, axis: int) -> PidTerms | None:
@@ -157,4 +161,4 @@ class Controller:
         # The present tilt, not the commanded one, decides how much of the thrust lifts.
         upright = max(state.world_from_body[2, 2], math.cos(max_tilt))
         thrust = clamp(self.hover.value * lift / GRAVITY / upright, 0.0, _MAX_THRUST)
-        return to_quaternion(from_thrust_axis(axis, state.yaw)), float(thrust)
+        return from_thrust_axis(axis, state.yaw), float(thrust)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from pathlib import Path
 from typing import Any, ClassVar, Iterator, Literal, Mapping, Tuple, TypeVar, get_args, get_origin
@@ -12,7 +13,7 @@ from typing_extensions import Annotated
 
 from alight.core.documents import Amended, Document, Key, merge, read_document
 from alight.core.errors import InputError, quote, suggest
-from alight.core.share import locate
+from alight.core.share import locate, shipped_names
 
 FORMAT_VERSION = 1
 REQUIRED: Any = ...
@@ -99,6 +100,15 @@ def follow_name(model: type[Settings], kind: str, value: Any, info: ValidationIn
     except InputError as error:
         raise ValueError(str(error)) from None
     return load(model, read_document(path))
+
+
+def anchored(kind: str, name: str, info: ValidationInfo) -> str:
+    """In a validator: return a name by which a node can read a file later, not knowing the file that named it."""
+    if not name or name in shipped_names(kind):
+        return name
+    # Unlike pathlib, os.path takes odd and over-long names calmly.
+    path = os.path.join(info.context if isinstance(info.context, Path) else "", os.path.expanduser(name))  # noqa: PTH111, PTH118
+    return os.path.abspath(path) if "." in name or os.path.exists(path) else name  # noqa: PTH100, PTH110
 
 
 def describe(model: type[Settings], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:

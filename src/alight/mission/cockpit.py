@@ -5,7 +5,17 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import Union
 
-from alight.core.records import Change, Focus, Goal, MissionStatus, PadTrack, Request, VehicleState, VehicleStatus
+from alight.core.records import (
+    Change,
+    Focus,
+    Goal,
+    LaserPose,
+    MissionStatus,
+    PadTrack,
+    Request,
+    VehicleState,
+    VehicleStatus,
+)
 
 Order = Union[Goal, Request, MissionStatus, Focus, Change]
 
@@ -16,6 +26,7 @@ class Cockpit(ABC):
     state: VehicleState | None = None
     status: VehicleStatus | None = None
     track: PadTrack | None = None
+    laser: LaserPose | None = None
 
     @abstractmethod
     def now(self) -> float:

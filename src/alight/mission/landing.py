@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import smach
-
 from alight.mission.approach import Align, Commit, Descend, Disarm, Retry
 from alight.mission.chase import Chase
 from alight.mission.cockpit import Cockpit
@@ -39,4 +37,5 @@ class Landing(Machine):
         super().__init__(cockpit, settings)
         with self.machine:
             for step, transitions in TRANSITIONS.items():
-                smach.StateMachine.add(step.label, self._step(step), dict(transitions))
+                self._add(step.label, self._step(step), transitions)
+            self._add_endings()

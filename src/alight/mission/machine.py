@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import logging
-from typing import TypeVar
+from typing import Mapping, TypeVar
 
 import smach
 
 from alight.core.records import Action, MissionStatus, Mode, Request
 from alight.mission.cockpit import Cockpit
+from alight.mission.endings import Land
 from alight.mission.settings import FlightSettings, MissionSettings
 from alight.mission.step import Progress, Step
+from alight.mission.supervisor import Supervisor
 
 OUTCOMES = ("landed", "completed", "aborted", "released", "stopped")
 _IN_CONTROL = (Mode.TAKING_OFF, Mode.FOLLOWING)
@@ -26,7 +28,7 @@ class Machine:
         # It would print to standard output, and report the errors that it also raises.
         smach.set_loggers(log.debug, log.warning, log.debug, log.debug)
         self.machine = smach.StateMachine(outcomes=list(OUTCOMES))
-        self.progress = Progress()
+        self.progress = Progress(Supervisor(cockpit, settings.supervisor))
         self._cockpit, self._settings = cockpit, settings
         self._steps: list[Step] = []
         self._hold_at_stop = True
@@ -73,8 +75,16 @@ class Machine:
             self._hold_at_stop, self.progress.stopped = False, "another mission takes its place"
 
     def configure(self, settings: FlightSettings) -> None:
+        self.progress.supervisor.settings = settings.mission.supervisor
         for step in self._steps:
             step.settings = settings.mission
+
+    def _add(self, label: str, state: smach.State, transitions: Mapping[str, str]) -> None:
+        """Add a state to the outermost machine, which must be open."""
+        smach.StateMachine.add(label, state, {**transitions, "failsafe": Land.label})
+
+    def _add_endings(self) -> None:
+        self._add(Land.label, self._step(Land), {"done": "aborted"})
 
     def _step(self, kind: type[S], *more: object) -> S:
         step = kind(self._cockpit, self._settings, self.progress, *more)

@@ -7,7 +7,7 @@ from typing import Any, Sequence
 import smach
 
 from alight.core.frames import Array
-from alight.mission import moves, servo, tasks
+from alight.mission import endings, moves, servo, tasks
 from alight.mission.cockpit import Cockpit
 from alight.mission.landing import ON_PAD, Landing
 from alight.mission.machine import OUTCOMES, Machine
@@ -59,17 +59,17 @@ class Mission(Machine):
         self._flight = settings
         self.progress.tasks = len(plan)
         names = [f"{number}_{task.name.upper()}" for number, task in enumerate(plan, 1)]
-        add = smach.StateMachine.add
+        add = self._add
         with self.machine:
             if not isinstance(plan[0], tasks.TakeOff):
                 add("TAKE_OVER", self._step(TakeOver), {"airborne": names[0], "failed": "aborted"})
             for number, (task, name, after) in enumerate(zip(plan, names, [*names[1:], "END"]), 1):
                 skipped = after if after != "END" else "HOLD"  # a mission whose last task fails is not completed
                 add(name, self._task(number, task), {"done": after, "failed": _FALLBACKS.get(task.fallback, skipped)})
-            add("END", self._step(moves.Hold), {"done": "completed"})
-            add("HOLD", self._step(moves.Hold), {"done": "aborted"})
-            add("RETURN", self._step(moves.Return), {"done": "LAND"})
-            add("LAND", self._step(moves.Land), {"done": "aborted"})
+            add("END", self._step(endings.Hold), {"done": "completed"})
+            add("HOLD", self._step(endings.Hold), {"done": "aborted"})
+            add("RETURN", self._step(endings.Return), {"done": "LAND"})
+            self._add_endings()
 
     def _task(self, number: int, task: tasks.Task) -> smach.StateMachine:
         states: list[tuple[Step, dict[str, str]]]
@@ -78,7 +78,7 @@ class Mission(Machine):
             states = [(self._step(TakeOff), {"airborne": climb.label, "failed": "aborted"}), (climb, {})]
         elif isinstance(task, tasks.Land):
             stop = self._step(moves.Stop, task, self._flight)
-            states = [(stop, {"done": "LAND"}), (self._step(moves.Land), {"done": "completed"})]
+            states = [(stop, {"done": "LAND"}), (self._step(endings.Land), {"done": "completed"})]
         elif isinstance(task, tasks.LandOn):
             states = [
                 (self._step(kind), {result: "failed" if to == "GIVE_UP" else to for result, to in leads.items()})
@@ -87,7 +87,7 @@ class Mission(Machine):
         else:
             states = [(self._step(_STEPS[type(task)], task, self._flight), {})]
 
-        machine = smach.StateMachine(outcomes=["done", "failed", *OUTCOMES])
+        machine = smach.StateMachine(outcomes=["done", "failed", "failsafe", *OUTCOMES])
         with machine:
             begin = _Begin(self._cockpit, self.progress, number, task, self._flight)
             smach.StateMachine.add("BEGIN", begin, {"begun": states[0][0].label})
@@ -106,6 +106,8 @@ def build(
     plan = chosen_mission(settings) if tasks is None else tasks
     machine = Landing(cockpit, settings.mission) if plan is None else Mission(cockpit, settings, plan)
     machine.progress.pad = settings.pad
+    sensors = settings.estimator.sensors if settings.state_source == "estimator" else ()
+    machine.progress.supervisor.needs_laser = "laser" in sensors and "gps" not in sensors
     if origin is not None:
         machine.progress.origin = origin
     return machine

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-import os
 from pathlib import Path
 from typing import Any, Literal, Sequence, Tuple
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from alight.control.controller import ControlSettings
+from alight.core import topics
 from alight.core.documents import parse_assignments, read_document
 from alight.core.records import BOTTOM, FRONT
-from alight.core.settings import Point, Settings, follow_name, load, number, option
-from alight.core.share import shipped_names
+from alight.core.settings import Conflict, Point, Settings, anchored, follow_name, load, number, option
 from alight.estimation.image_state import ImageStateSettings
+from alight.estimation.laser.settings import LaserSettings
+from alight.estimation.navigation.settings import EstimatorSettings
 from alight.estimation.tracker import TrackerSettings
 from alight.guidance.planner import PlannerSettings
 from alight.guidance.rover_pid import RoverPidSettings
 from alight.mission.funnel import Funnel
 from alight.mission.geofence import Geofence
+from alight.mission.supervisor import SupervisorSettings
 from alight.mission.touchdown import TouchdownSettings
 from alight.perception.camera import FRONT_MOUNT, CameraName, Mount
 from alight.perception.detector import PerceptionSettings
@@ -59,16 +61,13 @@ class MissionSettings(Settings):
     climb_rate: float = number(1.2, "m/s", 0.1, 5, "The climb to it.")
     max_attempts: int = number(4, "", 1, 100, "Give up after this many approaches.")
     on_give_up: Literal["hold", "land"] = option("hold", "Then hold at home, or land where the flight began.")
+    supervisor: SupervisorSettings = option(SupervisorSettings(), "What counts as a fault.")
     rover_pid: RoverPidSettings = option(RoverPidSettings(), "The rover thesis's law.")
 
     @field_validator("file")
     @classmethod
     def _anchor_file(cls, name: str, info: ValidationInfo) -> str:
-        """It is read when it is flown, by a node that does not know the folder of the file that named it."""
-        if not name or name in shipped_names("mission"):
-            return name
-        path = os.path.join(info.context if isinstance(info.context, Path) else "", os.path.expanduser(name))  # noqa: PTH111, PTH118
-        return os.path.abspath(path) if "." in name or os.path.exists(path) else name  # noqa: PTH100, PTH110
+        return anchored("mission", name, info)
 
 
 class FlightSettings(Settings):
@@ -81,6 +80,9 @@ class FlightSettings(Settings):
     perception: PerceptionSettings = option(PerceptionSettings(), "Marker detection and pose.")
     image_state: ImageStateSettings = option(ImageStateSettings(), "The image state estimator.")
     tracker: TrackerSettings = option(TrackerSettings(), "The pad tracker.")
+    estimator: EstimatorSettings = option(EstimatorSettings(), "Alight's own estimate of where the vehicle is.")
+    laser: LaserSettings = option(LaserSettings(), "Finding the vehicle on a line map, with a 2D laser.")
+    state_source: Literal["autopilot", "estimator"] = option("autopilot", "Whose estimate the stack flies by.")
     planner: PlannerSettings = option(PlannerSettings(), "The IBVS planner.")
     control: ControlSettings = option(ControlSettings(), "The navigation controller.")
     mission: MissionSettings = option(MissionSettings(), "The landing state machine.")
@@ -92,6 +94,20 @@ class FlightSettings(Settings):
     @classmethod
     def _load_named_pad(cls, value: Any, info: ValidationInfo) -> Any:
         return follow_name(Pad, "pad", value, info)
+
+    @model_validator(mode="after")
+    def _estimator_can_fly(self) -> FlightSettings:
+        sensors = set(self.estimator.sensors)
+        knows_place, knows_height = sensors & {"gps", "flow", "laser"}, sensors & {"gps", "baro", "range"}
+        if self.state_source == "estimator" and not (knows_place and knows_height):
+            needs = "gps, flow or laser" if not knows_place else "gps, baro or range"
+            keys = ("estimator", "sensors"), ("state_source",)
+            raise Conflict(f"to be flown by, the estimator needs {needs}. Add one to estimator.sensors.", *keys)
+        return self
+
+    @property
+    def state_topic(self) -> topics.Topic:
+        return topics.ESTIMATE if self.state_source == "estimator" else topics.STATE
 
     @property
     def mounts(self) -> dict[str, Mount]:

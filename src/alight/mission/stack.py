@@ -5,10 +5,14 @@ from __future__ import annotations
 from typing import Any, Callable
 
 from alight.control.controller import Controller
+from alight.core.readings import Inertial, Reading, Scan
 from alight.core.records import Focus, Frame, Goal, VehicleState, VehicleStatus
 from alight.core.timing import Pacer
 from alight.estimation.image_state import ImageStateEstimator
+from alight.estimation.laser.linemap import load_map
+from alight.estimation.laser.localizer import Localizer
 from alight.estimation.lookout import Lookout
+from alight.estimation.navigation.navigator import Navigator
 from alight.estimation.tracker import PadTracker
 from alight.guidance.planner import Planner
 from alight.mission.settings import FlightSettings
@@ -16,7 +20,7 @@ from alight.perception.camera import Camera
 
 
 class Stack:
-    """Takes frames, vehicle states and goals. Hands every record that a stage makes to `emit`."""
+    """Takes frames, readings, vehicle states and goals. Hands every record that a stage makes to `emit`."""
 
     def __init__(self, settings: FlightSettings, emit: Callable[[Any], None]) -> None:
         self._emit = emit
@@ -26,6 +30,10 @@ class Stack:
         self._tracker = PadTracker(settings.tracker, settings.mount, settings.front_mount)
         self._planner = Planner(settings.planner)
         self._controller = Controller(settings.control)
+        sensors = settings.estimator.sensors
+        self._navigator = Navigator(settings.estimator) if sensors else None
+        self._localizer = Localizer(settings.laser, load_map(settings.laser.map)) if "laser" in sensors else None
+        self._flown_by = settings.state_topic.record
 
     def configure(self, settings: FlightSettings) -> None:
         """Take settings that were changed in flight."""
@@ -35,6 +43,10 @@ class Stack:
         self._tracker.configure(settings.tracker)
         self._planner.configure(settings.planner)
         self._controller.configure(settings.control)
+        if self._navigator:
+            self._navigator.configure(settings.estimator)
+        if self._localizer:
+            self._localizer.configure(settings.laser)
 
     def observe_focus(self, focus: Focus) -> None:
         self._lookout.observe_focus(focus)
@@ -56,7 +68,32 @@ class Stack:
             self._planner.observe_track(track)
             self._emit(track)
 
+    def observe_reading(self, reading: Reading) -> None:
+        navigator, localizer = self._navigator, self._localizer
+        if navigator is None:
+            return
+        if isinstance(reading, Inertial):
+            if localizer:
+                localizer.observe_inertial(reading)
+            if estimate := navigator.step(reading):
+                if localizer:
+                    localizer.observe_estimate(estimate)
+                self._emit(estimate)
+                self._fly_by(estimate)
+        elif not isinstance(reading, Scan):
+            navigator.observe(reading)
+        elif localizer:
+            pose = localizer.locate(reading)
+            navigator.observe(pose)
+            self._emit(pose)
+
     def observe_state(self, state: VehicleState) -> None:
+        """Take the autopilot's estimate."""
+        self._fly_by(state)
+
+    def _fly_by(self, state: VehicleState) -> None:
+        if type(state) is not self._flown_by:
+            return
         self._lookout.observe_state(state)
         self._image_state.observe_state(state)
         self._tracker.observe_state(state)

@@ -13,6 +13,7 @@ from alight.core.frames import Array, length
 from alight.core.records import Action, Focus, Goal, MissionStatus, Mode, Reference, Request, VehicleState
 from alight.mission.cockpit import Cockpit
 from alight.mission.settings import MissionSettings
+from alight.mission.supervisor import Response, Supervisor
 from alight.perception.pad import Pad
 
 _STATE_TIMEOUT = 1.0  # s
@@ -37,6 +38,7 @@ class Approach(NamedTuple):
 class Progress:
     """What one state leaves for the next, and what the operator has asked for."""
 
+    supervisor: Supervisor
     origin: Array = field(default_factory=lambda: np.zeros(3))  # the take-off; until one, the autopilot's origin
     start: Array = field(default_factory=lambda: np.zeros(3))
     home: Array = field(default_factory=lambda: np.zeros(3))
@@ -67,7 +69,8 @@ class Step(smach.State):
     """A state that looks and decides at a fixed rate, until it has an outcome.
 
     Any state ends with `stopped` when it is preempted or the program ends, and one that flies ends with
-    `released` as soon as someone else has the vehicle. One that flies and is `interruptible` can be paused.
+    `released` as soon as someone else has the vehicle. One that flies and is `interruptible` can be paused, by the
+    operator or the supervisor, and ends with `failsafe` when the supervisor wants it down.
     """
 
     label: ClassVar[str]
@@ -76,7 +79,7 @@ class Step(smach.State):
     interruptible: ClassVar[bool] = True
 
     def __init__(self, cockpit: Cockpit, settings: MissionSettings, progress: Progress) -> None:
-        super().__init__(outcomes=[*self.results, "released", "stopped"])
+        super().__init__(outcomes=[*self.results, "failsafe", "released", "stopped"])
         self.cockpit, self.settings, self.progress = cockpit, settings, progress
 
     def enter(self) -> None:
@@ -100,7 +103,7 @@ class Step(smach.State):
         cockpit.send(progress.status(cockpit.now(), self.label))
         while True:
             verdict = self._interruption()
-            if verdict is None and progress.paused and self.flies and self.interruptible:
+            if verdict is None and self._why_paused():
                 verdict = self._pause()
             before = cockpit.now()
             verdict = verdict or self.tick(elapsed) or self._wait()
@@ -119,7 +122,15 @@ class Step(smach.State):
             return "released", status.detail or f"the vehicle is no longer Alight's ({status.mode.value})"
         if self.flies and self.cockpit.now() - self.state.stamp > _STATE_TIMEOUT:
             return "released", "the vehicle's state stopped coming"
+        self._fault = self.progress.supervisor.assess() if self.flies and self.interruptible else None
+        if self._fault and self._fault.response is not Response.HOVER:
+            return "failsafe", self._fault.reason
         return None
+
+    def _why_paused(self) -> str:
+        if self._fault:
+            return self._fault.reason
+        return f"paused in {self.label}" if self.progress.paused and self.flies and self.interruptible else ""
 
     def _wait(self) -> Verdict:
         return None if self.cockpit.wait(1.0 / self.settings.rate) else ("stopped", "the program is ending")
@@ -127,9 +138,9 @@ class Step(smach.State):
     def _pause(self) -> Verdict:
         cockpit, progress = self.cockpit, self.progress
         place, yaw = self.resting_place(), self.state.yaw
-        progress.reason = f"paused in {self.label}"
+        progress.reason = self._why_paused()
         cockpit.send(progress.status(cockpit.now(), "PAUSED"))
-        while progress.paused:
+        while self._why_paused():
             cockpit.send(Goal(cockpit.now(), Reference.WORLD, place, yaw))
             if verdict := self._wait() or self._interruption():
                 return verdict

@@ -24,6 +24,12 @@ FIXED = (
     "geofence",
     "bridge",
     "snapshot_rate",
+    "state_source",
+    "estimator.sensors",
+    "estimator.filter",
+    "laser.map",
+    "laser.initial",
+    "laser.mount",
     "mission.file",
     "mission.guidance",
 )
