@@ -12,3 +12,4 @@ drag_area: 0.02
 foot_span: 0.30
 leg_height: 0.12
 mount: {position: [0.07, 0.0, 0.0], pitch_deg: 90}
+sensors: {fitted: [gps, baro]}

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from typing import Tuple
+from typing import Callable, Tuple
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 from typing_extensions import Annotated
 
 from alight.core.frames import GRAVITY, Array, length
 from alight.core.settings import REQUIRED, Settings, number, option
 from alight.perception.camera import FRONT_MOUNT, Mount
 from alight.sim.body import Body
+from alight.sim.sensors.settings import SensorSettings
 
 AIR_DENSITY = 1.225
 ROTOR_HEIGHT = 0.03  # m above the body's centre
@@ -27,8 +28,9 @@ Inertia = Annotated[float, Field(strict=True, ge=1e-7, le=100.0)]
 
 
 class Vehicle(Settings):
-    """A quadrotor in X, by its nominal values."""
+    """A multirotor in X, by its nominal values."""
 
+    rotor_count: int = number(4, "", 4, 8, "How many rotors it has, evenly spaced: 4, 6 or 8.")
     mass: float = number(REQUIRED, "kg", 0.01, 100, "Its mass.")
     inertia: Tuple[Inertia, Inertia, Inertia] = option(REQUIRED, "About the body's x, y and z.", "kg m²")
     arm: float = number(REQUIRED, "m", 0.01, 2, "From the centre to a rotor.")
@@ -44,10 +46,23 @@ class Vehicle(Settings):
     front_mount: Mount = option(FRONT_MOUNT, "The front camera, likewise.")
     mass_error: float = number(0.15, "", 0, 0.5, "The true mass is within this share of the nominal.")
     drag_error: float = number(0.3, "", 0, 1, "The true drag is within this share of the nominal.")
+    sensors: SensorSettings = option(SensorSettings(), "Its navigation sensors, for Alight's own estimator.")
+
+    @field_validator("rotor_count")
+    @classmethod
+    def _in_pairs(cls, count: int) -> int:
+        if count % 2:
+            raise ValueError(f"the torques of {count} rotors do not cancel. Give 4, 6 or 8.")
+        return count
 
     @property
     def rotors(self) -> Array:
-        return np.column_stack([_CORNERS * self.arm / math.sqrt(2.0), np.full(4, ROTOR_HEIGHT)])
+        """Each one's place. More than four go anticlockwise from the left of the nose, spinning each way in turn."""
+        count = self.rotor_count
+        bearings = (np.arange(count) + 0.5) * math.tau / count
+        ring = self.arm * np.column_stack([np.cos(bearings), np.sin(bearings)])
+        places = _CORNERS * self.arm / math.sqrt(2.0) if count == 4 else ring
+        return np.column_stack([places, np.full(count, ROTOR_HEIGHT)])
 
     @property
     def feet(self) -> Array:
@@ -59,21 +74,35 @@ class Vehicle(Settings):
 
     @property
     def max_rotor_thrust(self) -> float:
-        return self.thrust_to_weight * self.mass * GRAVITY / 4.0
+        return self.thrust_to_weight * self.mass * GRAVITY / self.rotor_count
 
     @property
     def allocation(self) -> Array:
         """The matrix from the rotors' thrusts to their sum and the three torques."""
-        return np.array([np.ones(4), self.rotors[:, 1], -self.rotors[:, 0], -_SPINS * self.torque_ratio])
+        spins = _SPINS if self.rotor_count == 4 else np.resize([-1.0, 1.0], self.rotor_count)
+        return np.array([np.ones(self.rotor_count), self.rotors[:, 1], -self.rotors[:, 0], -spins * self.torque_ratio])
+
+    @property
+    def mixer(self) -> Array:
+        """The matrix from that sum and those torques to the least throttles that give them."""
+        invert = np.linalg.inv if self.rotor_count == 4 else np.linalg.pinv
+        mixer: Array = invert(self.allocation) / self.max_rotor_thrust
+        return mixer
 
 
 class Airframe:
-    """One seed's vehicle, with its true mass and drag."""
+    """One seed's vehicle, with its true mass and drag. `floor` gives the ground's height at a place."""
 
-    def __init__(self, vehicle: Vehicle, deck_size: float, rng: np.random.Generator) -> None:
-        self.vehicle = vehicle
+    def __init__(
+        self,
+        vehicle: Vehicle,
+        deck_size: float,
+        rng: np.random.Generator,
+        floor: Callable[[float, float], float] = lambda x, y: 0.0,
+    ) -> None:
+        self.vehicle, self._floor = vehicle, floor
         self.mass = vehicle.mass * (1.0 + vehicle.mass_error * rng.uniform(-1.0, 1.0))
-        self.thrusts = np.zeros(4)
+        self.thrusts = np.zeros(vehicle.rotor_count)
         drag = 1.0 + vehicle.drag_error * rng.uniform(-1.0, 1.0)
         self._rotor_drag = drag * vehicle.rotor_drag * vehicle.mass
         self._body_drag = drag * vehicle.drag_area * AIR_DENSITY / 2.0
@@ -96,7 +125,8 @@ class Airframe:
     def _ground_gain(self, body: Body, deck: Body) -> Array:
         rotors = body.position + self._rotors @ body.rotation.T
         gains = []
-        for (x, y, over_deck), over_ground in zip(deck.local(rotors).tolist(), rotors[:, 2].tolist()):
+        for (x, y, over_deck), (east, north, up) in zip(deck.local(rotors).tolist(), rotors.tolist()):
+            over_ground = up - self._floor(east, north)
             height = over_deck if max(abs(x), abs(y)) < self._half_deck and over_deck > 0.0 else over_ground
             loss = _GROUND_EFFECT * (self.vehicle.rotor_radius / (4.0 * max(height, 1e-3))) ** 2
             gains.append(1.0 / max(1.0 - loss, 1.0 / _MAX_GROUND_GAIN))

@@ -69,7 +69,7 @@ class BuiltinAutopilot:
         self._faults: Collection[str] = ()
         self._navigation = navigation.Navigation(start, rng)
         self._inertia = np.array(vehicle.inertia)
-        self._mixer = np.linalg.inv(vehicle.allocation) / vehicle.max_rotor_thrust
+        self._mixer = vehicle.mixer
         self._hover = 1.0 / vehicle.thrust_to_weight
         self._inbox: deque[tuple[float, Command | Request]] = deque()
         self._command: Command | None = None
@@ -82,6 +82,10 @@ class BuiltinAutopilot:
     @property
     def armed(self) -> bool:
         return self.mode is not Mode.GROUNDED
+
+    def attitude(self, body: Body) -> Array:
+        """Return the attitude that it believes the body to have."""
+        return self._navigation.attitude(body)
 
     def suffer(self, faults: Collection[str]) -> None:
         self._faults = faults
@@ -105,8 +109,8 @@ class BuiltinAutopilot:
         while self._inbox and self._inbox[0][0] <= now + 1e-9:
             self._obey(now, self._inbox.popleft()[1])
         if not self.armed:
-            return np.zeros(4)
-        forward, left, _ = (self._axis @ self._navigation.attitude(body)).tolist()
+            return np.zeros(len(self._mixer))
+        forward, left, _ = (self._axis @ self.attitude(body)).tolist()
         p, q, r = body.angular_velocity.tolist()
         roll, pitch, yaw = self._inertia * (
             _RATE_GAIN * (-_ANGLE_GAIN * left - p),

@@ -12,6 +12,7 @@ from alight.core.frames import from_euler
 from alight.core.settings import REQUIRED, Point, Settings, follow_name, number, option
 from alight.perception.pad import Pad, load_pad
 from alight.sim.body import Body
+from alight.sim.room import Box
 
 THICKNESS = 0.02  # m, behind the printed face
 
@@ -35,3 +36,8 @@ class Board(Settings):
         """The pad's frame: x to the right as one faces it, y up and z out of it."""
         rotation = from_euler(roll=math.pi / 2.0, yaw=math.radians(self.facing_deg + 90.0))
         return Body(np.array(self.position), rotation, np.zeros(3), np.zeros(3))
+
+    @property
+    def box(self) -> Box:
+        face, half = self.face, np.array([self.pad.size, self.pad.size, THICKNESS]) / 2.0
+        return Box(face.position - face.rotation[:, 2] * half[2], face.rotation, half)

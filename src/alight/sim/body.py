@@ -43,7 +43,9 @@ class Truth:
     pad_orientation: Array
 
     @classmethod
-    def of(cls, stamp: float, drone: Body, deck: Body) -> Truth:
+    def of(cls, stamp: float, drone: Body, deck: Body | None) -> Truth:
+        """Without a deck, the pad's fields are NaN."""
+        deck = deck or Body(*(np.full_like(part, math.nan) for part in drone))
         poses = ((body.position, body.velocity, to_quaternion(body.rotation)) for body in (drone, deck))
         return cls(stamp, *(part for pose in poses for part in pose))
 

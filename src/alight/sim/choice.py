@@ -20,6 +20,10 @@ def check_world(name: str, scenario: Scenario) -> None:
     if name not in WORLDS:
         raise InputError(f"there is no world called {quote(name)}. {suggest(name, WORLDS)}")
     if name == "gazebo":
+        if scenario.vehicle.rotor_count != 4:
+            raise InputError("vehicle.rotor_count: Gazebo has a model of a quadrotor only. Use the world mujoco.")
+        if not scenario.room.is_empty or not scenario.platform.exists:
+            raise InputError("Gazebo needs a platform, and does not build a scenario's room. Use the world mujoco.")
         find_site(scenario.site)
         find_gazebo()
 
@@ -33,6 +37,8 @@ def check_autopilot(name: str, scenario: Scenario) -> None:
             cause = "flight.mission.guidance: the built-in autopilot has no precision landing"
             raise InputError(f"{cause}. Use scripts/run with autopilot:=px4 or autopilot:=ardupilot.")
         return
+    if scenario.vehicle.rotor_count != 4:
+        raise InputError("vehicle.rotor_count: SITL is set up for a quadrotor only. Use the autopilot builtin.")
     if scenario.start == "air":
         raise InputError("start: a real firmware boots on the ground. Use start=ground.")
     find_program(name)

@@ -9,9 +9,10 @@ import numpy as np
 
 from alight.core.frames import GRAVITY, Array, to_quaternion
 from alight.sim.airframe import Airframe
-from alight.sim.boards import THICKNESS, Board
+from alight.sim.boards import Board
 from alight.sim.body import Body
 from alight.sim.platform import PlatformSettings
+from alight.sim.room import Box, Room
 from alight.sim.world import CONTACT_STEP, FRICTION, Contacts
 
 os.environ.setdefault("MUJOCO_GL", "disable")  # or importing it looks for a GL library
@@ -27,7 +28,7 @@ _MODEL = """
   </default>
   <worldbody>
     <geom name="ground" class="surface" type="plane" size="0 0 1"/>
-    {boards}
+    {boxes}
     <body name="drone">
       <freejoint/>
       <inertial pos="0 0 0" mass="{mass}" diaginertia="{inertia}"/>
@@ -44,11 +45,10 @@ _MODEL = """
 """
 
 
-def _geom(name: str, board: Board) -> str:
-    face, half = board.face, board.pad.size / 2.0
-    centre = " ".join(map(str, (face.position - face.rotation[:, 2] * THICKNESS / 2.0).tolist()))
-    axes = " ".join(map(str, face.rotation.T[:2].ravel().tolist()))
-    size = f"{half} {half} {THICKNESS / 2.0}"
+def _geom(name: str, box: Box) -> str:
+    centre, axes, size = (
+        " ".join(map(str, part.ravel().tolist())) for part in (box.centre, box.rotation.T[:2], box.half)
+    )
     return f'<geom name="{name}" class="surface" type="box" size="{size}" pos="{centre}" xyaxes="{axes}"/>'
 
 
@@ -58,7 +58,12 @@ class MujocoWorld:
     name = "mujoco"
 
     def __init__(
-        self, airframe: Airframe, platform: PlatformSettings, start: Body, boards: Sequence[Board] = ()
+        self,
+        airframe: Airframe,
+        platform: PlatformSettings,
+        start: Body,
+        boards: Sequence[Board] = (),
+        room: Room | None = None,
     ) -> None:
         vehicle = airframe.vehicle
         foot = vehicle.foot_radius
@@ -69,6 +74,7 @@ class MujocoWorld:
             f'<geom name="rotor{n}" type="cylinder" size="{vehicle.rotor_radius} {foot / 2}" pos="{x} {y} {z}"/>'
             for n, (x, y, z) in enumerate(vehicle.rotors.tolist())
         ]
+        boxes = [board.box for board in boards] + (room.boxes if room else [])
         text = _MODEL.format(
             gravity=GRAVITY,
             friction=FRICTION,
@@ -76,7 +82,7 @@ class MujocoWorld:
             inertia=" ".join(map(str, vehicle.inertia)),
             hull=vehicle.leg_height / 2.0,
             parts="".join(parts),
-            boards="".join(_geom(f"board{n}", board) for n, board in enumerate(boards)),
+            boxes="".join(_geom(f"box{n}", box) for n, box in enumerate(boxes)),
             half=platform.size / 2.0,
             depth=platform.height / 2.0,
         )

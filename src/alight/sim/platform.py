@@ -19,10 +19,13 @@ _PASSING_DISTANCE = 1.0  # m: a moving one passes within this of it
 _LEAD_IN = 12.0  # m along its path before that: out of sight from the station
 _TAKE_OFF_CLEARANCE = 1.0  # m between the parked deck's corners and the drone on the ground
 _MIN_CLEARANCE = 0.4  # m: the least that will do, where its position is given
+_OUT_OF_THE_WAY = Body(np.array([1e4, 1e4, -100.0]), np.eye(3), np.zeros(3), np.zeros(3))  # where there is none
 
 
 class PlatformSettings(Settings):
-    path: Literal["still", "line", "circle", "eight"] = option("line", "Its path; an eight is two circles.")
+    path: Literal["still", "line", "circle", "eight", "none"] = option(
+        "line", "Its path; an eight is two circles. With none, there is no platform."
+    )
     speed: float = number(1.0, "m/s", 0, 30, "Its speed along the path.")
     radius: float = number(15.0, "m", 1, 1000, "The radius of a circle.")
     size: float = number(1.5, "m", 0.2, 10, "The side of the square deck.")
@@ -40,13 +43,17 @@ class PlatformSettings(Settings):
             raise ValueError(f"{quote(value)} will not do. Give [east, north], each from -1000 to 1000 m.") from None
 
     @property
+    def exists(self) -> bool:
+        return self.path != "none"
+
+    @property
     def moves(self) -> bool:
-        return self.path != "still" and self.speed > 0.0
+        return self.exists and self.path != "still" and self.speed > 0.0
 
     @property
     def blocks_take_off(self) -> bool:
         """Whether it is placed so that, whatever its heading, it starts too close to the world's origin."""
-        if self.position is None or (self.moves and self.path == "line"):
+        if not self.exists or self.position is None or (self.moves and self.path == "line"):
             return False
         return math.hypot(*self.position) + self.radius * self.moves <= self.size / math.sqrt(2.0) + _MIN_CLEARANCE
 
@@ -81,6 +88,8 @@ class Platform:
 
     def at(self, now: float) -> Body:
         settings = self._settings
+        if not settings.exists:
+            return _OUT_OF_THE_WAY
         driving = max(0.0, now - self._departure) if self._moves else 0.0
         speed = min(settings.speed, _ACCELERATION * driving)
         distance = speed * driving - speed**2 / (2.0 * _ACCELERATION) - _LEAD_IN * self._moves

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, Optional, Sequence, Tuple
+from typing import Any, Literal, Sequence, Tuple
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from alight.core.documents import Document, parse_assignments, read_document
 from alight.core.errors import InputError, quote
-from alight.core.settings import REQUIRED, Conflict, Settings, follow_name, load, load_named, number, option
+from alight.core.settings import Conflict, Settings, follow_name, load, load_named, number, option
 from alight.core.share import locate
 from alight.mission.settings import FlightSettings, MissionSettings
 from alight.sim.airframe import Vehicle
 from alight.sim.boards import Board
 from alight.sim.camera import CameraSettings
+from alight.sim.faults import Fault
 from alight.sim.platform import PlatformSettings
+from alight.sim.room import Room
 from alight.sim.wind import WindSettings
 
 MAX_EXTENDS = 8
@@ -24,19 +27,12 @@ MAX_EXTENDS = 8
 _STATION = (4.0, 0.0, 6.28)
 
 
-class Fault(Settings):
-    kind: Literal["camera_blackout", "link_loss", "pilot_takeover"] = option(REQUIRED, "What goes wrong.")
-    at: Optional[float] = number(None, "s", 0, 7200, "When it starts.")
-    below: Optional[float] = number(
-        None, "m", 0, 1000, "Or the height over the deck at which it starts, on the way down."
-    )
-    duration: float = number(3.0, "s", 0, 3600, "How long it lasts. A pilot keeps the vehicle for good.")
+class Placement(Settings):
+    """How the drone is set down at the start."""
 
-    @model_validator(mode="after")
-    def _one_trigger(self) -> Fault:
-        if (self.at is None) == (self.below is None):
-            raise ValueError("a fault needs one start. Give either 'at' or 'below'.")
-        return self
+    heading_deg: float = number(0.0, "°", -360, 360, "The way that it is meant to face, anticlockwise from east.")
+    heading_error_deg: float = number(180.0, "°", 0, 180, "Each seed turns it by up to this.")
+    position_error: float = number(0.0, "m", 0, 10, "And moves it from the origin by up to this, east and north.")
 
 
 class Scenario(Settings):
@@ -53,9 +49,11 @@ class Scenario(Settings):
     camera: CameraSettings = option(CameraSettings(), "The simulated bottom camera and its errors.")
     front_camera: CameraSettings = option(CameraSettings(), "The front one, which exists if flight.cameras has it.")
     markers: Tuple[Board, ...] = option((), "Upright boards, each with a pad on its face.")
+    room: Room = option(Room(), "Walls, tables and people. The cameras do not see them.")
     faults: Tuple[Fault, ...] = option((), "Things that go wrong.")
     site: str = option("field", "Gazebo's scenery: field, room, or a .world file of your own.")
     start: Literal["ground", "air"] = option("ground", "Take off, or skip the climb and begin at home.")
+    placement: Placement = option(Placement(), "How the drone is set down.")
     time_limit: float = number(150.0, "s", 1, 7200, "The flight is scored as a timeout after this.")
     flight: FlightSettings = Field(
         default_factory=lambda: FlightSettings(mission=MissionSettings(home=_STATION)),
@@ -69,7 +67,7 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _pad_fits(self) -> Scenario:
-        if self.flight.pad.size > self.platform.size:
+        if self.platform.exists and self.flight.pad.size > self.platform.size:
             sizes = f"the pad is {self.flight.pad.size:g} m wide and the deck {self.platform.size:g} m"
             mend = "Raise platform.size, or use a smaller pad."
             raise Conflict(f"{sizes}. {mend}", ("platform", "size"), ("flight", "pad"))
@@ -80,6 +78,19 @@ class Scenario(Settings):
         if self.start == "ground" and self.platform.blocks_take_off:
             mend = "Move it further from [0, 0]."
             raise Conflict(f"the deck would stand on the drone before it takes off. {mend}", ("platform", "position"))
+        reach = self.vehicle.arm + self.vehicle.rotor_radius + math.sqrt(2.0) * self.placement.position_error
+        if self.start == "ground" and self.room.clearance(0.0, 0.0) <= reach:
+            mend = f"Keep walls and tables more than {reach:.2f} m from [0, 0]."
+            raise Conflict(f"the drone has no room to take off. {mend}", ("room",))
+        return self
+
+    @model_validator(mode="after")
+    def _sensors_are_fitted(self) -> Scenario:
+        for name in self.flight.estimator.sensors:
+            if name not in self.vehicle.sensors.fitted:
+                mend = "Add it to vehicle.sensors.fitted, or take it out of flight.estimator.sensors."
+                keys = ("flight", "estimator", "sensors"), ("vehicle", "sensors", "fitted"), ("vehicle",)
+                raise Conflict(f"the estimator asks for {name}, which the vehicle does not have. {mend}", *keys)
         return self
 
 

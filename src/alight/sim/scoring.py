@@ -49,6 +49,7 @@ class Scorer:
         self.given_up = False  # the mission has ended, so a vehicle that holds or stands will stay so
         self.completed = False  # and it says that all its tasks are done
         self._feet, self._half_deck, self._time_limit = vehicle.feet, platform.size / 2.0, time_limit
+        self._has_deck = platform.exists
         self._flown = self._airborne = self._armed = self._failsafe = self._followed = False
         self._contact: _Contact | None = None
         self._touched_deck = False
@@ -133,7 +134,7 @@ class Scorer:
 
     def _touchdown(self, drone: Body, deck: Body) -> Touchdown | None:
         contact = self._contact
-        if contact is None:
+        if contact is None or not self._has_deck:
             return None
         return Touchdown(
             error_m=length(deck.local(drone.position)[:2]),

@@ -18,10 +18,14 @@ from alight.sim.autopilot import BuiltinAutopilot, SimAutopilot
 from alight.sim.body import Body, Truth
 from alight.sim.camera import SimCamera
 from alight.sim.choice import check_world
+from alight.sim.faults import Effects, Schedule
 from alight.sim.platform import Platform
+from alight.sim.rays import Surroundings
 from alight.sim.render import deck_texture
 from alight.sim.scenario import Scenario
 from alight.sim.scoring import Scorer
+from alight.sim.sensors.base import Moment
+from alight.sim.sensors.fit import fit_sensors
 from alight.sim.wind import Wind
 from alight.sim.world import World
 
@@ -32,7 +36,7 @@ _LOOKING_FOR_DECK = ("SEARCH", "ALIGN")
 
 
 class Simulation:
-    """One seeded flight's world, autopilot, cameras and scorer. The drone starts above the world's origin."""
+    """One seeded flight's world, autopilot, sensors and scorer. The drone starts at the world's origin."""
 
     def __init__(
         self,
@@ -43,28 +47,25 @@ class Simulation:
         gui: bool = False,
     ) -> None:
         # A stream for each part, so that changing one part leaves the others' draws as they were.
-        start, body, platform, wind, errors, bottom, front = (np.random.default_rng([seed, n]) for n in range(7))
-        vehicle, airborne = scenario.vehicle, scenario.start == "air"
-        ground = np.array([0.0, 0.0, vehicle.leg_height])
+        streams = (np.random.default_rng([seed, n]) for n in range(10))
+        start, body, platform, wind, errors, bottom, front, faults, people, sensors = streams
+        vehicle, airborne, placement = scenario.vehicle, scenario.start == "air", scenario.placement
+        turn = math.radians(placement.heading_error_deg)
+        attitude = from_euler(yaw=math.radians(placement.heading_deg) + start.uniform(-turn, turn))
+        ground = np.append(start.uniform(-placement.position_error, placement.position_error, 2), vehicle.leg_height)
         self._station = ground + scenario.flight.mission.home
-        attitude = from_euler(yaw=start.uniform(-math.pi, math.pi))
         drone = Body(self._station if airborne else ground, attitude, np.zeros(3), np.zeros(3))
 
         self.now = 0.0
-        self.settings = scenario.flight
+        self.settings, self.room = scenario.flight, scenario.room
         self.statuses: list[MissionStatus] = []
         self.watched = BOTTOM  # only this camera is exposed, since rendering is most of the cost
         # The scenario's times count from when the autopilot has booted.
         booted = autopilot.boot_time if autopilot else 0.0
         self.scorer = Scorer(vehicle, scenario.platform, booted + scenario.time_limit)
-        texture = deck_texture(scenario.flight.pad, scenario.platform.size)
-        self.camera = SimCamera(scenario.camera, vehicle.mount, texture, bottom, BOTTOM, scenario.markers)
-        self.cameras = {BOTTOM: self.camera}
-        if FRONT in scenario.flight.cameras:
-            lens, mount = scenario.front_camera, vehicle.front_mount
-            self.cameras[FRONT] = SimCamera(lens, mount, texture, front, FRONT, scenario.markers)
+        self.cameras = _fit_cameras(scenario, bottom, front)
         self._deck_pads = ("", scenario.flight.pad.fingerprint)
-        self._airframe = Airframe(vehicle, scenario.platform.size, body)
+        self._airframe = Airframe(vehicle, scenario.platform.size, body, scenario.room.floor)
         self._airframe.thrusts[:] = airborne * vehicle.max_rotor_thrust / vehicle.thrust_to_weight
         self._platform = Platform(scenario.platform, self._station, platform)
         self.autopilot = autopilot or BuiltinAutopilot(vehicle, drone, airborne, errors)
@@ -72,11 +73,19 @@ class Simulation:
         self._wind = Wind(scenario.wind, wind)
         self._air = self._wind.step(0.0)
         self._deck = self._platform.at(0.0)
-        self._faults = scenario.faults
-        self._fault_starts = [math.inf if fault.at is None else booted + fault.at for fault in scenario.faults]
+        self._has_deck = scenario.platform.exists
+        self.faults = Schedule(scenario.faults, booted, faults)
+        self._effects: Effects = {}
+        boards = [board.box for board in scenario.markers]
+        self._surroundings = Surroundings(scenario.room, boards, scenario.platform, people)
+        self._sensors = fit_sensors(vehicle.sensors, scenario.flight.estimator.sensors, self.autopilot, sensors)
         self._on_station = False
         self._steps = 0
         self.world = self._make_world(world, scenario, drone, gui)
+
+    @property
+    def camera(self) -> SimCamera:
+        return self.cameras[BOTTOM]
 
     @property
     def mission(self) -> MissionStatus | None:
@@ -96,7 +105,7 @@ class Simulation:
         if name == "mujoco":
             from alight.sim.physics import MujocoWorld
 
-            return MujocoWorld(self._airframe, scenario.platform, start, scenario.markers)
+            return MujocoWorld(self._airframe, scenario.platform, start, scenario.markers, scenario.room)
         from alight.sim.gazebo.world import GazeboWorld
 
         check_world(name, scenario)
@@ -119,10 +128,13 @@ class Simulation:
             self.scorer.given_up, self.scorer.completed = record.state in OUTCOMES, record.state == "completed"
 
     def step(self) -> list[Any]:
-        """Advance by one physics step. Return what came out: frames, the truth, and what the autopilot reports."""
+        """Advance by one physics step. Return what came out: frames, the truth, the autopilot's reports, readings."""
         world, autopilot, dt = self.world, self.autopilot, self.autopilot.step
         throttles = autopilot.throttles(self.now, world.drone)
-        world.step(*self._airframe.step(throttles, world.drone, self._deck, self._air, dt), self._deck, dt)
+        force, torque = self._airframe.step(throttles, world.drone, self._deck, self._air, dt)
+        if "push" in self._effects:
+            force = force + self._effects["push"]
+        world.step(force, torque, self._deck, dt)
         self._steps += 1
         self.now = now = self._steps * dt
         self._deck = deck = self._platform.at(now)
@@ -138,7 +150,13 @@ class Simulation:
         if self._steps % self._steps_per_report == 0:
             self._direct(world.drone)
             self._air = self._wind.step(self._steps_per_report * dt)
-            records += [Truth.of(now, world.drone, deck), *autopilot.report(now, world.drone)]
+            records += [
+                Truth.of(now, world.drone, deck if self._has_deck else None),
+                *autopilot.report(now, world.drone),
+            ]
+        moment = Moment(now, dt, world.drone, deck, self._surroundings, self._effects)
+        for sensor in self._sensors:
+            records += sensor.step(moment)
         return records
 
     def _direct(self, drone: Body) -> None:
@@ -150,11 +168,19 @@ class Simulation:
         height = drone.position[2] - self._deck.position[2]
         if self._on_station or (self._platform.laps and height > self._airframe.vehicle.leg_height + _CLEAR_OF_DECK):
             self._platform.set_off(self.now)
-        for index, fault in enumerate(self._faults):
-            if fault.below is not None and self._on_station and height < fault.below:
-                self._fault_starts[index] = min(self._fault_starts[index], self.now)
-        running = zip(self._faults, self._fault_starts)
-        faults = {fault.kind for fault, start in running if 0.0 <= self.now - start < fault.duration}
+        if self._on_station:
+            self.faults.descend(self.now, height if self._has_deck else drone.position[2])
+        self._effects = self.faults.in_force(self.now)
         for camera in self.cameras.values():
-            camera.blacked_out = "camera_blackout" in faults
-        self.autopilot.suffer(faults)
+            camera.blacked_out = "camera_blackout" in self._effects
+        self.autopilot.suffer(self._effects)
+
+
+def _fit_cameras(scenario: Scenario, bottom: np.random.Generator, front: np.random.Generator) -> dict[str, SimCamera]:
+    if not scenario.flight.cameras:
+        return {}
+    vehicle, texture = scenario.vehicle, deck_texture(scenario.flight.pad, scenario.platform.size)
+    cameras = {BOTTOM: SimCamera(scenario.camera, vehicle.mount, texture, bottom, BOTTOM, scenario.markers)}
+    if FRONT in scenario.flight.cameras:
+        cameras[FRONT] = SimCamera(scenario.front_camera, vehicle.front_mount, texture, front, FRONT, scenario.markers)
+    return cameras

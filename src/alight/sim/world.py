@@ -14,7 +14,7 @@ CONTACT_STEP = 0.002  # s: contacts are resolved at least this finely
 class Contacts(NamedTuple):
     feet_on_deck: int = 0
     feet_on_ground: int = 0
-    struck: bool = False  # by a rotor or the hull, or any part against an upright board
+    struck: bool = False  # by a rotor or the hull, or any part against a board, a wall or a table
 
 
 class World(Protocol):

@@ -16,9 +16,10 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from alight.core.frames import Array, length
 from alight.core.records import Mode
+from alight.sim.earth import ALTITUDE, LATITUDE, LONGITUDE, pascals
 from alight.sim.sitl.base import Sitl
 from alight.sim.sitl.relay import LOOPBACK
-from alight.sim.sitl.sensors import ALTITUDE, LATITUDE, LONGITUDE, Reading
+from alight.sim.sitl.sensors import Reading
 from alight.vehicles.parameters import read_parameter_file
 
 _PHYSICS_PORT = 4560
@@ -97,7 +98,7 @@ class Px4(Sitl):
         if slow:
             field = _FIELD @ reading.ned_from_frd + self.rng.normal(0.0, _FIELD_STD, 3)
             altitude += self.rng.normal(-reading.position[2], _HEIGHT_STD)
-        hectopascals = 1013.25 * (1.0 - 2.25577e-5 * altitude) ** 5.25588
+        hectopascals = pascals(altitude) / 100.0
         vectors = np.concatenate([reading.specific_force, reading.angular_velocity, field]).tolist()
         fields = _IMU | _COMPASS_AND_BAROMETER * slow
         self._hil.hil_sensor_send(microseconds, *vectors, hectopascals, 0.0, altitude, 15.0, fields)

@@ -10,7 +10,6 @@ from alight.core.frames import GRAVITY, UP, Array, from_euler
 from alight.sim import navigation
 from alight.sim.body import Body
 
-LATITUDE, LONGITUDE, ALTITUDE = 47.397742, 8.545594, 488.0  # of the world's origin
 _NED_FROM_ENU = np.array([[0.0, 1.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.0, -1.0]])
 _FRD_FROM_FLU = np.diag([1.0, -1.0, -1.0])
 

@@ -1,0 +1,13 @@
+# The vehicle `hexa` indoors: it flies by its laser, sonar and barometer.
+version: 1
+state_source: estimator
+estimator:
+  sensors: [baro, range, laser]
+  imu: {noise: 0.03}
+  baro: {noise: 0.05, drift: 0.02}
+  range: {noise: 0.01, standing_height: 0.15, position: [0.0, 0.0, -0.05]}
+laser:
+  mount: {position: [0.0, 0.0, 0.1]}
+control:
+  hover_thrust: 0.43
+mission: {leg_height: 0.15}

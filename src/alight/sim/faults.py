@@ -1,0 +1,90 @@
+"""Things that go wrong, and when they do."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Dict, Literal, NamedTuple, Optional, Sequence
+
+import numpy as np
+from pydantic import model_validator
+
+from alight.core.frames import Array, from_euler
+from alight.core.settings import REQUIRED, Conflict, Settings, number, option
+
+Kind = Literal[
+    "camera_blackout", "link_loss", "pilot_takeover", "push", "sonar_outage", "blank_scan", "laser_outage", "gps_glitch"
+]
+# Where a kind differs from the defaults of Fault. Only a kind that has a size here takes one.
+_DEFAULTS: dict[Kind, dict[str, float]] = {
+    "push": {"duration": 0.2, "size": 10.0},
+    "sonar_outage": {"duration": 4.0},
+    "blank_scan": {"duration": 0.2},
+    "gps_glitch": {"size": 50.0},
+}
+_ROUNDING = 1e-9  # s
+
+# Each kind that is in force, with its size along its direction.
+Effects = Dict[str, Array]
+
+
+class Fault(Settings):
+    kind: Kind = option(REQUIRED, "What goes wrong.")
+    at: Optional[float] = number(None, "s", 0, 7200, "When it starts.")
+    below: Optional[float] = number(
+        None, "m", 0, 1000, "Or the height over the deck at which it starts, on the way down."
+    )
+    within: float = number(0.0, "s", 0, 7200, "Each seed puts the start off by up to this.")
+    duration: float = number(3.0, "s", 0, 3600, "How long it lasts; some kinds have their own default.")
+    size: Optional[float] = number(None, "", 0, 1000, "A push's force in newtons, or a GPS glitch's jump in metres.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in_by_kind(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        return {**next((own for kind, own in _DEFAULTS.items() if kind == values.get("kind")), {}), **values}
+
+    @model_validator(mode="after")
+    def _one_trigger(self) -> Fault:
+        if (self.at is None) == (self.below is None):
+            raise ValueError("a fault needs one start. Give either 'at' or 'below'.")
+        return self
+
+    @model_validator(mode="after")
+    def _size_suits_kind(self) -> Fault:
+        sized = "size" in _DEFAULTS.get(self.kind, {})
+        if sized and self.size is None:
+            raise Conflict("it has no value. Give a number, or remove the key.", ("size",))
+        if not sized and self.size is not None:
+            raise Conflict(f"a {self.kind} has no size. Remove the key.", ("size",))
+        return self
+
+
+class _Draw(NamedTuple):
+    fault: Fault
+    delay: float
+    effect: Array
+
+
+class Schedule:
+    """One seed's faults: when each starts, and the level direction in which it acts."""
+
+    def __init__(self, faults: Sequence[Fault], booted: float, rng: np.random.Generator) -> None:
+        self._draws = []
+        for fault in faults:
+            delay, bearing = rng.uniform((0.0, -math.pi), (fault.within, math.pi)).tolist()
+            self._draws.append(_Draw(fault, delay, (fault.size or 0.0) * from_euler(yaw=bearing)[:, 0]))
+        self.starts = [math.inf if fault.at is None else booted + fault.at + delay for fault, delay, _ in self._draws]
+
+    def descend(self, now: float, height: float) -> None:
+        """Cue the faults that wait for the drone to be this low over the deck."""
+        for index, (fault, delay, _) in enumerate(self._draws):
+            if fault.below is not None and height < fault.below:
+                self.starts[index] = min(self.starts[index], now + delay)
+
+    def in_force(self, now: float) -> Effects:
+        effects: Effects = {}
+        for (fault, _, effect), start in zip(self._draws, self.starts):
+            if 0.0 <= now - start + _ROUNDING < fault.duration:
+                effects[fault.kind] = effects.get(fault.kind, 0.0) + effect
+        return effects

@@ -1,0 +1,1 @@
+"""The navigation sensors, for Alight's own estimator."""
