@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,23 @@ from alight.core.frames import Array, from_quaternion, yaw_of
 from alight.core.records import PadTrack
 
 _MAX_UNSEEN = 2.0  # s: beyond this a track is a guess, and is not drawn
+
+
+class Errors(NamedTuple):
+    """Alight's estimate less the truth, one row a sample."""
+
+    times: Array  # from the recording's origin
+    path: Array  # the estimate itself
+    position: Array
+    velocity: Array
+    position_std: Array  # as the estimator states it, for each axis
+
+    @property
+    def rms(self) -> tuple[float, float, float]:
+        """Of the horizontal position, the height and the velocity."""
+        parts = self.position[:, :2], self.position[:, 2:], self.velocity
+        across, up, speed = (math.sqrt((part**2).sum(axis=1).mean()) for part in parts)
+        return across, up, speed
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +43,7 @@ class Course:
     pad_heading: Array
     touchdown: int | None  # the sample that shows where the drone came down, if it did
     task_ends: list[tuple[int, int]]  # each task's number, and the sample at which it ended
+    errors: Errors | None = None  # if there is both a truth and an estimate of Alight's own
 
     @property
     def has_pad(self) -> bool:
@@ -53,8 +72,10 @@ def course_of(recording: Recording) -> Course:
         drone = [truth.position for truth in recording.truths]
         pad = [(*truth.pad_position, yaw_of(from_quaternion(truth.pad_orientation))) for truth in recording.truths]
     else:
-        stamps = np.array([state.stamp for state in recording.states])
-        drone = [state.position for state in recording.states]
+        # Beside tracks, the autopilot's estimate is kept: Alight's own may be in another frame than they are.
+        states = recording.states if recording.tracks and recording.states else recording.estimates or recording.states
+        stamps = np.array([state.stamp for state in states])
+        drone = [state.position for state in states]
         tracks = [track for track in recording.tracks if track.pad in recording.landing_pads]
         latest = np.searchsorted([track.stamp for track in tracks], stamps, side="right") - 1
         pad = [_pose(tracks[index] if index >= 0 else None, stamp) for index, stamp in zip(latest, stamps)]
@@ -63,7 +84,25 @@ def course_of(recording: Recording) -> Course:
     ended = [task for task in tasks_of(recording.mission) if task["end_s"] is not None and len(stamps)]
     task_ends = [(task["task"], _nearest(stamps, task["end_s"])) for task in ended]
     touchdown = _touchdown(recording, stamps)
-    return Course(times, np.reshape(drone, (-1, 3)), poses[:, :3], poses[:, 3], touchdown, task_ends)
+    return Course(
+        times, np.reshape(drone, (-1, 3)), poses[:, :3], poses[:, 3], touchdown, task_ends, _errors(recording)
+    )
+
+
+def _errors(recording: Recording) -> Errors | None:
+    """The estimate's origin is wherever it started, so it is moved onto the truth at its first sample."""
+    truths = recording.truths
+    estimates = [each for each in recording.estimates if truths and truths[0].stamp <= each.stamp <= truths[-1].stamp]
+    if not estimates:
+        return None
+    stamps, known = np.array([each.stamp for each in estimates]), [truth.stamp for truth in truths]
+    columns = np.array([(*truth.position, *truth.velocity) for truth in truths]).T
+    true = np.column_stack([np.interp(stamps, known, column) for column in columns])
+    path = np.array([each.position for each in estimates])
+    path += true[0, :3] - path[0]
+    velocity = np.array([each.velocity for each in estimates]) - true[:, 3:]
+    std = np.array([(each.horizontal_std, each.horizontal_std, each.vertical_std) for each in estimates])
+    return Errors(stamps - recording.origin, path, path - true[:, :3], velocity, std)
 
 
 def _nearest(stamps: Array, stamp: float) -> int:

@@ -9,14 +9,16 @@ from typing import Any, NamedTuple, Sequence
 import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from alight.analysis.course import Course
+from alight.analysis.course import Course, Errors
 from alight.core.frames import Array
 from alight.perception.pad import Pad
+from alight.sim.room import Room
 
 DRONE, PAD, TOUCHDOWN = "#1d5fd1", "#e8890c", "#d92d3a"
+ESTIMATE, WALL, TABLE, PERSON = "#17a398", "#17202c", "#d9c5a0", "#9b7be0"
 TIME_AXIS = (0.13, 0.985)  # its ends, as fractions of the timeline's width
 
 _MUTED, _GRID = "#5b6675", "#e3e7ed"
@@ -48,16 +50,20 @@ class Band(NamedTuple):
     colour: str
 
 
-def draw_plots(course: Course, bands: Sequence[Band], span: tuple[float, float], pad: Pad | None) -> dict[str, str]:
+def draw_plots(
+    course: Course, bands: Sequence[Band], span: tuple[float, float], pad: Pad | None, room: Room
+) -> dict[str, str]:
     """Return an `<svg>` element by name, for each plot that has something to show."""
     if not len(course.times):
         return {}
     with matplotlib.style.context(["default", _STYLE]):  # whatever the user's matplotlibrc says
         figures = {
             "timeline": _timeline(course, bands, span),
-            "above": _from_above(course),
-            "side": _from_the_side(course),
+            "above": _from_above(course, room),
+            "side": _from_the_side(course, room),
         }
+        if course.errors is not None:
+            figures["estimate"] = _estimate(course.errors, span)
         last_metre = _last_metre(course, pad)
         if len(last_metre):
             figures["pad"] = _on_the_pad(course, last_metre, pad)
@@ -73,14 +79,14 @@ def _timeline(course: Course, bands: Sequence[Band], span: tuple[float, float]) 
     for axes, alpha in ((strip, 1.0), (error, 0.13), (height, 0.13)):
         axes.broken_barh(spans, (0, 1), facecolors=colours, alpha=alpha, transform=axes.get_xaxis_transform())
 
-    error.set_ylabel("Horizontal error (m)")
     if course.has_pad:
+        error.set_ylabel("Horizontal error (m)")
         error.semilogy(course.times, np.maximum(course.distance, _MIN_DISTANCE), color=DRONE)
         error.set_ylim(_MIN_DISTANCE, max(1.0, 1.5 * np.nanmax(course.distance)))
         error.yaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_locator=NullLocator())
     else:
-        error.set_yticks([])
-        error.text(0.5, 0.5, "The pad was never tracked", color=_MUTED, ha="center", transform=error.transAxes)
+        error.set_ylabel("From the start (m)")
+        error.plot(course.times, np.hypot(*(course.drone - course.drone[0]).T[:2]), color=DRONE)
     height.plot(course.times, course.height if course.has_pad else course.drone[:, 2], color=DRONE)
     height.set(xlabel="Time (s)", ylabel="Above the pad (m)" if course.has_pad else "Up (m)", xlim=span)
     for axes in (error, height):
@@ -88,18 +94,47 @@ def _timeline(course: Course, bands: Sequence[Band], span: tuple[float, float]) 
     return figure
 
 
-def _from_above(course: Course) -> Figure:
+def _estimate(errors: Errors, span: tuple[float, float]) -> Figure:
+    figure = Figure(figsize=(12.0, 4.2))
+    layout = {"left": 0.065, "right": 0.99, "top": 0.93, "bottom": 0.12, "hspace": 0.12, "wspace": 0.18}
+    places, speeds = figure.subplots(2, 3, sharex=True, gridspec_kw=layout)
+    for axis, (name, place, speed) in enumerate(zip(("East", "North", "Up"), places, speeds)):
+        bound = 300.0 * errors.position_std[:, axis]
+        place.fill_between(errors.times, -bound, bound, color=ESTIMATE, alpha=0.15, linewidth=0)
+        place.plot(errors.times, 100.0 * errors.position[:, axis], color=ESTIMATE, linewidth=1.0)
+        # The first bounds can be far wider than all that follows.
+        reach = 1.3 * np.nanmax([1.0, 100.0 * np.abs(errors.position[:, axis]).max(), np.median(bound)])
+        place.set(title=name, ylim=(-reach, reach))
+        speed.plot(errors.times, 100.0 * errors.velocity[:, axis], color=ESTIMATE, linewidth=1.0)
+        speed.set(xlabel="Time (s)", xlim=span)
+    places[0].set_ylabel("Position (cm)")
+    speeds[0].set_ylabel("Velocity (cm/s)")
+    return figure
+
+
+def _from_above(course: Course, room: Room) -> Figure:
     figure, axes = _square("East (m)", "North (m)")
+    _draw_tables(axes, room, [0, 1])
+    for wall in room.walls:
+        axes.plot(*zip(wall.start, wall.end), color=WALL, linewidth=3.0)
+    for person in room.people:
+        axes.plot(*zip(person.start, person.end), color=PERSON, linestyle=":")
     _draw_paths(axes, course, [0, 1])
     axes.set_aspect("equal", adjustable="datalim")
     return figure
 
 
-def _from_the_side(course: Course) -> Figure:
+def _from_the_side(course: Course, room: Room) -> Figure:
     along = int(np.ptp(course.drone[:, 1]) > np.ptp(course.drone[:, 0]))
     figure, axes = _square(("East (m)", "North (m)")[along], "Up (m)")
+    _draw_tables(axes, room, [along, 2])
     _draw_paths(axes, course, [along, 2])
     return figure
+
+
+def _draw_tables(axes: Any, room: Room, columns: list[int]) -> None:
+    for centre, _, half in (table.box for table in room.tables):
+        axes.add_patch(Rectangle(tuple((centre - half)[columns]), *(2.0 * half[columns]), color=TABLE))
 
 
 def _draw_paths(axes: Any, course: Course, columns: list[int]) -> None:
@@ -107,6 +142,8 @@ def _draw_paths(axes: Any, course: Course, columns: list[int]) -> None:
     axes.plot(*pad.T, color=PAD, linewidth=3.0)
     axes.plot(*pad[np.isfinite(pad).all(axis=1)][-1:].T, "s", color=PAD, markersize=11)  # a still pad has no path
     axes.plot(*drone.T, color=DRONE)
+    if course.errors is not None:
+        axes.plot(*course.errors.path[:, columns].T, color=ESTIMATE, linewidth=0.9)
     axes.plot(*drone[0], "o", color=DRONE, markerfacecolor="white", markeredgewidth=1.8)
     if course.touchdown is not None:
         _mark_touchdown(axes, drone[course.touchdown])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import groupby
 from pathlib import Path
@@ -17,11 +17,12 @@ from alight.analysis.messages import from_camera_info, from_message, seconds
 from alight.analysis.result import RESULT_TOPIC, Result
 from alight.core import topics
 from alight.core.frames import Array
-from alight.core.records import BOTTOM, Detection, MissionStatus, PadTrack, VehicleState
+from alight.core.records import BOTTOM, Detection, Estimate, MissionStatus, PadTrack, VehicleState
 from alight.mission.landing import OUTCOMES
 from alight.perception.camera import Camera
 from alight.perception.pad import Pad
 from alight.sim.body import TRUTH, Truth
+from alight.sim.room import Room
 
 MAX_SAMPLES, MAX_SNAPSHOTS = 2400, 140
 _FINALE = 8.0  # s before the mission's end, which keep their detail however long the flight
@@ -37,7 +38,7 @@ class Snapshot(NamedTuple):
 
 @dataclass(frozen=True)
 class Recording:
-    """Each list is in order of stamp, and may be empty. The estimates are read only where there is no truth."""
+    """Each list is in order of stamp, and may be empty. States and tracks are read only where there is no truth."""
 
     namespaces: list[str]  # of every vehicle in the bag, this one first
     result: Result | None
@@ -48,6 +49,13 @@ class Recording:
     states: list[VehicleState]
     tracks: list[PadTrack]
     snapshots: list[Snapshot]
+    estimates: list[Estimate] = field(default_factory=list)  # Alight's own
+
+    @cached_property
+    def room(self) -> Room:
+        with suppress(ValueError):  # another version's room costs only its outline
+            return Room.model_validate((self.result or {}).get("room", {}))
+        return Room()
 
     @property
     def simulated(self) -> bool:
@@ -61,7 +69,7 @@ class Recording:
     @property
     def span(self) -> tuple[float, float]:
         """The first stamp and the last."""
-        series: list[list[Any]] = [self.mission, self.truths, self.states, self.tracks, self.snapshots]
+        series: list[list[Any]] = [self.mission, self.truths, self.states, self.estimates, self.tracks, self.snapshots]
         stamps = [each[index].stamp for each in series if each for index in (0, -1)] or [0.0]
         return min(stamps), max(stamps)
 
@@ -89,6 +97,7 @@ def read_recording(path: Path) -> Recording:
             states=[] if truths else _records(bag, topics.STATE, samples),
             tracks=[] if truths else _records(bag, topics.TRACK, samples),
             snapshots=_snapshots(bag, partial(thin, limit=MAX_SNAPSHOTS, end=end)),
+            estimates=_records(bag, topics.ESTIMATE, samples),
         )
 
 

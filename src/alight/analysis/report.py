@@ -12,7 +12,7 @@ import jinja2
 from alight import __version__
 from alight.analysis import plots
 from alight.analysis.animation import animate
-from alight.analysis.course import course_of
+from alight.analysis.course import Course, course_of
 from alight.analysis.recording import Recording, read_recording
 from alight.analysis.result import SUCCESSES, tasks_of
 from alight.core.errors import InputError
@@ -33,6 +33,16 @@ _STATE_COLOURS = {
     **dict.fromkeys(SUCCESSES, "#62c073"),
 }
 _TASK_COLOURS = ("#3b5bdb", "#f2a65a", "#d162a4", "#8a9a2b", "#8c5a3c", "#7fd1c7", "#5f3dc4")  # for other states
+_COLOURS = {
+    "drone": plots.DRONE,
+    "pad": plots.PAD,
+    "touchdown": plots.TOUCHDOWN,
+    "estimate": plots.ESTIMATE,
+    "wall": plots.WALL,
+    "table": plots.TABLE,
+    "person": plots.PERSON,
+}
+_ESTIMATE_FIGURES = (("Position error", "cm RMS"), ("Height error", "cm RMS"), ("Velocity error", "cm/s RMS"))
 
 # A key of the result's touchdown, its label, and its unit with the scale and decimals to show it in.
 _TOUCHDOWN_FIGURES = (
@@ -64,7 +74,7 @@ def write_report(bag: Path, out: Path) -> None:
 def _render(recording: Recording, name: str) -> str:
     first, last = (stamp - recording.origin for stamp in recording.span)
     span = first, max(last, first + 1.0)
-    visits = _visits(recording, last)
+    visits, course = _visits(recording, last), course_of(recording)
     frames = [{**still._asdict(), "jpeg": base64.b64encode(still.jpeg).decode()} for still in animate(recording)]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("alight.analysis", "templates"),
@@ -78,13 +88,14 @@ def _render(recording: Recording, name: str) -> str:
         version=__version__,
         recording=recording,
         ended=bool(visits) and visits[-1].state in OUTCOMES,
-        figures=_figures(recording, last - first),
+        course=course,
+        figures=_figures(recording, course, last - first),
         visits=visits,
         tasks=tasks_of(recording.mission, recording.origin),
         successes=SUCCESSES,
         frames=frames,
-        plots=plots.draw_plots(course_of(recording), [visit.band for visit in visits], span, recording.pad),
-        colours={"drone": plots.DRONE, "pad": plots.PAD, "touchdown": plots.TOUCHDOWN},
+        plots=plots.draw_plots(course, [visit.band for visit in visits], span, recording.pad, recording.room),
+        colours=_COLOURS,
         timeline={"span": span, "ends": plots.TIME_AXIS, "states": [(each.band.start, each.state) for each in visits]},
     )
 
@@ -101,7 +112,7 @@ def _visits(recording: Recording, last: float) -> list[_Visit]:
     return visits
 
 
-def _figures(recording: Recording, duration: float) -> list[tuple[str, str, str]]:
+def _figures(recording: Recording, course: Course, duration: float) -> list[tuple[str, str, str]]:
     """Return a label, value and unit for each headline figure. Only a simulator can measure a touchdown."""
     result = recording.result or {}
     touchdown = result.get("touchdown") or {}
@@ -110,5 +121,11 @@ def _figures(recording: Recording, duration: float) -> list[tuple[str, str, str]
         for key, label, unit, scale, decimals in _TOUCHDOWN_FIGURES
         if touchdown.get(key) is not None
     ] or [("Recorded", f"{duration:.1f}", "s")]
+    if course.errors is not None:
+        figures += [
+            (label, f"{100 * rms:.1f}", unit) for (label, unit), rms in zip(_ESTIMATE_FIGURES, course.errors.rms)
+        ]
     attempts = result.get("attempts", recording.mission[-1].attempts if recording.mission else None)
-    return figures if attempts is None else [*figures, ("Attempts", str(attempts), "")]
+    return (
+        figures if attempts is None or not (attempts or course.has_pad) else [*figures, ("Attempts", str(attempts), "")]
+    )

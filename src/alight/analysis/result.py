@@ -45,6 +45,7 @@ def result_of(simulation: Simulation, scenario: str, seed: int) -> Result:
         "world": simulation.world.name,
         "autopilot": simulation.autopilot.name,
         "tasks": tasks_of(simulation.statuses),
+        **({} if simulation.room.is_empty else {"room": simulation.room.model_dump(mode="json")}),
     }
 
 
