@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import math
-import os
-from pathlib import Path
 
 from pydantic import ValidationInfo, field_validator
 
 from alight.core.frames import Array, from_euler
-from alight.core.settings import Point, Settings, number, option
-from alight.core.share import shipped_names
+from alight.core.settings import Point, Settings, anchored, number, option
 
 
 class LaserMount(Settings):
-    position: Point = option((0.0, 0.0, 0.0), "From the body's centre: forward, left, up.", "m")
+    position: Point = option((0.0, 0.0, 0.1), "From the body's centre: forward, left, up.", "m")
     roll_deg: float = number(0.0, "°", -180, 180, "180 for a laser that hangs upside down.")
     pitch_deg: float = number(0.0, "°", -180, 180, "How far its middle beam dips.")
     yaw_deg: float = number(0.0, "°", -180, 180, "How far its middle beam points left of the nose.")
@@ -63,8 +60,4 @@ class LaserSettings(Settings):
     @field_validator("map")
     @classmethod
     def _anchor_map(cls, name: str, info: ValidationInfo) -> str:
-        """It is read by a node that does not know the folder of the file that named it."""
-        if not name or name in shipped_names("map"):
-            return name
-        path = os.path.join(info.context if isinstance(info.context, Path) else "", os.path.expanduser(name))  # noqa: PTH111, PTH118
-        return os.path.abspath(path) if "." in name or os.path.exists(path) else name  # noqa: PTH100, PTH110
+        return anchored("map", name, info)

@@ -1,0 +1,1 @@
+"""Making line maps, and running recorded scans against them."""
