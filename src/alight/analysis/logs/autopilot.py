@@ -104,7 +104,7 @@ class AutopilotLog(Log):
         start, attitude, measured = None, None, -math.inf
         for row in self.rows({topic.partition(".")[0] for topic in streams}):
             if start is None and row.topic == topics["imu"]:
-                start = row.stamp
+                start = self.start = row.stamp
             for stream in streams.get(row.topic, ()):
                 entry = self._convert(stream, row)
                 if isinstance(entry, Attitude):

@@ -44,6 +44,7 @@ class Log(ABC):
     kind: str
     candidates: dict[str, list[str]]
     delays: dict[str, float]
+    start = 0.0  # on the log's own clock, once it is being read
     recorded_settings = ""  # the JSON of the flight settings, if Alight flew it
 
     def __init__(self, path: Path, warn: Warn) -> None:

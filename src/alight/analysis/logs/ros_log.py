@@ -73,6 +73,7 @@ class RosLog(Log):
         # Stamps may count from the autopilot's boot, or be simulated. The IMU's clock is the log's.
         ahead = _ahead(next(self._bag.messages([topics["imu"]])))
         ahead = ahead if abs(ahead) > _SAME_CLOCK else 0.0
+        self.start = self._bag.start + ahead
         stamped: dict[str, bool] = {}
         for row in self._bag.messages(streams):
             if row.topic not in stamped:
