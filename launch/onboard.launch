@@ -26,6 +26,11 @@
   <arg name="front_image" default="front_camera/image_raw" doc="The topic of the front camera's images."/>
   <arg name="front_camera_info" default="front_camera/camera_info" doc="The topic of their calibration."/>
 
+  <!-- The estimator's sensors, of which it takes those that the setting `estimator.sensors` names. -->
+  <arg name="scan" default="scan" doc="The topic of the laser's scans."/>
+  <arg name="range" default="mavros/distance_sensor/rangefinder" doc="The topic of the range finder."/>
+  <arg name="flow" default="mavros/px4flow/raw/optical_flow_rad" doc="The topic of the optical flow."/>
+
   <!-- The mission is quoted twice: as one of the changes in `set`, and then as a YAML string. -->
   <arg name="_mission" value='"mission.file=\"$(arg mission)\""' unless="$(eval mission == '')"/>
   <arg name="_mission" value="" if="$(eval mission == '')"/>
@@ -61,6 +66,10 @@
     <arg name="fcu_url" value="$(arg fcu_url)"/>
     <arg name="gcs_url" value="$(arg gcs_url)"/>
   </include>
+  <!-- After MAVROS, which must keep its own names. -->
+  <remap from="scan" to="$(arg scan)"/>
+  <remap from="mavros/distance_sensor/rangefinder" to="$(arg range)"/>
+  <remap from="mavros/px4flow/raw/optical_flow_rad" to="$(arg flow)"/>
   <include file="$(find alight)/launch/stack.launch">
     <arg name="start" value="false"/>
     <arg name="out" value="$(arg out)"/>

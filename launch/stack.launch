@@ -6,6 +6,8 @@
   <arg name="view" default="true" doc="Publish TF and markers, which RViz needs."/>
   <arg name="rviz" default="false" doc="Open RViz."/>
 
+  <!-- It ends at once if the setting estimator.sensors is empty. -->
+  <node pkg="alight" type="estimator" name="estimator" output="screen"/>
   <node pkg="alight" type="perception" name="perception" output="screen"/>
   <node pkg="alight" type="image_state" name="image_state" output="screen"/>
   <node pkg="alight" type="tracker" name="tracker" output="screen"/>

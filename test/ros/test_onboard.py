@@ -32,7 +32,7 @@ def test_it_starts_all_that_the_check_looks_for(load):
     from alight.analysis.preflight.survey import NODES
 
     nodes, parameters = load()
-    assert set(nodes) == {*NODES, "camera", "settings", "view"}
+    assert set(nodes) == {*NODES, "camera", "estimator", "settings", "view"}
     assert (parameters["/camera/width"], parameters["/camera/height"]) == (640, 480)
     assert not any(node.required for node in nodes.values())
 
@@ -62,6 +62,14 @@ def test_the_front_camera_is_remapped(load):
     for name in ("perception", "recorder", "mission"):
         remaps = dict(nodes[name].remap_args)
         assert (remaps[CAMERAS["front"].image], remaps[CAMERAS["front"].info]) == ("/ahead/image", "/ahead/info")
+
+
+def test_a_sensor_is_remapped_for_the_stack_and_not_for_mavros(load):
+    nodes, _ = load("scan:=/hokuyo/scan", "range:=/sonar")
+    for name in ("estimator", "recorder"):
+        remaps = dict(nodes[name].remap_args)
+        assert (remaps["scan"], remaps["mavros/distance_sensor/rangefinder"]) == ("/hokuyo/scan", "/sonar")
+    assert "/sonar" not in dict(nodes["mavros"].remap_args).values()
 
 
 def test_an_unknown_camera_is_refused(load):

@@ -11,11 +11,13 @@ from sensor_msgs.msg import Imu as ImuMessage
 from alight.analysis.messages import to_array
 from alight.core import topics
 from alight.core.frames import from_quaternion
-from alight.core.records import Detection
+from alight.core.records import Detection, Estimate
+from alight.mission.settings import FlightSettings
 from alight.ros.mavros import Mavros, msg
 from alight.ros.node import Node
 from alight.vehicles.bridge import Bridge
 from alight.vehicles.conversions import Imu, LandingTargets, vehicle_state
+from alight.vehicles.pose_feed import PoseFeed
 
 _RATE = 25.0  # Hz
 _UNDEFINED, _ON_GROUND = 0, 1  # in mavros_msgs/ExtendedState
@@ -28,6 +30,7 @@ class BridgeNode:
         self._mavros = mavros = Mavros(node)
         self._bridge = bridge = Bridge(settings.bridge, mavros)
         self._autopilot = autopilot = bridge.autopilot
+        autopilot.sensors = settings.estimator.sensors
         self._targets = LandingTargets(settings.mount)
         self._imu: Imu | None = None
         self._detail = ""
@@ -43,6 +46,8 @@ class BridgeNode:
         node.subscribe(topics.COMMAND, lambda command: bridge.observe_command(rospy.get_time(), command))
         if settings.mission.guidance == "autopilot":
             node.subscribe(topics.DETECTION, self._on_detection)
+        if settings.bridge.pose.send:
+            self._feed_pose(node, settings)
 
     def step(self, now: float) -> None:
         status = self._bridge.step(now)
@@ -51,6 +56,28 @@ class BridgeNode:
             self._detail = status.detail
             if status.detail and now:
                 rospy.loginfo("%6.1f s  vehicle:  %s", now, status.detail)
+
+    def _feed_pose(self, node: Node, settings: FlightSettings) -> None:
+        sensors = settings.estimator.sensors
+        if not sensors:
+            rospy.logerr("bridge.pose.send is set, but there is no pose to send. Name some estimator.sensors.")
+        elif "gps" in sensors:
+            rospy.logwarn("The pose that is sent rests on the GPS: an autopilot that fuses both counts it twice.")
+        feed, said = PoseFeed(settings.bridge.pose, sensors, self._autopilot), None
+
+        def on_estimate(estimate: Estimate) -> None:
+            nonlocal said
+            if pose := feed.convert(estimate):
+                self._mavros.send_pose(pose)
+            if feed.withheld != said:
+                said = feed.withheld
+                if said:
+                    rospy.logwarn("No pose is sent to the autopilot: %s.", said)
+                else:
+                    rospy.loginfo("The pose is being sent to the autopilot.")
+
+        node.subscribe(topics.LASER_POSE, feed.observe_laser, queue=10)
+        node.subscribe(topics.ESTIMATE, on_estimate)
 
     def _on_extended_state(self, message: Any) -> None:
         if message.landed_state != _UNDEFINED:

@@ -49,7 +49,6 @@ class Client:
         self._heard = {"state": -math.inf, "vehicle": -math.inf}
         self._progress: list[MissionStatus] = []
         self._began: float | None = None
-        node.subscribe(topics.STATE, lambda state: self._hear("state", state))
         node.subscribe(topics.STATUS, lambda status: self._hear("vehicle", status))
         node.subscribe(topics.MISSION, self._progress.append, queue=100)
         node.listen(topics.SETTINGS, String, self._on_settings)
@@ -114,7 +113,10 @@ class Client:
         self._latest[name], self._heard[name] = record, time.monotonic()
 
     def _on_settings(self, message: Any) -> None:
-        self._latest["settings"] = FlightSettings.model_validate_json(message.data)
+        settings = FlightSettings.model_validate_json(message.data)
+        if "settings" not in self._latest:  # they say which state the stack flies by
+            self._node.subscribe(settings.state_topic, lambda state: self._hear("state", state))
+        self._latest["settings"] = settings
 
     def _own_progress(self) -> list[MissionStatus]:
         progress = list(self._progress)

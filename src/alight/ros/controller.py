@@ -13,8 +13,9 @@ from alight.ros.node import Node
 
 
 def main(node: Node) -> None:
-    controller = Controller(node.settings().control)
-    node.on_settings(lambda settings: controller.configure(settings.control))
+    settings = node.settings()
+    controller = Controller(settings.control)
+    node.on_settings(lambda changed: controller.configure(changed.control))
     node.subscribe(topics.STATUS, controller.observe_status)
     node.subscribe(topics.SETPOINT, controller.observe_setpoint)
     publish = node.publisher(topics.COMMAND)
@@ -26,5 +27,5 @@ def main(node: Node) -> None:
             for plot in plots:
                 plot()
 
-    node.subscribe(topics.STATE, step)
+    node.subscribe(settings.state_topic, step)
     rospy.spin()

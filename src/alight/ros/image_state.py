@@ -18,7 +18,7 @@ def main(node: Node) -> None:
         estimator.configure(settings.image_state)
 
     node.on_settings(configure)
-    node.subscribe(topics.STATE, estimator.observe_state, queue=50)
+    node.subscribe(settings.state_topic, estimator.observe_state, queue=50)
     node.subscribe(topics.DETECTION, estimator.observe_detection, queue=10)
     publish = node.publisher(topics.FEATURES)
     node.every(lambda: settings.image_state.rate, lambda now: publish(estimator.step(now)))

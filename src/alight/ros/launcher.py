@@ -15,6 +15,7 @@ from typing import Sequence
 from alight.analysis import result as results
 from alight.core.errors import InputError, quote, suggest
 from alight.core.share import shipped
+from alight.estimation.laser.linemap import load_map
 from alight.mission.plan import chosen_mission
 from alight.ros.arguments import split_assignments
 from alight.sim.choice import check_autopilot, check_world
@@ -148,6 +149,8 @@ def _fly(words: Sequence[str], with_ros: bool) -> int:
     assignments += [f'flight.mission.file="{values["mission"]}"'] if values["mission"] else []
     scenario = load_scenario(values["scenario"], assignments, values["config"])
     chosen_mission(scenario.flight)
+    if "laser" in scenario.flight.estimator.sensors:
+        load_map(scenario.flight.laser.map)
     check_world(values["world"], scenario)
     check_autopilot(autopilot, scenario)
     if values["gui"] == "true" and values["world"] != "gazebo":

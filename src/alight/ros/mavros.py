@@ -6,13 +6,15 @@ import threading
 from typing import Any, Callable
 
 import rospy
-from geometry_msgs.msg import Point, Pose, Quaternion, Vector3
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Vector3
 
+from alight.core import topics
 from alight.core.errors import InputError
 from alight.core.frames import Array
 from alight.ros.node import Node
 from alight.vehicles.conversions import LandingTarget
 from alight.vehicles.link import AttitudeTarget, Heartbeat
+from alight.vehicles.pose_feed import OutsidePose
 
 try:
     from mavros_msgs import msg, srv
@@ -38,6 +40,7 @@ class Mavros:
         self._velocity = _publisher("setpoint_raw/local", msg.PositionTarget)
         self._attitude = _publisher("setpoint_raw/attitude", msg.AttitudeTarget)
         self._target = _publisher("landing_target/raw", msg.LandingTarget)
+        self._pose = _publisher("vision_pose/pose", PoseStamped)
 
     def listen_to_heartbeats(self, handle: Callable[[Heartbeat], Any]) -> None:
         def convert(state: Any) -> None:
@@ -108,6 +111,10 @@ class Mavros:
             pose=Pose(Point(*target.position), Quaternion(w=1.0)),
             type=_VISION_FIDUCIAL,
         )
+
+    def send_pose(self, pose: OutsidePose) -> None:
+        header = self._node.header(pose.stamp, topics.WORLD_FRAME)
+        self._pose.publish(header, Pose(Point(*pose.position), Quaternion(*pose.orientation)))
 
     def _start(self, name: str, work: Callable[[], Any]) -> None:
         def run() -> None:

@@ -17,9 +17,11 @@ from alight.core.records import BOTTOM, Change, Focus, Goal, MissionStatus, Requ
 from alight.mission.cockpit import Cockpit, Order
 from alight.mission.machine import Machine
 from alight.mission.plan import chosen_mission, parse_mission
+from alight.mission.settings import FlightSettings
 from alight.mission.tasks import LandOn, Servo, Task
 from alight.ros.dispatcher import Dispatcher
 from alight.ros.node import Node
+from alight.ros.situation import require_estimate
 from alight.srv import Fly
 
 try:
@@ -39,8 +41,14 @@ _CAMERA_TIME = 2.0  # s
 
 
 class RosCockpit(Cockpit):
-    def __init__(self, node: Node) -> None:
-        for name, topic in (("state", topics.STATE), ("status", topics.STATUS), ("track", topics.TRACK)):
+    def __init__(self, node: Node, settings: FlightSettings) -> None:
+        inputs = {
+            "state": settings.state_topic,
+            "status": topics.STATUS,
+            "track": topics.TRACK,
+            "laser": topics.LASER_POSE,
+        }
+        for name, topic in inputs.items():
             node.subscribe(topic, partial(setattr, self, name))
         self._publishers = {
             Goal: node.publisher(topics.GOAL),
@@ -70,7 +78,9 @@ class RosCockpit(Cockpit):
 
 class Mission:
     def __init__(self, node: Node) -> None:
-        self._dispatcher = dispatcher = Dispatcher(RosCockpit(node), node.settings())
+        settings = node.settings()
+        self._cockpit = RosCockpit(node, settings)
+        self._dispatcher = dispatcher = Dispatcher(self._cockpit, settings)
         node.on_settings(dispatcher.configure)
         triggers = {
             "start": self._start,
@@ -87,18 +97,23 @@ class Mission:
         while start_now and (_missing_stages() or not rospy.get_time()) and not rospy.is_shutdown():
             time.sleep(_POLL)
         if start_now and not rospy.is_shutdown():
-            self._start()
+            # A simulated clock stands still until the mission begins, so no estimate can come before.
+            self._dispatcher.submit(lambda settings: _flyable(chosen_mission(settings)), replace=False)
         while not rospy.is_shutdown():
             self._dispatcher.serve(_POLL, _introspection)
 
     def _start(self) -> str:
-        self._dispatcher.submit(lambda settings: _flyable(chosen_mission(settings)), replace=False)
+        self._dispatcher.submit(lambda settings: self._checked(chosen_mission(settings), settings), replace=False)
         return "Starting."
+
+    def _checked(self, tasks: Sequence[Task] | None, settings: FlightSettings) -> Sequence[Task] | None:
+        require_estimate(self._cockpit.state, self._cockpit.now(), settings)
+        return _flyable(tasks)
 
     def _on_fly(self, request: Any) -> tuple[bool, str, Any]:
         try:
             began = self._dispatcher.submit(
-                lambda settings: _flyable(parse_mission(request.mission, settings)), replace=True
+                lambda settings: self._checked(parse_mission(request.mission, settings), settings), replace=True
             )
         except InputError as error:
             rospy.logwarn("A mission was refused: %s", error)

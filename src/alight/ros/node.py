@@ -59,10 +59,10 @@ class Node:
         kind = message_class(topic.message_type)
         return self.listen(topic.name, kind, lambda message: handle(from_message(message, topic.record)), queue)
 
-    def publisher(self, topic: topics.Topic, latch: bool = False) -> Callable[[Any], None]:
+    def publisher(self, topic: topics.Topic, latch: bool = False, queue: int = 10) -> Callable[[Any], None]:
         """Return a function that publishes a record, and does nothing with None."""
         kind = message_class(topic.message_type)
-        publisher = rospy.Publisher(topic.name, kind, queue_size=10, latch=latch, tcp_nodelay=True)
+        publisher = rospy.Publisher(topic.name, kind, queue_size=queue, latch=latch, tcp_nodelay=True)
 
         def publish(record: Any) -> None:
             if record is not None:

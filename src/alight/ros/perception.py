@@ -34,7 +34,7 @@ class Perception:
         self._publish = node.publisher(topics.DETECTION)
         self._snapshot = rospy.Publisher(topics.SNAPSHOT, CompressedImage, queue_size=5)
         self._debug = rospy.Publisher(DEBUG_IMAGE, Image, queue_size=1)
-        node.subscribe(topics.STATE, self._lookout.observe_state, queue=50)
+        node.subscribe(settings.state_topic, self._lookout.observe_state, queue=50)
         node.subscribe(topics.TRACK, self._lookout.observe_track)
         node.subscribe(topics.FOCUS, self._on_focus)
         node.on_settings(lambda changed: self._lookout.configure(changed.perception))

@@ -10,11 +10,12 @@ from alight.ros.node import Node
 
 
 def main(node: Node) -> None:
-    planner = Planner(node.settings().planner)
-    node.on_settings(lambda settings: planner.configure(settings.planner))
+    settings = node.settings()
+    planner = Planner(settings.planner)
+    node.on_settings(lambda changed: planner.configure(changed.planner))
     node.subscribe(topics.GOAL, planner.observe_goal)
     node.subscribe(topics.FEATURES, planner.observe_features)
     node.subscribe(topics.TRACK, planner.observe_track)
     publish = node.publisher(topics.SETPOINT)
-    node.subscribe(topics.STATE, lambda state: publish(planner.step(state)))
+    node.subscribe(settings.state_topic, lambda state: publish(planner.step(state)))
     rospy.spin()

@@ -14,6 +14,8 @@ from std_msgs.msg import String
 
 from alight.analysis import result as results
 from alight.analysis.bag import RECORD_TOPICS, BagWriter
+from alight.analysis.logs.messages import MESSAGE_TYPES
+from alight.analysis.sensor_topics import sensor_topics
 from alight.core import topics
 from alight.mission.settings import FlightSettings
 from alight.ros.node import Node
@@ -32,10 +34,12 @@ def main(node: Node) -> None:
     bag = BagWriter(folder / results.BAG_FILE)
     bag.write_text(topics.SETTINGS, rospy.get_time(), settings.model_dump_json())
     finished = threading.Event()
+    sensors = sensor_topics(settings.estimator.sensors)
+    recorded = {**_RECORDED, **{topic.name: MESSAGE_TYPES[kind] for kind, topic in sensors.items()}}
 
     def record(topic: str, message: Any) -> None:
-        if not finished.is_set():
-            bag.write_bytes(topic, rospy.get_time(), _RECORDED[topic], message._buff)
+        if not finished.is_set() and message._connection_header["type"] == recorded[topic]:
+            bag.write_bytes(topic, rospy.get_time(), recorded[topic], message._buff)
 
     def finish(message: Any) -> None:
         bag.write_text(results.RESULT_TOPIC, rospy.get_time(), message.data)
@@ -47,7 +51,7 @@ def main(node: Node) -> None:
             bag.write_text(topics.SETTINGS, rospy.get_time(), settings.model_dump_json())
 
     node.on_settings(record_settings)
-    for topic in _RECORDED:
+    for topic in recorded:
         node.listen(topic, rospy.AnyMsg, partial(record, topic), queue=1000)
     node.listen(results.RESULT_TOPIC, String, finish)
     while not (finished.wait(0.1) or rospy.is_shutdown()):

@@ -1,4 +1,4 @@
-"""The simulator's node: cameras, a vehicle and the clock. It runs no faster than `~speed` times real time."""
+"""The simulator's node: cameras, sensors, a vehicle and the clock. It runs no faster than `~speed` times real time."""
 
 from __future__ import annotations
 
@@ -17,11 +17,14 @@ from std_msgs.msg import String
 
 from alight.analysis.messages import to_camera_info
 from alight.analysis.result import RESULT_TOPIC, result_of
+from alight.analysis.sensor_topics import sensor_topics
 from alight.core import topics
 from alight.core.errors import InputError
-from alight.core.records import Command, Detection, Focus, Frame, Goal, Setpoint, VehicleState
+from alight.core.readings import GpsFix, GpsVelocity, Inertial, Pressure, Scan
+from alight.core.records import Command, Detection, Focus, Frame, Goal, LaserPose, Setpoint, VehicleState
 from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
+from alight.ros.sensors import ReadingPublisher
 from alight.sim.autopilot import BuiltinAutopilot
 from alight.sim.body import TRUTH
 from alight.sim.choice import firmware
@@ -33,6 +36,7 @@ _START_TIMEOUT = 90.0  # s of wall time for the other nodes to come up
 _MAX_BACKLOG = 0.02  # s
 _MAX_SILENCE = 0.05  # s of simulated time, after which a stage is late
 _PATIENCE = 0.5  # s of wall time that a late stage is waited for
+_FROM_FIRMWARE = (Inertial, GpsFix, GpsVelocity, Pressure)  # MAVROS publishes these, where there is one
 
 
 class Simulator:
@@ -44,9 +48,15 @@ class Simulator:
         self._builtin = isinstance(simulation.autopilot, BuiltinAutopilot)
         outputs = [TRUTH, *[topics.STATE, topics.STATUS] * self._builtin]
         inputs = [topics.DETECTION, topics.FOCUS, topics.MISSION, topics.GOAL, topics.SETPOINT, topics.COMMAND]
+        inputs += [topics.ESTIMATE, topics.LASER_POSE]
         for topic in (*inputs, topics.REQUEST if self._builtin else topics.STATE):
             node.subscribe(topic, self._inbox.append, queue=20)
         self._publishers = {topic.record: node.publisher(topic) for topic in outputs}
+        self._sensors = {
+            kind: ReadingPublisher(node, kind)
+            for kind in sensor_topics(simulation.settings.estimator.sensors)
+            if self._builtin or kind not in _FROM_FIRMWARE
+        }
         self._clock = rospy.Publisher("/clock", Clock, queue_size=1, latch=True, tcp_nodelay=True)
         self._images, self._infos = {}, {}
         for name in simulation.cameras:
@@ -77,19 +87,24 @@ class Simulator:
             before, records = simulation.now, simulation.step()
             due = max(due + (simulation.now - before) / speed, time.monotonic() - _MAX_BACKLOG)
             time.sleep(max(0.0, due - time.monotonic()))
-            if records:
+            # A tick wakes every node, which the IMU alone is not worth.
+            if any(not isinstance(record, Inertial) for record in records):
                 self._publish_clock()
             for record in records:
                 if isinstance(record, Frame):
                     self._publish_frame(record)
-                else:
+                elif type(record) in self._publishers:
                     self._publishers[type(record)](record)
+                elif type(record) in self._sensors:
+                    self._publish_reading(record)
 
     def _stack_is_up(self) -> bool:
         # Perception need not listen to a camera until it is told to look through it.
-        watched = any(image.get_num_connections() for image in self._images.values())
+        watched = not self._images or any(image.get_num_connections() for image in self._images.values())
+        # The estimator and the recorder
+        sensed = all(sensor.publisher.get_num_connections() >= 2 for sensor in self._sensors.values())
         flying = any(not isinstance(record, Focus) for record in self._inbox.copy())
-        return bool(flying and watched and self.result.get_num_connections())
+        return bool(flying and watched and sensed and self.result.get_num_connections())
 
     def _hear_stack(self) -> None:
         """Take what has come, and hold the clock for a stage that is late.
@@ -103,8 +118,8 @@ class Simulator:
                 record = self._inbox.popleft()
                 if isinstance(record, (VehicleState, Goal, Setpoint, Command)):
                     self._due[type(record)] = now + _MAX_SILENCE
-                elif isinstance(record, Detection):
-                    self._due.pop(Detection, None)
+                elif isinstance(record, (Detection, LaserPose)):
+                    self._due.pop(type(record), None)
                 if self._builtin or not isinstance(record, Command):
                     self._simulation.receive(record)
             late = [kind for kind, due in self._due.items() if due < now]
@@ -116,6 +131,11 @@ class Simulator:
 
     def _publish_clock(self) -> None:
         self._clock.publish(rospy.Time(nsecs=max(1, round(self._simulation.now * 1e9))))  # zero means no clock
+
+    def _publish_reading(self, reading: Any) -> None:
+        if isinstance(reading, Scan):
+            self._due.setdefault(LaserPose, self._simulation.now + _MAX_SILENCE)
+        self._sensors[type(reading)](reading)
 
     def _publish_frame(self, frame: Frame) -> None:
         header = self._node.header(frame.stamp, topics.CAMERAS[frame.camera].frame)

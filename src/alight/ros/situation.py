@@ -43,6 +43,15 @@ def require_movable(status: VehicleStatus | None) -> None:
         raise RefusedError(f"{MODES[status.mode]}. {_MENDS[status.mode]}")
 
 
+def require_estimate(state: VehicleState | None, now: float, settings: FlightSettings) -> None:
+    """Refuse to fly by an estimator that gives nothing."""
+    if settings.state_source == "estimator" and (state is None or abs(now - state.stamp) > MAX_AGE):
+        sensors = ", ".join(("imu", *settings.estimator.sensors))
+        mend = f"Check that its node runs and hears its sensors ({sensors})"
+        mend += ", and that laser.initial is where the vehicle stands" * ("laser" in settings.estimator.sensors)
+        raise RefusedError(f"state_source is estimator, and the estimator gives nothing. {mend}.")
+
+
 def has_ended(mission: MissionStatus) -> bool:
     """Tell an outcome, such as `landed`, from a state, such as `DESCEND`."""
     return mission.state in OUTCOMES
@@ -64,7 +73,7 @@ class Situation:
 
     @property
     def origin(self) -> Array:
-        """The take-off place in the autopilot's frame; NaN until a mission has flown."""
+        """The take-off place in the state's frame; NaN until a mission has flown."""
         return np.full(3, np.nan) if self.mission is None else self.mission.origin
 
     @property

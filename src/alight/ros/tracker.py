@@ -14,6 +14,6 @@ def main(node: Node) -> None:
     tracker = PadTracker(settings.tracker, settings.mount, settings.front_mount)
     node.on_settings(lambda changed: tracker.configure(changed.tracker))
     publish = node.publisher(topics.TRACK)
-    node.subscribe(topics.STATE, tracker.observe_state, queue=50)
+    node.subscribe(settings.state_topic, tracker.observe_state, queue=50)
     node.subscribe(topics.DETECTION, lambda detection: publish(tracker.observe_detection(detection)), queue=10)
     rospy.spin()

@@ -48,7 +48,7 @@ class View:
         node.subscribe(topics.FOCUS, self._on_focus)
         node.subscribe(topics.TRACK, self._on_track)
         node.subscribe(topics.MISSION, self._on_mission)
-        node.subscribe(topics.STATE, self._on_state)
+        node.subscribe(settings.state_topic, self._on_state)
 
     def _on_focus(self, focus: Focus) -> None:
         pad = Pad.model_validate_json(focus.pad) if focus.pad else self._deck_pad

@@ -1,0 +1,81 @@
+"""The navigation sensors' readings over topics, whether or not the packages of their messages are installed."""
+
+from __future__ import annotations
+
+from functools import lru_cache, partial
+from typing import Any, Callable, Sequence
+
+import rospy
+from genpy.dynamic import generate_dynamic
+from std_msgs.msg import Header
+
+from alight.analysis.logs.messages import MESSAGE_TYPES, message_from, reading_from
+from alight.analysis.sensor_topics import FLOW_FIELDS, SENSOR_TOPICS, sensor_topics
+from alight.core.readings import Flow, Reading, Scan
+from alight.ros.node import Node, message_class
+
+_QUEUE = 2000  # seconds of any IMU: a sample that is dropped is an acceleration that is never integrated
+_BUFFER = 2**20  # bytes
+_SILENCE = 2.0  # s
+
+
+@lru_cache(maxsize=None)
+def _class_of(message_type: str) -> Any:
+    if message_type != MESSAGE_TYPES[Flow]:
+        return message_class(message_type)
+    definition = f"{FLOW_FIELDS}\n{'=' * 80}\nMSG: std_msgs/Header\n{Header._full_text}"
+    return generate_dynamic(message_type, definition)[message_type]
+
+
+class ReadingPublisher:
+    """Publishes one kind of reading, as a sensor's driver would. It is also the Factory of its messages."""
+
+    def __init__(self, node: Node, kind: type) -> None:
+        self.header, self._topic = node.header, SENSOR_TOPICS[kind]
+        message_type = _class_of(MESSAGE_TYPES[kind])
+        self.publisher = rospy.Publisher(self._topic.name, message_type, queue_size=_QUEUE, tcp_nodelay=True)
+
+    def message(self, message_type: str, **fields: Any) -> Any:
+        return _class_of(message_type)(**fields)
+
+    def __call__(self, reading: Reading) -> None:
+        self.publisher.publish(message_from(reading, self, self._topic.frame))
+
+
+class Sensors:
+    """Hands each reading to `handle`, on its topic's own thread and without the node's lock."""
+
+    def __init__(self, sensors: Sequence[str], handle: Callable[[Any], None]) -> None:
+        self._handle, self._topics = handle, sensor_topics(sensors)
+        self._heard: dict[type, float] = {}
+        self._unusable: dict[type, str] = {}
+        self._silent: set[type] = set()
+        for kind, topic in self._topics.items():
+            _class_of(MESSAGE_TYPES[kind])  # now, rather than while its first reading grows old
+            queue = 1 if kind is Scan else _QUEUE  # a localizer that falls behind skips to the newest scan
+            hear = partial(self._hear, kind)
+            rospy.Subscriber(topic.name, rospy.AnyMsg, hear, queue_size=queue, buff_size=_BUFFER, tcp_nodelay=True)
+
+    def watch(self, now: float) -> None:
+        """Say which sensors have gone silent, and which are back."""
+        if not now:  # there is no clock yet
+            return
+        for kind, topic in self._topics.items():
+            silent, name = now - self._heard.setdefault(kind, now) > _SILENCE, rospy.resolve_name(topic.name)
+            if silent and kind not in self._silent:
+                cause = self._unusable.get(kind) or "Start its driver, or remap the topic."
+                rospy.logwarn("The %s is silent: no reading on %s for %g s. %s", topic.sensor, name, _SILENCE, cause)
+                self._silent.add(kind)
+            elif not silent and kind in self._silent:
+                rospy.loginfo("The %s is heard, on %s.", topic.sensor, name)
+                self._silent.discard(kind)
+
+    def _hear(self, kind: type, raw: Any) -> None:
+        message_type = raw._connection_header["type"]  # as AnyMsg, so that a wrong type can be named
+        if message_type != MESSAGE_TYPES[kind]:
+            self._unusable[kind] = f"It carries {message_type}: remap it to a topic of {MESSAGE_TYPES[kind]}."
+        elif not (reading := reading_from(_class_of(message_type)().deserialize(raw._buff), message_type)):
+            self._unusable[kind] = "Its messages have no fix, or no attitude."
+        elif not rospy.is_shutdown():
+            self._heard[kind], self._unusable[kind] = rospy.get_time(), ""
+            self._handle(reading)
