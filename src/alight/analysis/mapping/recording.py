@@ -55,7 +55,9 @@ def in_order_of_need(bag: Bag, scans: str, others: Collection[str]) -> Iterator[
             yield Recorded(topic, value)
         reached = min(latest.values(), default=math.inf)
         while waiting and (
-            waiting[0].stamp <= reached or waiting[-1].stamp > waiting[0].stamp + MAX_GAP or len(waiting) > _MAX_WAITING
+            waiting[0].stamp <= reached
+            or abs(waiting[-1].stamp - waiting[0].stamp) > MAX_GAP
+            or len(waiting) > _MAX_WAITING
         ):
             yield Recorded(scans, waiting.popleft())
     yield from (Recorded(scans, scan) for scan in waiting)

@@ -75,28 +75,32 @@ def choose_topics(bag: Bag, scan: str, odometry: str, imu: str, reference: str) 
 def track(bag: Bag, topics: Topics, line_map: LineMap, settings: LaserSettings, warn: Warn) -> Iterator[Row]:
     """Yield a row for each scan. Its time is from the first scan's stamp."""
     frames = Frames(bag, topics.odometry)
-    localizer, reference = Localizer(with_mount(settings, frames, topics.scan, warn), line_map), Trail()
+    localizer = Localizer(with_mount(settings, frames, topics.scan, warn), line_map)
     body_from_imu = frames.body_from(frames.frame_of(topics.imu)) if topics.imu else None
-    others = {topic for topic in topics[1:] if topic}
-    start, silent = None, set(others)
-    for topic, value in in_order_of_need(bag, topics.scan, others):
-        silent.discard(topic)
-        if topic == topics.odometry:
-            localizer.observe_odometry(value.stamp, value.x, value.y, euler_of(value.orientation)[0])
-        if topic == topics.reference:
-            reference.add(value.stamp, euler_of(value.orientation)[0], value.x, value.y)
-        if topic == topics.imu:
-            localizer.observe_inertial(_on_body(value, body_from_imu))
-        if topic == topics.scan:
-            start, began = value.stamp if start is None else start, time.process_time()
-            found = localizer.locate(value)
-            cpu = time.process_time() - began
-            (x, y, yaw), covariance = localizer.belief
-            known = reference.at(value.stamp)
-            pose, truth = np.array([x, y, wrap(yaw)]), np.full(3, math.nan) if known is None else known[[1, 2, 0]]
-            yield Row(value.stamp - start, pose, np.sqrt(np.diag(covariance)), found.walls, found.matches, truth, cpu)
-    for topic in sorted(silent):
-        warn(f"{topic} gave no {'attitude' if topic == topics.imu else 'pose'}, so it was not used.")
+    trails = {topic: Trail() for topic in (topics.odometry, topics.imu, topics.reference) if topic}
+    start, scans, missed = None, 0, dict.fromkeys(trails, 0)
+    for topic, value in in_order_of_need(bag, topics.scan, trails):
+        if topic != topics.scan:
+            yaw = euler_of(value.orientation)[0]
+            trails[topic].add(value.stamp, yaw, *(() if topic == topics.imu else (value.x, value.y)))
+            if topic == topics.odometry:
+                localizer.observe_odometry(value.stamp, value.x, value.y, yaw)
+            elif topic == topics.imu:
+                localizer.observe_inertial(_on_body(value, body_from_imu))
+            continue
+        start, scans, began = value.stamp if start is None else start, scans + 1, time.process_time()
+        found = localizer.locate(value)
+        cpu = time.process_time() - began
+        known = {other: trail.at(value.stamp) for other, trail in trails.items()}
+        missed = {other: count + (known[other] is None) for other, count in missed.items()}
+        reference = known.get(topics.reference or "")
+        truth = np.full(3, math.nan) if reference is None else reference[[1, 2, 0]]
+        (x, y, yaw), covariance = localizer.belief
+        pose, deviations = np.array([x, y, wrap(yaw)]), np.sqrt(np.diag(covariance))
+        yield Row(value.stamp - start, pose, deviations, found.walls, found.matches, truth, cpu)
+    for topic, count in missed.items():
+        if count:
+            warn(f"{topic} has no {'attitude' if topic == topics.imu else 'pose'} for {count} of {scans} scans.")
 
 
 def _on_body(inertial: Inertial, body_from_imu: Array | None) -> Inertial:

@@ -25,10 +25,12 @@ _SURPRISE_COST = 0.01  # of a score, for each unit of squared Mahalanobis distan
 _CONTENDER = 0.1  # a pose that ranks within this of the best is refined too
 _TIE = 0.03  # and if it then scores within this, the scan cannot tell them apart
 _SAME_POSE = np.array([0.2, 0.2, 0.1])  # m, m, rad
+_ELSEWHERE = 6.0  # σ
 _WIDE = 0.35  # m: with a larger deviation, nobody can say which walls are hidden
 _TRIES, _TRIES_WIDE = 2, 5
 _WIDE_AGREEMENT = 0.7  # among so many poses, some fit fairly well by chance
-_DOUBT = np.array([0.15, 0.15, 0.05])  # m, m, rad: added to the deviations when the map contradicts a scan
+# Added to the deviations each time that the map contradicts a scan.
+_DOUBT, _HEADING_DOUBT, _GUESSED_HEADING_DOUBT = 0.15, 0.005, 0.05  # m, rad, rad
 
 
 class Localizer:
@@ -78,7 +80,7 @@ class Localizer:
         fit = self._search(sweep, lines)
         if fit is None:
             if lines:
-                self._doubt(heading=now.attitude is None)
+                self._doubt(by_imu=now.attitude is not None)
             return self._lost(scan)
 
         covariance = np.linalg.inv(np.linalg.inv(self.belief.covariance) + fit.information)
@@ -103,7 +105,7 @@ class Localizer:
                 break
             start = poses[ranks.argmax()]
             fit = refine(sweep, start, self._faces, prior, self._settings.noise, self._accuracy)
-            if fit and self._credible(fit, wide):
+            if fit and self._credible(fit, len(sweep.points), wide):
                 scored.append((fit.score - _SURPRISE_COST * float(prior.surprise(fit.pose)), fit))
             others = _apart(poses, start)
             poses, ranks = poses[others], ranks[others]
@@ -120,17 +122,20 @@ class Localizer:
         faces = self._faces.around(laser, reach, slack) if wide else view_from(laser, self._faces, reach + slack).faces
         return np.vstack([prior.pose, propose(lines, faces, prior, self._accuracy, gate)])
 
-    def _credible(self, fit: Fit, wide: bool) -> bool:
+    def _credible(self, fit: Fit, returns: int, wide: bool) -> bool:
         needed = max(self._settings.min_agreement, _WIDE_AGREEMENT if wide else 0.0)
+        # Any one wall fits any other, so in a wide search it must be nearly all that is seen.
+        beams = returns if wide and fit.directions == 1 else fit.hits + fit.blocked + fit.through
         return (
-            fit.hits >= max(_MIN_HITS, needed * (fit.hits + fit.blocked + fit.through))
+            fit.hits >= max(_MIN_HITS, needed * beams)
             and fit.through <= _MAX_THROUGH * fit.hits
-            and self.belief.surprise(fit.pose) <= 3.0 * self._settings.gate**2
+            and self.belief.surprise(fit.pose) <= len(fit.pose) * self._settings.gate**2
         )
 
-    def _doubt(self, heading: bool) -> None:
+    def _doubt(self, by_imu: bool) -> None:
         """Widen the next search: the prediction may be wrong by more than its covariance says."""
-        deviations = np.sqrt(np.diag(self.belief.covariance)) + _DOUBT * (1.0, 1.0, 1.0 if heading else 0.1)
+        doubt = (_DOUBT, _DOUBT, _HEADING_DOUBT if by_imu else _GUESSED_HEADING_DOUBT)
+        deviations = np.sqrt(np.diag(self.belief.covariance)) + doubt
         self.belief = Belief(self.belief.pose, np.diag(deviations**2))
 
     def _bounded(self, belief: Belief) -> Belief:
@@ -156,4 +161,4 @@ def _apart(poses: Array, pose: Array) -> Array:
 def _contradicts(fit: Fit, best: Fit) -> bool:
     """Return whether a fit is elsewhere, in a direction that the best one claims to know."""
     offset = Belief(best.pose, np.eye(3)).offsets(fit.pose)
-    return bool(_apart(fit.pose, best.pose)) and offset @ best.information @ offset > 100.0
+    return bool(_apart(fit.pose, best.pose)) and offset @ best.information @ offset > _ELSEWHERE**2

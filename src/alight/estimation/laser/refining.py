@@ -16,7 +16,7 @@ _WIDTHS = (3.0, 2.0, 1.3, 1.0, 1.0)  # of the band in which points count, round 
 _BAND = 4.0  # σ
 _THROUGH = 0.25  # m past a wall
 _SURE_RANGE = 0.9  # of the laser's: a wall within it should give a return
-_ABSENT = 0.75  # a wall is not there if this share of the beams that reach it go on
+_ABSENT = 0.5  # a wall is not there if this share of the beams that reach it go on
 _MIN_BEAMS, _MIN_SHARE = 3.0, 0.015  # what it takes to fix a direction, in beams square on to it
 
 
@@ -70,6 +70,10 @@ def refine(sweep: Sweep, start: Array, faces: Faces, prior: Belief, noise: float
     reduced = fixed @ information @ fixed.T
     pose = pose - fixed.T @ np.linalg.solve(reduced, fixed @ (gradient + information @ (pose - last)))
 
+    # Neighbouring walls were surveyed together, so they also err together: by a shift, and by a turn as large.
+    shared = accuracy**2 * np.diag([1.0, 1.0, weights.sum() / (weights @ (arms**2).sum(axis=1))])
+    information = fixed.T @ np.linalg.inv(np.linalg.inv(reduced) + fixed @ shared @ fixed.T) @ fixed
+
     _, ends, returned = _follow(sweep, view, pose)
     hit = np.zeros(len(sweep.bearings), bool)
     hit[sweep.returned] = distances < band
@@ -77,7 +81,7 @@ def refine(sweep: Sweep, start: Array, faces: Faces, prior: Belief, noise: float
     blocked, through = int((missed & (ends <= 0)).sum()), int((missed & (ends > 0)).sum())
     score = (weights.sum() - through) / len(weights)
     walls = int((support >= _MIN_BEAMS).sum())
-    return Fit(pose, fixed.T @ reduced @ fixed, 2 - len(loose), walls, int(hit.sum()), blocked, through, score)
+    return Fit(pose, information, 2 - len(loose), walls, int(hit.sum()), blocked, through, score)
 
 
 def _aimed(sweep: Sweep, view: View, pose: Array) -> Array:
