@@ -18,6 +18,7 @@ _BETTER = {"baro": ("range",), "gps_altitude": ("range", "baro"), "gps_climb": (
 _OFFSETS = {"baro": at.BARO, "gps_altitude": at.GPS_Z}
 _OFFSET_TIME = 5.0  # s
 _LONGEST = 4.0  # s; gains stay those of this interval after a longer one
+_SHAKEN = 1.0  # m/s
 _VERTICAL_DRIFT = 0.02  # m/s²/√s, at least: here one bias also has to stand for the error of scale
 
 
@@ -53,6 +54,8 @@ class FixedGain(Belief):
 
     def _spread_from(self, earlier: Belief) -> None:
         dt = self.moment.stamp - earlier.moment.stamp
+        if self.moment.doubt - earlier.moment.doubt > _SHAKEN**2:
+            self.loosen(UNKNOWN_SPEED, at.VX, at.VY, at.VZ)
         variances = self._variances = self._variances.copy()
         for axis in (X, Y, Z):
             speed = math.sqrt(variances[at.VX + axis]) + self.settings.imu.bias * dt

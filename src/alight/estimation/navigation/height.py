@@ -45,15 +45,18 @@ def fuse_climb(belief: Belief, climb: float, deviation: float) -> Outcome:
 def _fuse_altitude(
     belief: Belief, channel: str, offset: int, height: float, deviation: float, gate: float, patience: float
 ) -> Outcome:
-    """A jump that lasts is the sensor's own, as when a door opens, and so goes into its offset."""
+    """A jump that lasts is the sensor's own, as when a door opens, if another vouches for the height."""
     value = height - belief.mean[Z] - belief.mean[offset]
     residual = Residual(channel, np.array([value]), _OVER[offset], np.array([[deviation**2]]))
     if channel not in belief.believed:
         return anchor(belief, residual, _AXES, offset)
     outcome = judge(belief, residual, _AXES, gate, patience)
     if outcome.verdict is Verdict.RESET:
-        belief.adopt(residual, offset)
-        belief.loosen(_LOST_CLIMB, at.VZ)
+        if any(belief.age(other) < 1.0 for other in ("range", "baro", "gps_altitude") if other != channel):
+            belief.adopt(residual, offset)
+        else:
+            belief.adopt(residual, Z)
+            belief.loosen(_LOST_CLIMB, at.VZ)
     return outcome
 
 

@@ -20,6 +20,7 @@ _FIX = np.array([row((X, 1.0), (at.GPS_X, 1.0)), row((Y, 1.0), (at.GPS_Y, 1.0))]
 _POSE = np.array([row((X, 1.0)), row((Y, 1.0)), row((at.HEADING, 1.0))])
 _PAIR = np.eye(2)
 _VELOCITY_PATIENCE = 0.2  # of that with a fix: a wrong velocity soon does more harm than a wrong position
+_TELLING_SPEED = 1.0  # m/s; below it, the slow errors of GPS would pass for errors of heading and scale
 _LOST_SPEED = 1.0  # m/s
 _FLOW_MAX_TILT = math.cos(math.radians(45.0))
 _UNKNOWN_INFORMATION = 1.0  # 1/m²
@@ -81,8 +82,12 @@ def fuse_velocity(belief: Belief, reading: GpsVelocity) -> list[Outcome]:
         mean = belief.mean.tolist()
         cos, sin = math.cos(mean[at.HEADING]), math.sin(mean[at.HEADING])
         vx, vy = cos * mean[at.VX] - sin * mean[at.VY], sin * mean[at.VX] + cos * mean[at.VY]
+        fast = math.hypot(vx, vy) > _TELLING_SPEED
         rows = np.array(
-            [row((at.VX, cos), (at.VY, -sin), (at.HEADING, -vy)), row((at.VX, sin), (at.VY, cos), (at.HEADING, vx))]
+            [
+                row((at.VX, cos), (at.VY, -sin), (at.HEADING, -vy * fast)),
+                row((at.VX, sin), (at.VY, cos), (at.HEADING, vx * fast)),
+            ]
         )
         residual = Residual("gps_velocity", np.array([east - vx, north - vy]), rows, _PAIR * deviation**2)
         outcomes.append(judge(belief, residual, ("vx", "vy"), gps.gate, gps.patience * _VELOCITY_PATIENCE))
@@ -119,7 +124,10 @@ def fuse_flow(belief: Belief, reading: tuple[Flow, float, float, float]) -> list
     kx, ky = scale_x / distance, -scale_y / distance
     rows = np.zeros((2, SIZE))
     rows[:, at.VX : at.TILT_X] = (kx * b, kx * e, kx * h), (ky * a, ky * d, ky * g)
-    rows[0, at.SCALE_X], rows[1, at.SCALE_Y] = left, -forward
+    vouched = min(belief.age("gps_velocity"), belief.age("gps"), belief.age("laser")) < 1.0
+    # Against the accelerometer alone, errors of attitude would be learnt as scale.
+    if vouched and math.hypot(vx, vy) > _TELLING_SPEED:
+        rows[0, at.SCALE_X], rows[1, at.SCALE_Y] = left, -forward
     about_x, about_y = flow.flow.tolist()
     values = np.array([about_x / flow.duration - p - scale_x * left, about_y / flow.duration - q + scale_y * forward])
     variance = (settings.noise / min(flow.quality, 1.0)) ** 2 + (forward**2 + left**2) * (doubt / distance) ** 2
@@ -127,7 +135,7 @@ def fuse_flow(belief: Belief, reading: tuple[Flow, float, float, float]) -> list
     outcome = judge(belief, residual, ("x", "y"), settings.gate, settings.patience)
     if outcome.verdict is Verdict.RESET:
         # Over water or a moving deck the flow is wrong for long, so it never overrules a sensor that is believed.
-        if min(belief.age("gps_velocity"), belief.age("gps"), belief.age("laser")) < 1.0:
+        if vouched:
             return [outcome._replace(verdict=Verdict.REJECTED)]
         belief.adopt(residual, at.VX, at.VY)
     return [outcome]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from typing import NamedTuple, Tuple
 
@@ -13,6 +14,8 @@ Rotation = Tuple[Vector, Vector, Vector]
 
 _ZERO = (0.0, 0.0, 0.0)
 _GAP = 0.25  # s; between samples further apart, the acceleration is unknown
+_GAP_NOISE = 2.0  # m/s²/√Hz, of the motion meanwhile
+_SHOCK = 30.0  # m/s²; a blow is shorter than a sample or beyond the scale, so all of its effect is in doubt
 
 
 class Moment(NamedTuple):
@@ -22,7 +25,7 @@ class Moment(NamedTuple):
     position: Vector
     velocity: Vector
     turn: Vector
-    blind: float  # seconds spent in gaps
+    doubt: float  # the variance that gaps and blows have added to the velocity
     world_from_body: Rotation
 
 
@@ -63,12 +66,14 @@ class Inertia:
     def add(self, sample: Inertial) -> None:
         """Take a sample that is later than the last."""
         rotation, acceleration, rates = _read(sample)
-        stamp, position, velocity, turn, blind, _ = self.now
+        stamp, position, velocity, turn, doubt, _ = self.now
         dt = sample.stamp - stamp
         gap = dt > _GAP
+        size = math.hypot(*acceleration)
+        doubt += _GAP_NOISE**2 * dt if gap else (size * dt) ** 2 * (size > _SHOCK)
         faster = velocity if gap else _sum(_sum(velocity, self._acceleration, dt / 2.0), acceleration, dt / 2.0)
         position = _sum(_sum(position, velocity, dt / 2.0), faster, dt / 2.0)
-        self.now = Moment(sample.stamp, position, faster, _sum(turn, rates, dt), blind + dt * gap, rotation)
+        self.now = Moment(sample.stamp, position, faster, _sum(turn, rates, dt), doubt, rotation)
         self._acceleration = acceleration
         self._moments.append(self.now)
         self._stamps.append(sample.stamp)
@@ -89,7 +94,7 @@ class Inertia:
             _sum(before.position, _mix(before.velocity, velocity, 0.5), dt),
             velocity,
             _mix(before.turn, after.turn, share),
-            before.blind + (after.blind - before.blind) * share,
+            before.doubt + (after.doubt - before.doubt) * share,
             (_mix(old[0], new[0], share), _mix(old[1], new[1], share), _mix(old[2], new[2], share)),
         )
 

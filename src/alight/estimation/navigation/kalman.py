@@ -12,7 +12,7 @@ from alight.estimation.navigation.belief import SIZE, UNKNOWN_SPEED, Belief, Res
 from alight.estimation.navigation.inertia import Moment
 from alight.estimation.navigation.settings import EstimatorSettings
 
-_BLIND_NOISE = 2.0  # m/s²/√Hz, of the motion in a gap between IMU samples
+_LEVEL_BIAS = 0.2  # the share of a sideways bias that shows: the autopilot levels itself by the same accelerometer
 _SCALE_DRIFT = 0.01  # of the scale's first error, per √s
 _GPS_ALTITUDE_DRIFT = 0.03  # m/√s
 
@@ -55,7 +55,7 @@ class Kalman(Belief):
         imu, deviations = settings.imu, np.zeros(SIZE)
         deviations[at.VX : at.TILT_X] = UNKNOWN_SPEED, UNKNOWN_SPEED, UNKNOWN_SPEED / 5.0
         deviations[list(_TILTS)] = GRAVITY * math.radians(imu.tilt_error_deg)
-        deviations[list(_BIASES)] = imu.bias
+        deviations[list(_BIASES)] = imu.bias * _LEVEL_BIAS, imu.bias * _LEVEL_BIAS, imu.bias
         deviations[at.HEADING] = math.radians(imu.heading_error_deg)
         deviations[[at.SCALE_X, at.SCALE_Y]] = settings.flow.scale_error
         self.covariance: Array = np.diag(deviations**2)
@@ -90,7 +90,7 @@ class Kalman(Belief):
         ))
         # fmt: on
 
-        speed = imu.noise**2 * dt + _BLIND_NOISE**2 * (self.moment.blind - earlier.moment.blind)
+        speed = imu.noise**2 * dt + max(self.moment.doubt - earlier.moment.doubt, 0.0)
         place, both = speed * dt * dt / 3.0, speed * dt / 2.0
         tilt = (GRAVITY * math.radians(imu.tilt_error_deg)) ** 2 * (1.0 - kept * kept)
         bias, scale = imu.bias_drift**2 * dt, (_SCALE_DRIFT * settings.flow.scale_error) ** 2 * dt
@@ -99,7 +99,8 @@ class Kalman(Belief):
         noise = np.zeros((SIZE, SIZE))
         # fmt: off
         noise.put(_NOISE, (
-            place, place, place, speed, speed, speed, tilt, tilt, bias, bias, bias,
+            place, place, place, speed, speed, speed, tilt, tilt,
+            bias * _LEVEL_BIAS**2, bias * _LEVEL_BIAS**2, bias,
             math.radians(imu.heading_drift_deg) ** 2 * dt, scale, scale, settings.baro.drift**2 * dt,
             ground, ground, _GPS_ALTITUDE_DRIFT**2 * dt,
             both * cos, both * cos, -both * sin, -both * sin, both * sin, both * sin, both * cos, both * cos,

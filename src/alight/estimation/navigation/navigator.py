@@ -28,6 +28,8 @@ __all__ = ["Innovation", "Navigator", "Verdict"]
 
 _JUMP = 1.0  # s; a stamp further than this from the IMU's last is not of the same stretch of time
 _CONFIRMING = 3  # IMU samples in a row that show that time has jumped
+_KNOWN_SPEED = 0.8  # m/s
+_FIRST_WAIT = 2.0  # s
 _BARO_SPAN = 0.09  # s; a faster barometer is averaged
 _STAMP_ROUNDING = 1e-6  # s
 _MAX_FORCE, _MAX_RATE, _MAX_SPEED = 500.0, 100.0, 1000.0  # beyond any sensor's scale
@@ -84,6 +86,7 @@ class Navigator:
         self._strays: list[float] = []
         self._pressures: dict[float, float] = {}
         self._averaged = -math.inf
+        self._first_heard = math.inf
 
     def configure(self, settings: EstimatorSettings) -> None:
         """Take new settings in flight. The position carries on, unless the laser is added or removed."""
@@ -116,7 +119,7 @@ class Navigator:
         timeline.update()
         belief = timeline.belief
         if self._output is None:
-            if not belief.believed or ("laser" in self._settings.sensors and "laser" not in belief.believed):
+            if not self._is_ready(belief, sample.stamp):
                 return None
             self._output = Output(belief, sample.stamp)
         return self._output.estimate(belief, timeline.inertia.now, sample, self._settings)
@@ -127,6 +130,14 @@ class Navigator:
             return None
         self._timeline.settle()
         return self._timeline.belief.advanced(self._timeline.inertia.now)
+
+    def _is_ready(self, belief: Belief, now: float) -> bool:
+        """Wait for the velocity. Outdoors, if that is long in coming, give the height alone."""
+        sensors, moving = self._settings.sensors, belief.has_horizontal and belief.variance(at.VX) < _KNOWN_SPEED**2
+        if "laser" in sensors:
+            return moving and "laser" in belief.believed
+        self._first_heard = min(self._first_heard, now) if belief.believed else math.inf
+        return moving or now - self._first_heard >= (_FIRST_WAIT if {"gps", "flow"} & set(sensors) else 0.0)
 
     def _file(self, reading: Any, sensor: str, model: Model, timeline: Timeline) -> str:
         """Put a reading on the timeline, or say why not."""

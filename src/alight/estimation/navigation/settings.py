@@ -42,14 +42,14 @@ class ImuSettings(Settings):
 class GpsSettings(Settings):
     noise: float = number(1.0, "m", 0.005, 100, "The horizontal deviation of a fix, unless the receiver says more.")
     vertical_noise: float = number(3.0, "m", 0.005, 1000, "The same for its altitude.")
-    velocity_noise: float = number(0.2, "m/s", 0.005, 10, "The same for its velocity; twice this for the climb.")
+    velocity_noise: float = number(0.4, "m/s", 0.005, 10, "The same for its velocity; twice this for the climb.")
     gate: float = _gate()
     patience: float = _patience(15.0)
     delay: float = _delay()
 
 
 class FlowSettings(Settings):
-    noise: float = number(0.08, "rad/s", 0.001, 10, "The deviation of the flow at full quality.")
+    noise: float = number(0.04, "rad/s", 0.001, 10, "The deviation of the flow at full quality.")
     min_quality: float = number(0.2, "", 0.01, 1, "Poorer flow is not used. Above it, noise is divided by quality.")
     scale_error: float = number(0.05, "", 0, 0.5, "How far from 1 its scale may be.")
     min_distance: float = number(0.3, "m", 0.01, 10, "Nearer the ground than this, it is out of focus and weak.")
