@@ -107,9 +107,8 @@ class Kalman(Belief):
             both, both,
         ))
         # fmt: on
-        # Transposing it at each step keeps rounding from building up on one side of the diagonal.
         noise += transition.dot(transition.dot(self.covariance).T)
-        self.covariance = noise
+        self.covariance = (noise + noise.T) * 0.5  # or else each update would amplify what rounding leaves lopsided
 
     def variance(self, index: int) -> float:
         return max(float(self.covariance[index, index]), 0.0)
