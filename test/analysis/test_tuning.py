@@ -77,11 +77,16 @@ def test_no_model_is_made_of_an_axis_that_was_not_stepped_or_did_not_follow():
         identify(Log(fly("vertical_speed").log.states, log.commands), EAST, control)
 
 
+def test_a_gentle_yaw_step_starts_from_its_first_heading():
+    out, _ = fly("yaw", ["flight.control.yaw.kp=0.1"]).estimated
+    assert (out[0], out[-1]) == pytest.approx((0.0, 1.0 - math.exp(-0.1 * 4.0)), abs=0.02)
+
+
 def test_gains_too_gentle_to_show_the_vehicle_are_still_tuned():
-    scenario = load_scenario("calm", ["flight.control.yaw.kp=0.1"])
-    [yaw] = tune_in_simulation(scenario, 0, {MODULES["yaw"]: Limits(10.0, 6.0, 45.0)}, "optimise").modules
-    assert yaw.before.misses == ["it does not reach 90 % of the step in time"]
-    assert_good_step("yaw", yaw.after.flown)
+    scenario = load_scenario("calm", ["flight.control.vertical_speed={kp: 0.3, ki: 0}"])
+    [tuned] = tune_in_simulation(scenario, 0, {MODULES["vertical_speed"]: Limits(20.0, 6.0, 45.0)}, "amigo").modules
+    assert tuned.before.misses == ["it does not reach 90 % of the step in time"]
+    assert not tuned.after.misses
 
 
 def test_a_weak_airframe_is_given_its_hover_thrust_and_a_limit_that_it_can_reach():

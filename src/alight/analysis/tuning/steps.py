@@ -21,6 +21,7 @@ from alight.sim.scenario import Scenario
 from alight.sim.simulation import Simulation
 
 _LEAD_IN = 6.0  # s in which to learn the hover thrust, lean into the wind and turn to the first heading
+_HAND_OVER = 25  # states before the first step, at which the gains under test take over
 
 
 @dataclass
@@ -40,7 +41,9 @@ def fly_steps(scenario: Scenario, seed: int, control: ControlSettings, module: T
     flight = scenario.flight.model_copy(update={"cameras": (BOTTOM,)})
     changes = {"start": "air", "faults": (), "camera": blind, "flight": flight, "time_limit": math.inf}
     lead, hold = (round(seconds * navigation.RATE) for seconds in (_LEAD_IN, module.hold))
-    controller, log = Controller(control), Log([], [])
+    # The default gains turn it to the first heading, which gentle ones would not reach in time.
+    turning = control.model_copy(update={"yaw": ControlSettings().yaw}) if module.axis == YAW else control
+    controller, log = Controller(turning), Log([], [])
     truths: list[Truth] = []
 
     with closing(Simulation(scenario.model_copy(update=changes), seed)) as simulation:
@@ -54,6 +57,8 @@ def fly_steps(scenario: Scenario, seed: int, control: ControlSettings, module: T
                 elif isinstance(record, VehicleStatus):
                     controller.observe_status(record)
                 elif isinstance(record, VehicleState):
+                    if len(log.states) == lead - _HAND_OVER:
+                        controller.configure(control)
                     stepped = lead <= len(log.states) < lead + hold
                     log.states.append(record)
                     controller.observe_setpoint(_setpoint(module, log.states[0], record.stamp, stepped))
