@@ -64,6 +64,16 @@ def test_a_hold_just_over_the_deck_is_not_contact():
     assert Action.DISARM not in cockpit.actions
 
 
+def test_a_drop_that_begins_on_the_deck_stops_the_motors():
+    def sag_off_centre(cockpit):
+        if cockpit.phase == "CHASE" and cockpit.clearance > 1e-9:
+            cockpit.pad[0], cockpit.push[2] = cockpit.position[0] + 0.3, -0.3
+
+    cockpit, end = fly(sag_off_centre)
+    assert all(sent.clearance < 1e-9 for sent, climb in climbs(cockpit) if climb == -1.2)
+    assert (end.state, end.attempts) == ("landed", 1)
+
+
 def test_the_scenario_lands_in_the_simulator():
     # Its own pad and law, but from low over a still deck and with a quarter of the pixels, to be quick.
     quick = ["start=air", "platform.path=still", "camera={width: 640, height: 360, fov_deg: 90}"]

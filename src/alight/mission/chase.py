@@ -11,10 +11,11 @@ from alight.core.records import Goal, PadTrack, Reference
 from alight.core.timing import Pacer
 from alight.guidance.rover_pid import RoverPid
 from alight.mission.approach import OverPad
-from alight.mission.step import Verdict
+from alight.mission.step import Approach, Verdict
 from alight.mission.touchdown import TouchdownDetector
 
 _IN_SIGHT = 0.25  # s: the newest sighting of a pad in view is as old as the camera's latency and a few frames
+_LONGEST_DROP = 1.0  # s: by then a drop that nothing stops is well under way
 
 
 class Chase(OverPad):
@@ -30,6 +31,7 @@ class Chase(OverPad):
         self._seen: PadTrack | None = None
         self._offset = self._velocity = np.zeros(3)
         self._touchdown: TouchdownDetector | None = None
+        self._drop_began = math.inf
 
     def tick(self, elapsed: float) -> Verdict:
         settings, now = self.settings, self.approach()
@@ -39,7 +41,7 @@ class Chase(OverPad):
             return self._leave("the pad was not caught in time")
         if now.clearance < -settings.touchdown.max_clearance and self._law.dropping:
             return self._leave("no contact where the deck should be")
-        if self._touchdown and self._touchdown.update(self.state.stamp, now.clearance, now.sink_rate):
+        if self._stopped_by_deck(now):
             return "contact", "the deck stopped the drop"
         if self._pacer.due(elapsed):
             self._velocity = self._steer(now.unseen, elapsed - self._ran)
@@ -60,10 +62,24 @@ class Chase(OverPad):
         if not self._law.dropping:
             self._touchdown = None
         elif self._touchdown is None:
-            # A short drop never reaches its full speed, so a stall is judged as in the gentler landing.
-            rate = min(settings.rover_pid.drop_rate, settings.funnel.touchdown_rate)
-            self._touchdown = TouchdownDetector(settings.touchdown, rate)
+            self._touchdown, self._drop_began = TouchdownDetector(settings.touchdown, self._gentle_rate), state.stamp
         return velocity
+
+    @property
+    def _gentle_rate(self) -> float:
+        """A short drop never reaches its full speed, so a stall is judged as in the funnel's landing."""
+        return min(self.settings.rover_pid.drop_rate, self.settings.funnel.touchdown_rate)
+
+    def _stopped_by_deck(self, now: Approach) -> bool:
+        if self._touchdown is None:
+            return False
+        if self._touchdown.update(self.state.stamp, now.clearance, now.sink_rate):
+            return True
+        # A hold can sag onto the deck, and a drop from there has no descent to stop: it never gets going.
+        limits = self.settings.touchdown
+        stalled = now.sink_rate < limits.stall_share * self._gentle_rate
+        overdue = self.state.stamp - self._drop_began > _LONGEST_DROP
+        return overdue and stalled and abs(now.clearance) <= limits.max_clearance
 
     def _leave(self, cause: str) -> Verdict:
         if self.progress.overdue:
