@@ -239,16 +239,16 @@ def test_a_bad_bag_is_named_with_its_cause(alight, tmp_path, spoil, cause):
 def test_a_flight_without_a_pad_shows_its_room_and_its_estimate_against_the_truth(tmp_path):
     nowhere, east = np.full(3, np.nan), np.array([1.0, 0.0, 0.0])
     truths = [Truth(t, t * east, east, LEVEL, nowhere, nowhere, np.full(4, np.nan)) for t in (0.0, 1.0, 2.0, 3.0)]
-    # Its origin is 5 m up. After the first, each estimate is 3 cm too far east, 4 cm north and 2 cm up.
-    places = {0.5: (0.5, 0, -5), 1.0: (1.03, 0.04, -4.98), 1.5: (1.53, 0.04, -4.98), 2.5: (2.53, 0.04, -4.98)}
+    # Its origin is 5 m north. After the first, each estimate is 3 cm too far east, 4 cm north and 2 cm up.
+    places = {0.5: (0.5, -5, 0), 1.0: (1.03, -4.96, 0.02), 1.5: (1.53, -4.96, 0.02), 2.5: (2.53, -4.96, 0.02)}
     estimates = [Estimate(t, np.array(at), 1.1 * east, LEVEL, ZERO, ZERO, 0.02, 0.01, 0.1) for t, at in places.items()]
     room = {"walls": [{"start": [2, 2], "end": [-1, 2]}], "tables": [{"position": [0, -1]}]}
     result = {**RESULT, "outcome": "completed", "attempts": 0, "touchdown": None, "room": room}
     text = text_of(report_of(write_bag(tmp_path / "a.bag", [*truths, *estimates], result=result)))
     for expected in (
-        "Position error 4.3 cm",
-        "Height error 1.7 cm",
-        "Velocity error 10.0",
+        "across 4.3 cm",
+        "up 1.7 cm",
+        "velocity 10.0",
         "less the truth",
         "Wall Table",
     ):

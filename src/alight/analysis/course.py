@@ -90,7 +90,7 @@ def course_of(recording: Recording) -> Course:
 
 
 def _errors(recording: Recording) -> Errors | None:
-    """The estimate's origin is wherever it started, so it is moved onto the truth at its first sample."""
+    """The estimate is moved to begin at the true place, and its height counts from where the body was then."""
     truths = recording.truths
     estimates = [each for each in recording.estimates if truths and truths[0].stamp <= each.stamp <= truths[-1].stamp]
     if not estimates:
@@ -99,7 +99,7 @@ def _errors(recording: Recording) -> Errors | None:
     columns = np.array([(*truth.position, *truth.velocity) for truth in truths]).T
     true = np.column_stack([np.interp(stamps, known, column) for column in columns])
     path = np.array([each.position for each in estimates])
-    path += true[0, :3] - path[0]
+    path += true[0, :3] - (*path[0, :2], 0.0)
     velocity = np.array([each.velocity for each in estimates]) - true[:, 3:]
     std = np.array([(each.horizontal_std, each.horizontal_std, each.vertical_std) for each in estimates])
     return Errors(stamps - recording.origin, path, path - true[:, :3], velocity, std)

@@ -42,7 +42,7 @@ _COLOURS = {
     "table": plots.TABLE,
     "person": plots.PERSON,
 }
-_ESTIMATE_FIGURES = (("Position error", "cm RMS"), ("Height error", "cm RMS"), ("Velocity error", "cm/s RMS"))
+_ESTIMATE_FIGURES = (("Estimate, across", "cm RMS"), ("Estimate, up", "cm RMS"), ("Estimate, velocity", "cm/s RMS"))
 
 # A key of the result's touchdown, its label, and its unit with the scale and decimals to show it in.
 _TOUCHDOWN_FIGURES = (
