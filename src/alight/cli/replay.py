@@ -7,7 +7,7 @@ import typer
 from typing_extensions import Annotated
 
 from alight.cli.options import AsJson, Assignments, Out, print_json, progress_console
-from alight.core.errors import InputError
+from alight.core.errors import InputError, quote
 
 if TYPE_CHECKING:
     from alight.analysis.logs.log import Log
@@ -44,6 +44,9 @@ def replay(
             metavar="NAMES", help="Another run to put beside it: a filter, sensors or both, as hinf,flow,range."
         ),
     ] = None,
+    score: Annotated[
+        str, typer.Option(metavar="FROM-TO", help="Compare with the references only in these seconds.")
+    ] = "0-",
     csv: Annotated[Optional[Path], typer.Option(metavar="FILE", help="Write t,x,y,z,vx,vy,vz and more.")] = None,
     tum: Annotated[Optional[Path], typer.Option(metavar="FILE", help="Write the poses in TUM's format.")] = None,
     topics: Topics = None,
@@ -67,6 +70,7 @@ def replay(
     first += plans.parse_names("--filter", kind, plans.FILTERS) if kind is not None else ()
     others = [plans.parse_names("--versus", text, (*SENSORS, *plans.FILTERS)) for text in versus or ()]
     drops, named = [plans.parse_drop(text) for text in drop or ()], plans.parse_topics(topics or ())
+    scored = plans.parse_span(score, f"--score {quote(score)}")
     kept = [out / name for name in (SUMMARY_FILE, SETTINGS_FILE, results.REPORT_FILE)] if out else []
     for flag, file in (("--csv", csv), ("--tum", tum), *(("--out", each) for each in kept)):
         check_new(flag, file)
@@ -77,7 +81,7 @@ def replay(
     log, warnings = opened(path)
     plan = plans.make_plan(log, plans.settings_for(log, config, assignments or ()), [first, *others], drops, named)
     folder = results.claim_folder(out, "") if out else None
-    replayed = Replay(log, plan)
+    replayed = Replay(log, plan._replace(scored=scored))
     with exporting(log, csv, tum) as write:
         replayed.run(write)
     if not replayed.runs[0].estimates:

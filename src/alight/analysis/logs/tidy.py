@@ -11,6 +11,7 @@ from alight.core.readings import Flow, GpsFix, GpsVelocity, Inertial, Pressure
 
 _JUMP = 1.0  # s: a step in the IMU's stamps that is believed only if the next sample follows it
 _ASTRAY = 3.0  # s: further than this from the IMU's time, a stamp is wrong
+_JUMPS = "its stamp jumps"
 _ABSURD = 1e4  # no acceleration, rate or speed in SI units
 
 
@@ -28,7 +29,8 @@ class Tidier:
     def __call__(self, entries: Iterable[Entry]) -> Iterator[Entry]:
         for entry in entries:
             stream = STREAMS[type(entry)]
-            fault = self._fault(stream, entry.stamp) if _is_sound(entry) else "not a possible number"
+            sound = math.isfinite(entry.stamp) and _is_sound(entry)
+            fault = self._fault(stream, entry.stamp) if sound else "not a possible number"
             if fault:
                 self.left_out[stream, fault] += 1
             else:
@@ -39,9 +41,9 @@ class Tidier:
     def warnings(self) -> list[str]:
         lines = [f"{stream}: {count} left out ({cause})." for (stream, cause), count in sorted(self.left_out.items())]
         if self.gaps:
-            lines.append(f"imu: {self.gaps} gaps of over {_JUMP:g} s, the longest {self.longest_gap:.1f} s.")
+            lines.append(f"imu: gaps of over {_JUMP:g} s: {self.gaps}. The longest is {self.longest_gap:.1f} s.")
         if self.restarts:
-            lines.append(f"The clock went back {self.restarts} times. Time is counted on from where it was.")
+            lines.append(f"imu: restarts of the clock: {self.restarts}. Time is counted on from where it was.")
         return lines
 
     def _fault(self, stream: str, stamp: float) -> str:
@@ -52,8 +54,9 @@ class Tidier:
             if abs(stamp - now) > _JUMP:
                 if doubted is None or not 0.0 < stamp - doubted < _JUMP:
                     self._doubted = stamp
-                    return "its stamp jumps"
+                    return _JUMPS
                 self._follow(now, doubted)
+                self.left_out -= Counter({("imu", _JUMPS): 1})  # it is told as a gap instead
                 return ""
         elif abs(stamp - now) > _ASTRAY:
             return "far from any sample of the IMU"

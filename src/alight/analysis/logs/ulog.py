@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import heapq
 import io
 import struct
 from contextlib import redirect_stdout
-from typing import Any, BinaryIO, Iterator
+from typing import Any, Iterator
 
 from pyulog import ULog
 
@@ -15,22 +14,24 @@ from alight.analysis.logs.autopilot import AutopilotLog, Row
 MAGIC = b"ULog\x01\x12\x35"
 
 _FILE_HEADER = 16  # bytes
-_PIECE = 1 << 18  # bytes of data
+_PIECE = 4096  # messages
 _HEADER = struct.Struct("<HB")
 _FORMAT, _PARAMETER, _SUBSCRIPTION, _DATA = b"FPAD"
 _KINDS = b"BFIMPQARDLCSO"
+_DAMAGED = "is damaged in places, which are left out"
 
 
 def read_rows(log: AutopilotLog, names: set[str]) -> Iterator[Row]:
     with log.path.open("rb") as file:
-        definitions, subscriptions, data = bytearray(file.read(_FILE_HEADER)), bytearray(), bytearray()
+        definitions, subscriptions = bytearray(file.read(_FILE_HEADER)), bytearray()
+        data: list[bytes] = []
         wanted = set()
         for kind, message in _messages(log, file):
             if kind == _DATA:
                 if message[3:5] in wanted:
-                    data += message
-                if len(data) > _PIECE:
-                    yield from _parse(log, definitions + subscriptions + data)
+                    data.append(message)
+                if len(data) >= _PIECE:
+                    yield from _parse(log, definitions + subscriptions, data)
                     data.clear()
             elif kind == _SUBSCRIPTION:
                 name = message[6:].decode(errors="replace")
@@ -40,48 +41,43 @@ def read_rows(log: AutopilotLog, names: set[str]) -> Iterator[Row]:
                     subscriptions += message
             elif kind == _FORMAT or (kind == _PARAMETER and b"_DELAY" in message and not log.names):
                 definitions += message
-        yield from _parse(log, definitions + subscriptions + data)
+        yield from _parse(log, definitions + subscriptions, data)
 
 
-def _messages(log: AutopilotLog, file: BinaryIO) -> Iterator[tuple[int, bytes]]:
+def _messages(log: AutopilotLog, file: io.BufferedReader) -> Iterator[tuple[int, bytes]]:
     """Yield each message's kind and bytes. After damage, go on from the next data of a topic and size seen before."""
-    starts: set[bytes] = set()
+    seen: set[bytes] = set()
     lost = False
     while header := file.read(_HEADER.size):
         size, kind = _HEADER.unpack(header.ljust(_HEADER.size, b"\0"))
-        if kind in _KINDS and (kind == _DATA or not lost):
-            message = header + file.read(size)
-            if not lost or message[:5] in starts:
-                if len(message) < _HEADER.size + size:
-                    break
-                if kind == _DATA:
-                    starts.add(message[:5])
-                lost = False
-                yield kind, message
-                continue
-            file.seek(1 - len(message), io.SEEK_CUR)
-        elif len(header) < _HEADER.size:
-            break
+        message = header + file.read(size) if kind == _DATA or (kind in _KINDS and not lost) else header
+        whole = kind in _KINDS and len(message) == _HEADER.size + size
+        if whole and (message[:5] in seen or (not lost and file.peek(3)[2:3] in _KINDS)):
+            if lost:
+                log.faults[_DAMAGED], lost = None, False
+            if kind == _DATA:
+                seen.add(message[:5])
+            yield kind, message
         else:
-            log.faults["is damaged in places, which are left out"], lost = None, True
-            file.seek(1 - len(header), io.SEEK_CUR)
-    if header and not lost:
+            lost = True
+            file.seek(1 - len(message), io.SEEK_CUR)
+    if lost:
         log.faults["is cut short. It is read as far as it goes"] = None
 
 
-def _parse(log: AutopilotLog, piece: bytearray) -> Iterator[Row]:
+def _parse(log: AutopilotLog, head: bytearray, data: list[bytes]) -> Iterator[Row]:
+    """The library sorts the messages into a table for each topic, so put them back in the order of the file."""
     try:
         with redirect_stdout(io.StringIO()):  # it prints its complaints
-            parsed = ULog(io.BytesIO(piece))
+            parsed = ULog(io.BytesIO(b"".join([head, *data])))
     except Exception:  # noqa: BLE001 - damage comes out of the library as anything
-        log.faults["is damaged in places, which are left out"] = None
-        return iter(())
+        log.faults[_DAMAGED] = None
+        return
     log.parameters.update(parsed.initial_parameters)
-    return heapq.merge(*(_rows(table) for table in parsed.data_list if "timestamp" in table.data), key=_stamp)
-
-
-def _stamp(row: Row) -> float:
-    return row.stamp
+    tables = {each.msg_id.to_bytes(2, "little"): _rows(each) for each in parsed.data_list if "timestamp" in each.data}
+    for message in data:
+        if row := next(tables.get(message[3:5], iter(())), None):
+            yield row
 
 
 def _rows(table: Any) -> Iterator[Row]:

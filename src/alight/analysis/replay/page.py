@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import cycle, groupby
+from itertools import cycle
 from typing import Any, Iterator, Sequence
 
 import jinja2
@@ -21,6 +21,7 @@ _RUN_COLOURS = (DRONE, "#17a398", "#9b7be0", "#d162a4", "#8a9a2b", "#8c5a3c")
 _AXIS_COLOURS = (DRONE, "#17a398")
 _AXES = ("East", "North", "Up")
 _QUANTITIES = {"position": "m", "velocity": "m/s"}
+_MEASURED = {"vx": "velocity (m/s)", "vy": "velocity (m/s)", "vz": "climb (m/s)", "z": "altitude (m)"}  # by GPS
 _WIDTH = 12.0  # inches
 
 
@@ -97,12 +98,15 @@ def _from_above(replay: Replay, reference: str | None) -> Figure:
 
 
 def _innovations(replay: Replay) -> Figure:
-    """A row for each sensor, with its axes together: the innovations, and then their spectra."""
-    channels = sorted(replay.runs[0].channels.items())
-    sensors = [(name, [each for _, each in group]) for name, group in groupby(channels, lambda c: c[0].split()[0])]
+    """A row for each measurement, with x and y together: the innovations, and then their spectra."""
+    sensors: dict[str, list[Channel]] = {}
+    for name, channel in sorted(replay.runs[0].channels.items()):
+        sensor, _, axis = name.partition(" ")
+        quantity = _MEASURED.get(axis, "(m)") if sensor == "gps" else "(rad/s)" if sensor == "flow" else "(m)"
+        sensors.setdefault(f"{sensor}\n{quantity}", []).append(channel)
     figure, grid = _grid(len(sensors), 1.5, (2.6, 1))
-    for (sensor, members), (series, spectra) in zip(sensors, grid):
-        series.set_ylabel(f"{sensor}\n({_unit(sensor)})")
+    for (sensor, members), (series, spectra) in zip(sensors.items(), grid):
+        series.set_ylabel(sensor)
         spectra.axhline(0.0, color=_MUTED, linewidth=0.8, linestyle="--")
         spectra.set_ylabel("Power (dB)")
         for channel, colour in zip(members, cycle(_AXIS_COLOURS)):
@@ -131,7 +135,3 @@ def _draw_channel(channel: Channel, series: Any, spectra: Any, colour: str) -> N
     if spectrum := channel.spectrum.result():
         frequencies, power = spectrum
         spectra.plot(frequencies[1:], 10.0 * np.log10(power[1:] + 1e-12), color=colour)
-
-
-def _unit(sensor: str) -> str:
-    return {"flow": "rad/s", "gps_velocity": "m/s", "gps_climb": "m/s"}.get(sensor, "m")

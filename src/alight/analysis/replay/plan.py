@@ -35,16 +35,24 @@ class Plan(NamedTuple):
     topics: dict[str, str]
     runs: list[EstimatorSettings]
     drops: list[Drop]
+    scored: tuple[float, float] = (0.0, math.inf)  # where it is compared with the references
 
 
 def parse_drop(text: str) -> Drop:
-    match = re.fullmatch(r"\s*(\w+)\s*:\s*(\d+\.?\d*|\.\d+)\s*-\s*(\d+\.?\d*|\.\d+)?\s*", text)
+    sensor, _, span = text.partition(":")
+    times = parse_span(span, f"--drop {quote(text)}", "SENSOR:FROM-TO", "gps:60-90")
+    return Drop(parse_names("--drop", sensor.replace(",", "+"), SENSORS)[0], *times)
+
+
+def parse_span(text: str, source: str, form: str = "FROM-TO", example: str = "60-90") -> tuple[float, float]:
+    """Without its end, it lasts as long as the log."""
+    match = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*-\s*(\d+\.?\d*|\.\d+)?\s*", text)
     if not match:
-        raise InputError(f"--drop {quote(text)}: write SENSOR:FROM-TO in seconds from the log's start, as gps:60-90.")
-    drop = Drop(parse_names("--drop", match[1], SENSORS)[0], float(match[2]), float(match[3] or math.inf))
-    if not drop.start < drop.end:
-        raise InputError(f"--drop {quote(text)}: it must end after it starts. Write the earlier time first.")
-    return drop
+        raise InputError(f"{source}: write {form} in seconds from the log's start, such as {example}.")
+    start, end = float(match[1]), float(match[2] or math.inf)
+    if not start < end:
+        raise InputError(f"{source}: it must end after it starts. Write the earlier time first.")
+    return start, end
 
 
 def parse_names(flag: str, text: str, known: Sequence[str]) -> tuple[str, ...]:

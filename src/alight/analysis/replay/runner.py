@@ -88,7 +88,8 @@ class Replay:
                 if first:
                     on_estimate(first)
                 continue
-            self._refer(entry)
+            if self.plan.scored[0] <= entry.stamp <= self.plan.scored[1]:
+                self._refer(entry)
             if not isinstance(entry, Onboard) and not self._is_dropped(entry):
                 for run in self.runs:
                     run.navigator.observe(entry)
@@ -105,6 +106,7 @@ class Replay:
             "log": "".join(char if char.isprintable() else "_" for char in str(self.log.path)),
             "kind": self.log.kind,
             "duration_s": round(self.duration, 3),
+            "scored_s": [self.plan.scored[0], round(min(self.plan.scored[1], self.duration), 3)],
             "topics": topics,
             "readings": {stream: self._tidier.kept[stream] for stream in topics},
             "delays_s": {

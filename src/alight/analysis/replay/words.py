@@ -46,6 +46,11 @@ def describe_delays(summary: Summary) -> str:
     return ", ".join(f"{sensor} {delay:g} s" for sensor, delay in summary["delays_s"].items())
 
 
+def describe_scored(summary: Summary) -> str:
+    start, end = summary["scored_s"]
+    return f" from {start:g} to {end:g} s" if start or end < summary["duration_s"] else ""
+
+
 def error_tables(summary: Summary) -> list[Table]:
     """Return a table for each reference, with a column for each run."""
     runs, tables = summary["runs"], []
@@ -54,7 +59,9 @@ def error_tables(summary: Summary) -> list[Table]:
         labels = dict.fromkeys(label for column in columns for label in column)
         if labels:
             rows = [[label, *(cell(column.get(label)) for column in columns)] for label in labels]
-            tables.append(Table([f"Against {reference}", *(run["label"] for run in runs)], rows))
+            tables.append(
+                Table([f"Against {reference}{describe_scored(summary)}", *(run["label"] for run in runs)], rows)
+            )
     return tables
 
 

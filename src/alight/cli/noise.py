@@ -1,0 +1,61 @@
+"""`alight noise`."""
+
+from pathlib import Path
+from typing import List, Optional
+
+import typer
+from typing_extensions import Annotated
+
+from alight.cli.options import AsJson, print_json
+from alight.cli.replay import LogFile, Topics, opened
+from alight.core.errors import InputError
+
+NOISE_FILE = "noise.yaml"
+
+
+def noise(
+    path: LogFile,
+    use: Annotated[
+        Optional[List[str]],
+        typer.Option(metavar="SENSORS", help="Of gps,flow,baro,range; by default all that the log has."),
+    ] = None,
+    topics: Topics = None,
+    out: Annotated[
+        Optional[Path],
+        typer.Option(metavar="FILE", help="The config to write; by default noise.yaml in a new folder in flights/."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Derive the sensors' noise and delays from a log, and write them as a flight config."""
+    from alight.analysis.logs.log import SENSORS, sensor_of
+    from alight.analysis.replay import plan as plans
+    from alight.analysis.replay.export import check_new
+    from alight.analysis.replay.noise import measure, nested
+    from alight.analysis.replay.words import Table
+    from alight.analysis.result import claim_folder
+
+    sensors = plans.parse_names("--use", ",".join(use), SENSORS) if use else None
+    named = plans.parse_topics(topics or ())
+    out = out / NOISE_FILE if out and out.is_dir() else out
+    check_new("--out", out)
+
+    log, warnings = opened(path)
+    wanted = ("imu", *(sensors or SENSORS))
+    chosen = {stream: topic for stream, topic in log.choose(sensors, named).items() if sensor_of(stream) in wanted}
+    found = measure(log, chosen, plans.settings_for(log, "", ()))
+
+    name = "".join(char if char.isprintable() else "_" for char in log.path.name)
+    out = out or claim_folder(None, f"noise-{Path(name).stem[:100]}") / NOISE_FILE
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        out.write_text(plans.config_text(nested(found), [f"From `alight noise {name}`."]), encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"cannot write {out} ({error.strerror}). Name another file with --out.") from None
+
+    if as_json:
+        summary = {"version": 1, "log": name, "topics": chosen, "estimator": nested(found), "settings": found}
+        print_json({**summary, "config": str(out), "warnings": warnings})
+    else:
+        columns = {"value": "Value", "unit": "Unit", "density": "Density (/√Hz)", "rate_hz": "Rate (Hz)"}
+        rows = [[key, *(str(each.get(column, "")) for column in columns)] for key, each in found.items()]
+        print(f"{Table(['Setting', *columns.values()], rows)}\n\nConfig: {out}")
