@@ -7,7 +7,22 @@ import typer
 from typing_extensions import Annotated
 
 from alight import __version__
-from alight.cli import camera, campaign, check, console, detect, fly, pad, report, settings, tune
+from alight.cli import (
+    camera,
+    campaign,
+    check,
+    console,
+    detect,
+    fly,
+    localize,
+    noise,
+    pad,
+    replay,
+    report,
+    settings,
+    tune,
+)
+from alight.cli.map import line_map
 from alight.core.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -20,8 +35,12 @@ for command in (
     check.check,
     console.console,
     detect.detect,
+    replay.replay,
+    noise.noise,
+    localize.localize,
 ):
     app.command()(command)
+app.command("map")(line_map)
 app.add_typer(pad.app, name="pad")
 app.add_typer(camera.app, name="camera")
 
