@@ -21,7 +21,8 @@ PEERS = {
     ".bag": "from pathlib import Path; from rosbags.highlevel import AnyReader\n"
     "with AnyReader([Path(log)]) as bag:\n for each, _, data in bag.messages(): bag.deserialize(data, each.msgtype)",
     ".ulg": "from pyulog import ULog; ULog(log)",
-    ".bin": "from pymavlink.DFReader import DFReader_binary; reader = DFReader_binary(log)\nwhile reader.recv_msg(): pass",
+    ".bin": "from pymavlink.DFReader import DFReader_binary; reader = DFReader_binary(log)\n"
+    "while reader.recv_msg(): pass",
 }
 WRITERS = {
     ".bag": "write_bag(log, readings(seconds, NOISE))",
@@ -46,7 +47,8 @@ def show(log: Path, *options: str) -> None:
         duration = json.loads(Path(out, "replay.json").read_text())["duration_s"]
     peer_seconds, peer_megabytes = cost(f"log = {str(log)!r}\n{PEERS[log.suffix.lower()]}")
     print(
-        f"{' '.join([log.name, *options]):28} {duration:5.0f} s: {seconds:5.1f} CPU-s, {duration / seconds:4.0f} × real time, "
+        f"{' '.join([log.name, *options]):28} {duration:5.0f} s: {seconds:5.1f} CPU-s, "
+        f"{duration / seconds:4.0f} × real time, "
         f"{seconds / peer_seconds:4.1f} × the peer's time; {megabytes:4.0f} MB, the peer {peer_megabytes:4.0f} MB",
         flush=True,
     )

@@ -155,7 +155,8 @@ def write_ulog(path, rows, modern=True):
         else "int32_t lat;int32_t lon;int32_t alt"
     )
     flow = (
-        "vehicle_optical_flow:float[2] pixel_flow;float[2] delta_angle;uint32_t integration_timespan_us;float distance_m"
+        "vehicle_optical_flow:float[2] pixel_flow;float[2] delta_angle;"
+        "uint32_t integration_timespan_us;float distance_m"
         if modern
         else "optical_flow:float pixel_flow_x_integral;float pixel_flow_y_integral;float gyro_x_rate_integral;"
         "float gyro_y_rate_integral;uint32_t integration_timespan;float ground_distance_m"

@@ -91,6 +91,6 @@ class ArduPilotLog(AutopilotLog):
                 self.parameters[dataflash.text(fields.get("Name", b""))] = fields.get("Value", 0.0)
             else:
                 # In the oldest GPS message TimeMS is the time of the week, and T the time since boot.
-                micros = fields["TimeUS"] if "TimeUS" in fields else fields.get("T", fields.get("TimeMS", 0)) * 1e3
+                micros = fields["TimeUS"] if "TimeUS" in fields else (fields.get("T") or fields.get("TimeMS", 0)) * 1e3
                 instance = fields.get("I") or fields.get("C") or fields.get("Instance", 0)
                 yield Row(name, instance, micros * 1e-6, fields)

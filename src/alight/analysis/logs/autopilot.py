@@ -1,4 +1,4 @@
-"""What PX4's and ArduPilot's logs share: rows of named numbers, in NED and FRD, with the attitude apart from the IMU."""
+"""What PX4's and ArduPilot's logs share: rows of named numbers, in NED and FRD, and the attitude apart from the IMU."""
 
 from __future__ import annotations
 

@@ -106,7 +106,7 @@ class Bag:
                 yield BagMessage(connection.topic, time, message)
 
     def _in_order(self, wanted: set[int]) -> Iterator[tuple[float, int, int, int, bytes]]:
-        """Chunks overlap in time where a script wrote the bag, so a message waits until no later chunk can precede it."""
+        """Chunks overlap in time where a script wrote the bag, so a message waits for those that may precede it."""
         waiting: list[tuple[float, int, int, int, bytes]] = []
         with self.path.open("rb") as file:
             for chunk in (each for each in self._chunks if wanted.intersection(each.connections)):

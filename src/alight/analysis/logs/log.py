@@ -80,8 +80,8 @@ class Log(ABC):
                 self.warn(f"{doubt}, and none is read. {mend}")
         if "imu" not in chosen:
             raise InputError(
-                f"{self.path} has no imu with an attitude, which the estimator needs. Record one, as MAVROS's imu/data. "
-                f"It has: {self.describe()}."
+                f"{self.path} has no imu with an attitude, which the estimator needs. "
+                f"Record one, such as MAVROS's imu/data. It has: {self.describe()}."
             )
         for sensor in sensors or ():
             if sensor not in map(sensor_of, chosen):

@@ -17,7 +17,9 @@ from alight.core.readings import Inertial
 from alight.core.topics import SETTINGS
 
 _STATE, _ODOMETRY, _POSE = "alight/VehicleState", "nav_msgs/Odometry", "geometry_msgs/PoseStamped"
-_TYPES = {stream: (MESSAGE_TYPES[kind],) for kind, stream in STREAMS.items() if kind is not Onboard}
+_TYPES: dict[str, tuple[str, ...]] = {
+    stream: (MESSAGE_TYPES[kind],) for kind, stream in STREAMS.items() if kind is not Onboard
+}
 _TYPES.update(imu=(*_TYPES["imu"], _STATE), onboard=(_STATE, _ODOMETRY, _POSE))
 
 # For each stream, the endings of the names that settle the choice, best first.

@@ -136,7 +136,8 @@ def _mean(powers: list[_Power]) -> _Power:
     densities, gains, periods = (np.array(column) for column in zip(*powers))
     totals = np.nanmean(densities, axis=1)
     kept = totals <= _WILD * np.sort(totals)[3 * (len(totals) - 1) // 4]
-    density = np.ma.masked_invalid(densities[kept]).mean(axis=0).filled(math.nan)
+    counts = np.isfinite(densities[kept]).sum(axis=0)
+    density = np.nansum(densities[kept], axis=0) / np.where(counts, counts, math.nan)
     return _Power(density, gains[kept].mean(axis=0), float(np.median(periods)))
 
 

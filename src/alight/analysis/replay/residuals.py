@@ -6,7 +6,6 @@ from collections import defaultdict
 from typing import Any, Iterable, Iterator, NamedTuple
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import median_filter
 from scipy.spatial.transform import Rotation
@@ -23,6 +22,7 @@ EARLIEST, LATEST = -0.1, 0.6  # s: the delays that may be tried
 _GAP = 0.5  # s: no stretch reaches across a longer one in the IMU
 _FEWEST = 12  # readings in a stretch
 _DRIFT_DEGREE = 4  # of the polynomial that stands for the accelerometer's bias and the tilt's error
+_UPRIGHT = 0.5  # the cosine of the greatest tilt at which flow is of the ground below
 _SPIKE = 0.3  # m from its neighbours' median, beyond the sensor's usual scatter
 
 
@@ -113,8 +113,13 @@ class Stretch:
         turn = _integral(self._times, self._rates[:, :2])
         turned = self._at(stamps - delay, turn) - self._at(stamps - delay - durations, turn)
         about_x, about_y = (flows - np.where(np.isnan(rotations), turned, rotations)).T / durations
-        axes = self._at(times, self._attitudes[:, :2, :2].reshape(-1, 4)).reshape(-1, 2, 2)
-        velocities = np.einsum("nij,jn->ni", axes, np.array([-about_y, about_x]) * distances)
+        axes = self._at(times, self._attitudes[:, :, :2].reshape(-1, 6)).reshape(-1, 3, 2)  # the body's x and y
+        if np.linalg.det(axes[:, :2]).min() < _UPRIGHT:
+            return None
+        # A tilted sensor sees some of the climb as well.
+        climb = _residual(times, self._at(times, self._velocity[:, 2:]), 1).values
+        seen = np.column_stack([-about_y, about_x]) * distances[:, None] - axes[:, 2] * climb
+        velocities = np.linalg.solve(axes[:, :2].transpose(0, 2, 1), seen[..., None])[..., 0]
         residual, weights = (
             _residual(times, velocities - self._at(times, self._velocity[:, :2]), 1),
             qualities / distances,
@@ -159,7 +164,7 @@ def _period(times: Array) -> float:
 
 
 def _detrended(times: Array, values: Array, degree: int) -> Array:
-    basis = legvander(2.0 * (times - times.min()) / np.ptp(times) - 1.0, degree)
+    basis = np.vander(2.0 * (times - times.min()) / np.ptp(times) - 1.0, degree + 1)
     return values - basis @ np.linalg.lstsq(basis, values, rcond=None)[0]
 
 
