@@ -25,6 +25,7 @@ GPS_X, GPS_Y, GPS_Z = 17, 18, 19  # the receiver's coordinates of the origin
 SIZE = 20
 
 UNKNOWN_SPEED = 10.0  # m/s
+ABSURD = 1e5  # no distance, speed or deviation in SI units
 
 B = TypeVar("B", bound="Belief")
 
@@ -55,6 +56,7 @@ class Belief(ABC):
         self.believed: dict[str, float] = {}  # when each channel last was
         self.doubted: dict[str, tuple[float, float]] = {}  # the first and last of its run of rejections
         self.strays: tuple[float, ...] = ()  # the range finder's latest run of rejected innovations
+        self.first_echo = (-math.inf, 0.0)  # its time and height, until another confirms it
         self.datum: GpsFix | None = None
         self.has_floor = False
         self.has_horizontal = False

@@ -9,8 +9,9 @@ import numpy as np
 
 from alight.core.frames import GRAVITY, Array
 from alight.estimation.navigation import belief as at
-from alight.estimation.navigation.belief import UNKNOWN_SPEED, Belief, Residual, X, Y, Z
+from alight.estimation.navigation.belief import Belief, Residual, X, Y, Z
 from alight.estimation.navigation.inertia import Moment
+from alight.estimation.navigation.kalman import Kalman
 from alight.estimation.navigation.settings import EstimatorSettings
 
 # The best height sensor of the last second corrects the height, and the others only their own offsets.
@@ -18,7 +19,8 @@ _BETTER = {"baro": ("range",), "gps_altitude": ("range", "baro"), "gps_climb": (
 _OFFSETS = {"baro": at.BARO, "gps_altitude": at.GPS_Z}
 _OFFSET_TIME = 5.0  # s
 _LONGEST = 4.0  # s; gains stay those of this interval after a longer one
-_SHAKEN = 1.0  # m/s
+_SETTLING = 3.0  # s
+_SHAKEN = 0.1  # m/s
 _VERTICAL_DRIFT = 0.02  # m/s²/√s, at least: here one bias also has to stand for the error of scale
 
 
@@ -44,27 +46,40 @@ def steady_state(interval: float, variance: float, drifts: tuple[float, ...]) ->
     return (h[0] / spread).tolist(), spread
 
 
-class FixedGain(Belief):
-    """Its variances are a rough guide for those who read the estimate. Only doubt of the velocity affects a gain."""
+class FixedGain(Kalman):
+    """Steady gains suit only a settled filter, so for the first seconds, and after an upset, it is Kalman's.
+
+    In between, its variances are a rough guide for those who read the estimate, and no gain depends on them.
+    """
 
     def __init__(self, settings: EstimatorSettings, moment: Moment) -> None:
         super().__init__(settings, moment)
-        self._variances = [0.0] * at.SIZE
-        self._unknown = {at.VX, at.VY, at.VZ}
+        self._upset = moment.stamp
+        self._variances: list[float] = []  # empty until it has settled
+
+    def _unsettle(self) -> None:
+        if self._variances:
+            self.covariance = self.covariance + np.diag(self._variances)
+        self._upset, self._variances = self.moment.stamp, []
 
     def _spread_from(self, earlier: Belief) -> None:
-        dt = self.moment.stamp - earlier.moment.stamp
         if self.moment.doubt - earlier.moment.doubt > _SHAKEN**2:
-            self.loosen(UNKNOWN_SPEED, at.VX, at.VY, at.VZ)
-        variances = self._variances = self._variances.copy()
+            self._unsettle()
+        if self.moment.stamp - self._upset < _SETTLING:
+            super()._spread_from(earlier)
+            return
+        dt = self.moment.stamp - earlier.moment.stamp
+        variances = self._variances = self._variances.copy() or self.covariance.diagonal().tolist()
         for axis in (X, Y, Z):
             speed = math.sqrt(variances[at.VX + axis]) + self.settings.imu.bias * dt
             variances[axis], variances[at.VX + axis] = (math.sqrt(variances[axis]) + speed * dt) ** 2, speed**2
 
     def variance(self, index: int) -> float:
-        return UNKNOWN_SPEED**2 if index in self._unknown else self._variances[index]
+        return self._variances[index] if self._variances else super().variance(index)
 
     def fuse(self, residual: Residual, gate: float) -> tuple[bool, Array]:
+        if not self._variances:
+            return super().fuse(residual, gate)
         channel = residual.channel
         interval = min(max(self.age(channel), 0.005), _LONGEST)
         noises, values = residual.noise.diagonal().tolist(), residual.values.tolist()
@@ -73,15 +88,15 @@ class FixedGain(Belief):
             if fused and channel in _OFFSETS:
                 self.mean[_OFFSETS[channel]] += values[0] * interval / (_OFFSET_TIME + interval)
             return fused, residual.noise
-        before = self.mean.copy(), self._variances.copy(), self._unknown
+        before = self.mean.copy(), self._variances.copy()
         rows = residual.rows.tolist()
-        spreads = [self._correct(*scalar, interval, before[2]) for scalar in zip(values, rows, noises)]
+        spreads = [self._correct(*scalar, interval) for scalar in zip(values, rows, noises)]
         fused = sum(value * value / spread for value, spread in zip(values, spreads)) <= gate * gate
         if not fused:
-            self.mean, self._variances, self._unknown = before
+            self.mean, self._variances = before
         return fused, np.diag(spreads)
 
-    def _correct(self, value: float, row: list[float], noise: float, interval: float, unknown: set[int]) -> float:
+    def _correct(self, value: float, row: list[float], noise: float, interval: float) -> float:
         """Apply one scalar, and return the variance that it should have."""
         imu, mean = self.settings.imu, self.mean
         placed = any(row[: at.VX])
@@ -97,11 +112,6 @@ class FixedGain(Belief):
         gains, spread = steady_state(_rounded(interval), _rounded(noise / size), (0.0, *drifts) if placed else drifts)
         place, speed, bias = gains if placed else (0.0, *gains)
         axes = (Z,) if vertical else (X, Y)
-        if unknown and at.VX + axes[0] in unknown:
-            self._unknown = unknown - {at.VX + axis for axis in axes}
-            first = min(interval, 1.0)
-            place, speed, bias = (1.0, 1.0 / first, 0.0) if placed else (0.0, 1.0, 0.0)
-            spread = (UNKNOWN_SPEED * (first if placed else 1.0)) ** 2
         x, y, z = x * value / size, y * value / size, z * value / size
         if vertical:
             mean[Z] += place * z
@@ -125,15 +135,14 @@ class FixedGain(Belief):
             )
         return spread * size
 
-    def adopt(self, residual: Residual, *indices: int) -> None:
-        self.mean[list(indices)] += np.linalg.solve(residual.rows[:, indices], residual.values)
-
     def loosen(self, deviation: float, *indices: int) -> None:
-        self._unknown = self._unknown | ({at.VX, at.VY, at.VZ} & set(indices))
+        self._unsettle()
+        super().loosen(deviation, *indices)
 
     def assign(self, index: int, value: float, deviation: float) -> None:
-        self.mean[index], self._variances[index] = value, deviation**2
-        self.loosen(deviation, index)
+        self._unsettle()
+        super().assign(index, value, deviation)
 
     def duplicate(self, source: int, target: int) -> None:
-        self.mean[target] = self.mean[source]
+        self.covariance = self.covariance.copy()  # while it is settled, earlier beliefs share it
+        super().duplicate(source, target)

@@ -16,6 +16,7 @@ _OVER = {offset: row((Z, 1.0), (offset, 1.0))[None] for offset in (at.BARO, at.G
 _ABOVE = {level: row((Z, 1.0), (level, -1.0))[None] for level in (at.GROUND, at.FLOOR)}
 _CLIMB = row((at.VZ, 1.0))[None]
 _LIFT_OFF = 0.6  # m; a first echo from nearer than this may be of the ground that it stood on
+_CONFIRMING_TIME = 0.6  # s
 _LOST_CLIMB = 1.0  # m/s
 
 
@@ -74,12 +75,7 @@ def fuse_range(belief: Belief, distance: float) -> list[Outcome]:
 
     residual = above(at.GROUND)
     if "range" not in belief.believed:
-        # A sonar is deaf until after lift-off, and by then the barometer has let the height wander.
-        stood = height < _LIFT_OFF and belief.variance(Z) > settings.noise**2
-        if not (stood and belief.fuse(residual, settings.gate)[0]):
-            return [anchor(belief, residual, _AXES, at.GROUND)]
-        trust(belief, "range")
-        return []
+        return _first_echo(belief, residual, height)
 
     outcome = judge(belief, residual, _AXES, settings.gate, settings.patience)
     if outcome.verdict is Verdict.REJECTED:
@@ -93,6 +89,18 @@ def fuse_range(belief: Belief, distance: float) -> list[Outcome]:
         belief.loosen(_LOST_CLIMB, at.VZ)
     belief.strays = ()
     return [outcome]
+
+
+def _first_echo(belief: Belief, residual: Residual, height: float) -> list[Outcome]:
+    """Find the ground. A sonar is deaf until after lift-off, and by then the barometer has let the height wander."""
+    settings, now = belief.settings.range, belief.moment.stamp
+    if height < _LIFT_OFF and belief.variance(Z) > settings.noise**2 and belief.fuse(residual, settings.gate)[0]:
+        trust(belief, "range")
+        return []
+    last, belief.first_echo = belief.first_echo, (now, height)
+    if now - last[0] < _CONFIRMING_TIME and abs(height - last[1]) < _LIFT_OFF:  # or else it may be a spike
+        return [anchor(belief, residual, _AXES, at.GROUND)]
+    return []
 
 
 def _change_level(belief: Belief, over_ground: Residual, over_floor: Residual) -> None:

@@ -10,7 +10,7 @@ from alight.core.frames import GRAVITY, Array, wrap
 from alight.core.readings import Flow, GpsFix, GpsVelocity
 from alight.core.records import LaserPose, Walls
 from alight.estimation.navigation import belief as at
-from alight.estimation.navigation.belief import SIZE, UNKNOWN_SPEED, Belief, Residual, X, Y, Z, row
+from alight.estimation.navigation.belief import ABSURD, SIZE, UNKNOWN_SPEED, Belief, Residual, X, Y, Z, row
 from alight.estimation.navigation.gate import Outcome, Verdict, anchor, judge
 from alight.estimation.navigation.height import fuse_climb, fuse_gps_altitude
 from alight.estimation.navigation.inertia import Inertia, rotate
@@ -22,6 +22,7 @@ _PAIR = np.eye(2)
 _VELOCITY_PATIENCE = 0.2  # of that with a fix: a wrong velocity soon does more harm than a wrong position
 _TELLING_SPEED = 1.0  # m/s; below it, the slow errors of GPS would pass for errors of heading and scale
 _LOST_SPEED = 1.0  # m/s
+_UNKNOWN_DISTANCE = 3.0  # m, before the first echo
 _FLOW_MAX_TILT = math.cos(math.radians(45.0))
 _UNKNOWN_INFORMATION = 1.0  # 1/m²
 
@@ -37,7 +38,7 @@ def _begin(belief: Belief) -> None:
 
 
 def _at_least(floor: float, stated: float) -> float:
-    return stated if floor < stated < math.inf else floor
+    return min(stated, ABSURD) if stated > floor else floor
 
 
 def east_north(fix: GpsFix, datum: GpsFix) -> tuple[float, float]:
@@ -68,7 +69,7 @@ def fuse_fix(belief: Belief, fix: GpsFix) -> list[Outcome]:
                 belief.adopt(residual, X, Y)
                 if min(belief.age("gps_velocity"), belief.age("flow")) > 1.0:
                     belief.loosen(UNKNOWN_SPEED, at.VX, at.VY)
-    if math.isfinite(fix.altitude):
+    if abs(fix.altitude) < ABSURD:
         outcomes.append(fuse_gps_altitude(belief, fix.altitude, _at_least(gps.vertical_noise, fix.vertical_std)))
     return outcomes
 
@@ -93,7 +94,7 @@ def fuse_velocity(belief: Belief, reading: GpsVelocity) -> list[Outcome]:
         outcomes.append(judge(belief, residual, ("vx", "vy"), gps.gate, gps.patience * _VELOCITY_PATIENCE))
         if outcomes[0].verdict is Verdict.RESET:
             belief.adopt(residual, at.VX, at.VY)
-    if math.isfinite(up):
+    if abs(up) < ABSURD:
         outcomes.append(fuse_climb(belief, up, 2.0 * deviation))
     return outcomes
 
@@ -110,8 +111,10 @@ def fuse_flow(belief: Belief, reading: tuple[Flow, float, float, float]) -> list
     distance = (mean[Z] - mean[at.GROUND] + rotate(attitude, settings.position)[2]) / upright
     doubt = 0.0
     if belief.age("range") > 1.0:
-        if 0.0 < flow.distance < math.inf:
+        if 0.0 < flow.distance < ABSURD:
             distance = flow.distance
+        elif "range" in belief.settings.sensors and "range" not in belief.believed:
+            doubt = _UNKNOWN_DISTANCE
         else:
             doubt = belief.settings.baro.noise
     distance = max(distance, settings.min_distance)
@@ -129,8 +132,9 @@ def fuse_flow(belief: Belief, reading: tuple[Flow, float, float, float]) -> list
     if vouched and math.hypot(vx, vy) > _TELLING_SPEED:
         rows[0, at.SCALE_X], rows[1, at.SCALE_Y] = left, -forward
     about_x, about_y = flow.flow.tolist()
-    values = np.array([about_x / flow.duration - p - scale_x * left, about_y / flow.duration - q + scale_y * forward])
-    variance = (settings.noise / min(flow.quality, 1.0)) ** 2 + (forward**2 + left**2) * (doubt / distance) ** 2
+    about_x, about_y = about_x / flow.duration - p, about_y / flow.duration - q
+    values = np.array([about_x - scale_x * left, about_y + scale_y * forward])
+    variance = (settings.noise / min(flow.quality, 1.0)) ** 2 + (about_x**2 + about_y**2) * (doubt / distance) ** 2
     residual = Residual("flow", values, rows, _PAIR * variance)
     outcome = judge(belief, residual, ("x", "y"), settings.gate, settings.patience)
     if outcome.verdict is Verdict.RESET:
@@ -173,9 +177,9 @@ def fuse_pose(belief: Belief, pose: LaserPose) -> list[Outcome]:
 
 def with_rates(flow: Flow, end: float, inertia: Inertia) -> tuple[Flow, float, float, float]:
     """Add the body's rates to flow that ended at a time: by the sensor's own gyro, or else by the IMU's."""
-    before, after = inertia.at(end - flow.duration).turn, inertia.at(min(end, inertia.now.stamp)).turn
-    p, q, r = (b - a for a, b in zip(before, after))
+    start, end = end - flow.duration, min(end, inertia.now.stamp)
+    p, q, r = ((b - a) / (end - start) for a, b in zip(inertia.at(start).turn, inertia.at(end).turn))
     own_p, own_q = flow.rotation.tolist()
-    if math.isfinite(own_p + own_q):
-        p, q = own_p, own_q
-    return flow, p / flow.duration, q / flow.duration, r / flow.duration
+    if math.hypot(own_p, own_q) < math.pi:
+        p, q = own_p / flow.duration, own_q / flow.duration
+    return flow, p, q, r

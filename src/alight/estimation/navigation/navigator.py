@@ -13,7 +13,7 @@ from alight.core.readings import Flow, GpsFix, GpsVelocity, Inertial, Pressure, 
 from alight.core.records import Estimate, LaserPose, Walls
 from alight.core.timing import Pacer
 from alight.estimation.navigation import belief as at
-from alight.estimation.navigation.belief import UNKNOWN_SPEED, Belief
+from alight.estimation.navigation.belief import ABSURD, UNKNOWN_SPEED, Belief
 from alight.estimation.navigation.fixed_gain import FixedGain
 from alight.estimation.navigation.gate import Innovation, Verdict
 from alight.estimation.navigation.height import fuse_baro, fuse_range, pressure_height
@@ -28,12 +28,11 @@ __all__ = ["Innovation", "Navigator", "Verdict"]
 
 _JUMP = 1.0  # s; a stamp further than this from the IMU's last is not of the same stretch of time
 _CONFIRMING = 3  # IMU samples in a row that show that time has jumped
-_KNOWN_SPEED = 0.8  # m/s
+_KNOWN_SPEED, _KNOWN_PLACE = 0.8, 5.0  # m/s, m
 _FIRST_WAIT = 2.0  # s
 _BARO_SPAN = 0.09  # s; a faster barometer is averaged
 _STAMP_ROUNDING = 1e-6  # s
 _MAX_FORCE, _MAX_RATE, _MAX_SPEED = 500.0, 100.0, 1000.0  # beyond any sensor's scale
-_MAX_DISTANCE = 1e5  # m
 
 _KINDS: dict[type, tuple[str, Model]] = {
     GpsFix: ("gps", fuse_fix),
@@ -59,7 +58,7 @@ def _is_usable(reading: Any, settings: EstimatorSettings) -> bool:
     if isinstance(reading, Pressure):
         return 1e4 < reading.pascals < 2e5
     if isinstance(reading, Range):
-        return 0.0 < reading.distance < _MAX_DISTANCE
+        return 0.0 < reading.distance < ABSURD
     if isinstance(reading, Flow):
         timed = 1e-4 < reading.duration <= MAX_LATENESS
         return timed and reading.quality >= settings.flow.min_quality and math.hypot(*reading.flow.tolist()) < math.pi
@@ -69,7 +68,7 @@ def _is_usable(reading: Any, settings: EstimatorSettings) -> bool:
         return latitude <= 90.0 and longitude <= 360.0 and latitude + longitude > 0.0
     if isinstance(reading, GpsVelocity):
         return math.hypot(*reading.velocity[:2].tolist()) < _MAX_SPEED
-    finite = math.isfinite(reading.x + reading.y + reading.yaw) and bool(np.isfinite(reading.information).all())
+    finite = math.hypot(reading.x, reading.y, reading.yaw) < ABSURD and bool(np.isfinite(reading.information).all())
     return finite and reading.walls is not Walls.LOST
 
 
@@ -134,6 +133,7 @@ class Navigator:
     def _is_ready(self, belief: Belief, now: float) -> bool:
         """Wait for the velocity. Outdoors, if that is long in coming, give the height alone."""
         sensors, moving = self._settings.sensors, belief.has_horizontal and belief.variance(at.VX) < _KNOWN_SPEED**2
+        moving = moving and belief.variance(at.X) < _KNOWN_PLACE**2  # after a gap
         if "laser" in sensors:
             return moving and "laser" in belief.believed
         self._first_heard = min(self._first_heard, now) if belief.believed else math.inf
@@ -191,16 +191,18 @@ class Navigator:
         inertia = Inertia(sample)
         belief = self._carried(timeline, inertia, dt) if timeline and dt > 0.0 else self._new_belief(inertia)
         self._timeline, self._output, self._strays = Timeline(belief, inertia, self._on_innovation), None, []
+        self._first_heard = math.inf
         return self._timeline
 
     def _new_belief(self, inertia: Inertia) -> Belief:
         return (FixedGain if self._settings.filter == "fixed_gain" else Kalman)(self._settings, inertia.now)
 
     def _carried(self, timeline: Timeline, inertia: Inertia, gap: float) -> Belief:
-        """Return a new belief that has the old one's values, and doubts its motion."""
+        """Return a new belief that has the old one's values, and doubts its motion the more for a gap."""
         timeline.settle()
         old, new = timeline.belief.advanced(timeline.inertia.now), self._new_belief(inertia)
         new.mean, new.believed, new.datum, new.has_horizontal = old.mean, old.believed, old.datum, old.has_horizontal
-        for axis in (at.X, at.Y, at.Z):
-            new.loosen(min(math.sqrt(old.variance(axis)) + UNKNOWN_SPEED * gap, UNKNOWN_POSITION), axis)
+        for place, speed in zip((at.X, at.Y, at.Z), (at.VX, at.VY, at.VZ)):
+            for index, limit in ((place, UNKNOWN_POSITION), (speed, UNKNOWN_SPEED)):
+                new.assign(index, old.mean[index], min(math.sqrt(old.variance(index)) + UNKNOWN_SPEED * gap, limit))
         return new
