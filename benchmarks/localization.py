@@ -114,9 +114,8 @@ def main(first: str, second: str) -> None:
                 print(
                     f"  {name:6} median {100 * np.median(found):.1f} cm, {near:.1%} within 0.2 m, {cost:.1f} ms a scan"
                 )
-            print(
-                f"  Time {cpu['Alight'] / cpu['ICP']:.2f} of ICP's; NEES median {np.median(nees):.1f}, mean {np.mean(nees):.1f}"
-            )
+            print(f"  Time {cpu['Alight'] / cpu['ICP']:.2f} of ICP's")
+            print(f"  NEES median {np.median(nees):.1f}, mean {np.mean(nees):.1f}")
 
 
 if __name__ == "__main__":

@@ -11,6 +11,8 @@ import pytest
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import get_types_from_msg
 from scipy.spatial.transform import Rotation
+from support.real_data import real_file
+from support.rooms import attitude, outline, person, scan_of
 from typer.testing import CliRunner
 
 from alight.analysis.bag import BagWriter
@@ -19,8 +21,6 @@ from alight.cli.main import app
 from alight.core.errors import InputError
 from alight.core.readings import Inertial
 from alight.estimation.laser.linemap import LineMap, load_map
-from support.real_data import real_file
-from support.rooms import attitude, outline, person, scan_of
 
 ROOM = outline((-3.0, -2.0), (2.0, -2.0), (2.5, 2.0), (-3.0, 1.5))
 PATH = [(-1.0 + 0.05 * step, -0.5 + 0.02 * step, -1.0 + 0.2 * step) for step in range(30)]
@@ -60,7 +60,9 @@ def record(path, odometry=("odom",)):
         for step, (x, y, yaw) in enumerate(PATH):
             now, body = 1.0 + 0.2 * step, attitude(yaw, roll=0.1, pitch=-0.1)
             walls = np.vstack([ROOM, person(-2.0 + 0.12 * step, 1.0)])
-            scan = scan_of(walls, (x, y, 1.0) + body.apply(MOUNT), body * MOUNT_TURN, random, now, max_range=8.0)
+            scan = scan_of(
+                walls, np.array([x, y, 1.0]) + body.apply(MOUNT), body * MOUNT_TURN, random, now, max_range=8.0
+            )
             bag.write("scan", now, message_from(scan, bag, "laser"))
             bag.write("imu", now + 0.01, message_from(Inertial(now, body.as_quat(), np.zeros(3), np.zeros(3)), bag))
             for topic in (*odometry, "ground_truth"):

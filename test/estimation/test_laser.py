@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from support.rooms import CORNER, attitude, outline, person, scan_of
 
 from alight.core.frames import wrap
 from alight.core.readings import Inertial
@@ -16,7 +17,6 @@ from alight.estimation.laser.matching import match
 from alight.estimation.laser.motion import Belief, Trail
 from alight.estimation.laser.settings import LaserSettings
 from alight.estimation.laser.sweep import level
-from support.rooms import CORNER, attitude, outline, person, scan_of
 
 AUTOPILOT_YAW = 2.4  # less the map's
 ZERO = np.zeros(3)

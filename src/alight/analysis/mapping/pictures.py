@@ -39,7 +39,8 @@ def run_picture(line_map: LineMap, course: Course) -> bytes:
         plan, below = figure.subplots(2, height_ratios=(9, 2)) if scored else (figure.subplots(), None)
         plan.plot(poses[:, 0], poses[:, 1], color=_FAINT, linewidth=0.7, zorder=1)
         for walls, colour in _COLOURS.items():
-            chosen, style = course.where(walls), {"color": colour, "markersize": 5.0}
+            chosen = course.where(walls)
+            style: dict[str, Any] = {"color": colour, "markersize": 5.0}
             plan.plot(*poses[chosen, :2].T, ".", label=f"{walls.value.replace('_', ' ')}: {chosen.sum()}", **style)
             if below:
                 below.plot(course.times[chosen], errors[chosen], ".", **style)

@@ -15,7 +15,7 @@ _NEIGHBOURS = 24
 _MIN_POINTS = 4
 _MAX_ROUNDS = 30
 _BENT = 0.3  # of the points' scatter: a wall that sags by more is drawn as two
-_MIN_ACCURACY = 0.005  # m
+_MIN_ACCURACY = 0.5  # of that scatter: a row of cells is straight, but no nearer the truth for it
 
 
 class Surface(NamedTuple):
@@ -39,7 +39,7 @@ def fit_walls(surface: Surface, min_length: float) -> LineMap:
         if np.ptp(along) >= min_length:
             walls.append([*(centre + along.min() * tangent), *(centre + along.max() * tangent)])
             scatters.append(np.average(((points - centre) @ normal) ** 2, weights=weights))
-    accuracy = max(_MIN_ACCURACY, float(np.sqrt(np.mean(scatters)))) if walls else _MIN_ACCURACY
+    accuracy = max(_MIN_ACCURACY * surface.grain, float(np.sqrt(np.mean(scatters or [0.0]))))
     return LineMap(np.reshape(walls, (-1, 4)), accuracy, one_sided=True)
 
 
@@ -106,8 +106,9 @@ def _straight_pieces(surface: Surface, members: Array) -> Iterator[Array]:
     along = spread @ tangent
     halves = members[along < 0.0], members[along >= 0.0]
     if np.ptp(along) > 40.0 * surface.grain and min(map(len, halves)) >= 2 * _MIN_POINTS:
-        curve = np.polynomial.Polynomial.fit(along, spread @ normal, 3, w=np.sqrt(surface.weights[members]))
-        if curve(along).std() > _BENT * surface.grain:
+        powers, root = np.vander(along / np.ptp(along), 4), np.sqrt(surface.weights[members])
+        curve = powers @ np.linalg.lstsq(powers * root[:, None], spread @ normal * root, rcond=None)[0]
+        if curve.std() > _BENT * surface.grain:
             for half in halves:
                 yield from _straight_pieces(surface, half)
             return

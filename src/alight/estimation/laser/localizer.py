@@ -126,7 +126,7 @@ class Localizer:
         needed = max(self._settings.min_agreement, _WIDE_AGREEMENT if wide else 0.0)
         # Any one wall fits any other, so in a wide search it must be nearly all that is seen.
         beams = returns if wide and fit.directions == 1 else fit.hits + fit.blocked + fit.through
-        return (
+        return bool(
             fit.hits >= max(_MIN_HITS, needed * beams)
             and fit.through <= _MAX_THROUGH * fit.hits
             and self.belief.surprise(fit.pose) <= len(fit.pose) * self._settings.gate**2
@@ -161,4 +161,4 @@ def _apart(poses: Array, pose: Array) -> Array:
 def _contradicts(fit: Fit, best: Fit) -> bool:
     """Return whether a fit is elsewhere, in a direction that the best one claims to know."""
     offset = Belief(best.pose, np.eye(3)).offsets(fit.pose)
-    return bool(_apart(fit.pose, best.pose)) and offset @ best.information @ offset > _ELSEWHERE**2
+    return bool(_apart(fit.pose, best.pose) and offset @ best.information @ offset > _ELSEWHERE**2)
