@@ -4,6 +4,8 @@ import copy
 from functools import lru_cache
 
 import numpy as np
+from support.navigation import OUTDOORS, feed
+from support.real_data import real_file
 
 from alight.analysis.logs.log import Onboard
 from alight.analysis.logs.opening import open_log
@@ -11,8 +13,6 @@ from alight.core.readings import GpsFix, GpsVelocity
 from alight.estimation.navigation.horizontal import east_north
 from alight.estimation.navigation.navigator import Navigator
 from alight.estimation.navigation.settings import EstimatorSettings
-from support.navigation import OUTDOORS, feed
-from support.real_data import real_file
 
 GPS_DELAY = 0.23  # s, as the source of quad_flow.bag states it
 CRASH = 227.0  # s into log171.bin

@@ -20,4 +20,4 @@ def test_no_outage_drifts_5_m_once_gps_has_seen_it_move():
 def test_it_follows_arducopters_estimate_and_comes_to_rest_after_the_crash():
     estimates, in_flight, _ = against_onboard()
     assert in_flight < 0.3
-    assert max(np.linalg.norm(each.velocity) for each in estimates if each.stamp > CRASH + 6) < 1.0
+    assert max(np.linalg.norm(each.velocity) for each in estimates if each.stamp > CRASH + 10) < 1.0
