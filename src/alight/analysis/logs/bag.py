@@ -13,7 +13,7 @@ import struct
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, BinaryIO, Callable, Collection, Iterator, NamedTuple
+from typing import Any, BinaryIO, Callable, Collection, Iterable, Iterator, NamedTuple
 
 from lz4.frame import LZ4FrameDecompressor
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
@@ -95,8 +95,20 @@ class Bag:
 
     def messages(self, topics: Collection[str]) -> Iterator[BagMessage]:
         """Yield the topics' messages in the order of their times. Damaged ones are left out, with a warning."""
-        wanted = {n for n, each in self._connections.items() if each.topic in topics and self._counts[n]}
-        for time, _, _, number, data in self._in_order(wanted):
+        return self._decoded((number, time, data) for time, _, _, number, data in self._in_order(self._numbers(topics)))
+
+    def glance(self, topic: str) -> Iterator[BagMessage]:
+        """Yield a topic's messages as they are stored, which is quicker if only the first few are wanted."""
+        wanted = self._numbers([topic])
+        with self.path.open("rb") as file:
+            for chunk in (each for each in self._chunks if wanted.intersection(each.connections)):
+                yield from self._decoded(row for row in self._read_chunk(file, chunk.position) if row[0] in wanted)
+
+    def _numbers(self, topics: Collection[str]) -> set[int]:
+        return {number for number, each in self._connections.items() if each.topic in topics and self._counts[number]}
+
+    def _decoded(self, rows: Iterable[tuple[int, float, bytes]]) -> Iterator[BagMessage]:
+        for number, time, data in rows:
             connection = self._connections[number]
             try:
                 message = self._decode(connection, data)

@@ -11,8 +11,7 @@ from pymavlink.DFReader import DFFormat
 
 from alight.analysis.logs.autopilot import AutopilotLog, Fields
 
-MAGIC = b"\xa3\x95"
-
+_MAGIC = b"\xa3\x95"
 _BLOCK, _LONGEST = 1 << 16, 258  # bytes: one read, and a message with the start of the next
 _FMT = 0x80
 
@@ -47,14 +46,14 @@ def read_messages(log: AutopilotLog, names: set[str]) -> Iterator[tuple[str, Fie
                 block = file.read(_BLOCK)
                 data, offset, more = data[offset:] + block, 0, bool(block)
                 continue
-            layout = layouts.get(data[offset + 2]) if data.startswith(MAGIC, offset, len(data) - 1) else None
+            layout = layouts.get(data[offset + 2]) if data.startswith(_MAGIC, offset, len(data) - 1) else None
             end = offset + (layout.length if layout else 1)
             if end > len(data):
                 log.faults["is cut short. It is read as far as it goes"] = None
                 return
             # What follows a whole message is another, or padding.
             if layout is None or data[end : end + 1] not in b"\xa3\x00\xff":
-                found = data.find(MAGIC[:1], offset + 1)
+                found = data.find(_MAGIC[:1], offset + 1)
                 offset, skipped = found if found > 0 else len(data), True
                 continue
             if skipped:

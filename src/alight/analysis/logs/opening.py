@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from alight.analysis.logs import bag, dataflash, ulog
-from alight.analysis.logs.ardupilot import ArduPilotLog
+from alight.analysis.logs import bag
 from alight.analysis.logs.log import Log
-from alight.analysis.logs.px4 import Px4Log
 from alight.analysis.logs.ros_log import RosLog
 from alight.analysis.result import BAG_FILE
 from alight.core.errors import InputError
 
 _MEND = "Name a ROS 1 bag, a PX4 .ulg or an ArduPilot .bin."
+_ULOG, _DATAFLASH = b"ULog\x01\x12\x35", b"\xa3\x95\x80"
 _HEAD = 4096  # bytes: a log that was copied from flash memory may begin with a page's header
 
 
@@ -26,8 +25,13 @@ def open_log(path: Path, warn: bag.Warn) -> Log:
         raise InputError(f"cannot read {path} ({error.strerror}). {_MEND}") from None
     if head.startswith(bag.MAGIC):
         return RosLog(path, warn)
-    if head.startswith(ulog.MAGIC):
+    # Each autopilot's library is slow to import, so it waits for a log of its own.
+    if head.startswith(_ULOG):
+        from alight.analysis.logs.px4 import Px4Log
+
         return Px4Log(path, warn)
-    if dataflash.MAGIC + b"\x80" in head:
+    if _DATAFLASH in head:
+        from alight.analysis.logs.ardupilot import ArduPilotLog
+
         return ArduPilotLog(path, warn)
     raise InputError(f"{path} is {'not a log that Alight reads' if head else 'empty'}. {_MEND}")

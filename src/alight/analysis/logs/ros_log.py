@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 from pathlib import Path
 from typing import Any, Iterator, Mapping
 
@@ -12,6 +13,7 @@ from alight.analysis.logs.bag import Bag, BagMessage, Warn
 from alight.analysis.logs.log import STREAMS, Log, Onboard
 from alight.analysis.logs.messages import MESSAGE_TYPES, reading_from
 from alight.analysis.messages import seconds, to_array
+from alight.core.errors import InputError
 from alight.core.frames import from_quaternion
 from alight.core.readings import Inertial
 from alight.core.topics import SETTINGS
@@ -40,6 +42,7 @@ _OTHER = {
     "onboard": r"^(?!.*(local_position/(odom|pose)|alight/vehicle/state)$)",
 }
 _FLOW_SONAR = "/ground_distance"  # stands in for a range finder where there is no other
+_PATIENCE = 5000  # messages
 _SAME_CLOCK = 3.0  # s: a stamp this close to the time of recording is on the recorder's clock
 
 
@@ -73,7 +76,7 @@ class RosLog(Log):
     def read(self, topics: Mapping[str, str]) -> Iterator[Any]:
         streams = {topic: [stream for stream in topics if topics[stream] == topic] for topic in topics.values()}
         # Stamps may count from the autopilot's boot, or be simulated. The IMU's clock is the log's.
-        ahead = _ahead(next(self._bag.messages([topics["imu"]])))
+        ahead = _ahead(next(self._bag.glance(topics["imu"])))
         ahead = ahead if abs(ahead) > _SAME_CLOCK else 0.0
         self.start = self._bag.start + ahead
         stamped: dict[str, bool] = {}
@@ -88,10 +91,17 @@ class RosLog(Log):
                     yield entry._replace(stamp=stamp - self._bag.start)
 
     def _gives(self, stream: str, topic: str) -> bool:
-        return any(self._entry(stream, row) for row in self._bag.messages([topic]))
+        """A fix may come at any time, but an IMU that has an attitude has it soon."""
+        rows = islice(self._bag.glance(topic), _PATIENCE if stream == "imu" else None)
+        return any(self._entry(stream, row) for row in rows)
 
     def _entry(self, stream: str, row: BagMessage) -> Any:
-        kind, message = self._bag.types[row.topic], row.message
+        try:
+            return self._convert(stream, self._bag.types[row.topic], row.message)
+        except AttributeError:
+            raise InputError(f"{self.path}: {row.topic} lacks the usual fields of its type. Record it anew.") from None
+
+    def _convert(self, stream: str, kind: str, message: Any) -> Any:
         if stream == "onboard":
             return _onboard(kind, message)
         if kind == _STATE:

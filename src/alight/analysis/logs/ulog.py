@@ -11,8 +11,6 @@ from pyulog import ULog
 
 from alight.analysis.logs.autopilot import AutopilotLog, Row
 
-MAGIC = b"ULog\x01\x12\x35"
-
 _FILE_HEADER = 16  # bytes
 _PIECE = 4096  # messages
 _HEADER = struct.Struct("<HB")

@@ -62,7 +62,7 @@ def _series(replay: Replay, reference: str | None, quantity: str) -> Iterator[tu
 def _grid(rows: int, height: float, widths: Sequence[float]) -> tuple[Figure, Any]:
     figure = Figure(figsize=(_WIDTH, rows * height + 0.5))
     bottom = 0.5 / figure.get_figheight()
-    layout = {"left": 0.07, "right": 0.99, "top": 0.99, "bottom": bottom, "hspace": 0.12, "wspace": 0.17}
+    layout = {"left": 0.08, "right": 0.99, "top": 0.99, "bottom": bottom, "hspace": 0.12, "wspace": 0.17}
     grid = figure.subplots(rows, 2, sharex="col", squeeze=False, width_ratios=widths, gridspec_kw=layout)
     for axes in grid.flat:
         axes.yaxis.set_major_locator(MaxNLocator(4))
@@ -111,6 +111,9 @@ def _innovations(replay: Replay) -> Figure:
         spectra.set_ylabel("Power (dB)")
         for channel, colour in zip(members, cycle(_AXIS_COLOURS)):
             _draw_channel(channel, series, spectra, colour)
+        if not any(channel.spectrum.result() for channel in members):
+            spectra.set(ylim=(1.0, 2.0), yticks=[], ylabel="")
+            spectra.text(0.5, 0.5, "Too few readings", color=_MUTED, ha="center", transform=spectra.transAxes)
     _time_axis(grid[:, 0], replay)
     grid[-1, 1].set(xlabel="Frequency (Hz)", xlim=(0.05, 50.0), xscale="log")
     grid[-1, 1].set_xticks([0.1, 1.0, 10.0], ["0.1", "1", "10"])
