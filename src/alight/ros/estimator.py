@@ -66,12 +66,12 @@ class Estimator:
         node.on_settings(self._configure)
         self._sensors = Sensors(settings.estimator.sensors, self._on_reading)
 
-    def run(self) -> None:
+    def run(self, watching: bool) -> None:
         watch = Pacer(1.0 / _WATCH_PERIOD)
         while not rospy.is_shutdown():
             with suppress(Empty):
                 self._fuse(self._waiting.get(timeout=_WATCH_PERIOD)[-1])
-            if watch.due(now := rospy.get_time()):
+            if watching and watch.due(now := rospy.get_time()):
                 self._sensors.watch(now)
 
     def _configure(self, settings: FlightSettings) -> None:
@@ -115,4 +115,4 @@ def to_odometry(estimate: Estimate, node: Node) -> Any:
 def main(node: Node) -> None:
     settings = node.settings()
     if settings.estimator.sensors:  # otherwise it ends here, and costs nothing
-        Estimator(node, settings).run()
+        Estimator(node, settings).run(rospy.get_param("~warn_of_silence", True))

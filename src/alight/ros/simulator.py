@@ -152,9 +152,10 @@ def main(node: Node) -> None:
     if seed < 0 or not speed > 0.0:
         raise InputError(f"seed:={seed} speed:={speed}: the seed must be 0 or more, and the speed above 0.")
     scenario = load_scenario(name, split_assignments(rospy.get_param("~set", "")))
-    node.announce_settings(scenario.flight)
     with ExitStack() as running:
         autopilot = running.enter_context(firmware(rospy.get_param("~autopilot"), scenario, seed))
+        # Not before: rospy's first subscription gives all later sockets a time-out, on which the firmware's would hang.
+        node.announce_settings(scenario.flight)
         simulation = Simulation(scenario, seed, autopilot, rospy.get_param("~world"), rospy.get_param("~gui"))
         running.callback(simulation.close)
         simulator = Simulator(node, simulation)
