@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 import signal
+import struct
 import subprocess
 import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Callable, Mapping
 
+import rosbag
 import rospy
 
 from alight.analysis.logs.bag import Bag
@@ -76,6 +78,18 @@ def _routes(log: Log, plan: plans.Plan) -> dict[str, str]:
     return routes
 
 
+def _require_playable(log: Log) -> None:
+    """Ask beforehand, since `rosbag play` exits with 0 whatever happens."""
+    if not isinstance(log, RosLog):
+        raise InputError(f"{log.path} is not a bag, and `rosbag play` plays nothing else. Use `alight replay`.")
+    try:
+        rosbag.Bag(str(log.path)).close()
+    except (rosbag.ROSBagException, struct.error):
+        raise InputError(
+            f"`rosbag play` cannot read {log.path}. Run `rosbag reindex`, or use `alight replay`."
+        ) from None
+
+
 def _play(path: Path, routes: Mapping[str, str], speed: float) -> None:
     remaps = [f"{source}:={target}" for source, target in routes.items()]
     played = [name for source in routes for name in (source, source[1:])]  # a bag may have left the slash out
@@ -90,8 +104,6 @@ def _play(path: Path, routes: Mapping[str, str], speed: float) -> None:
         while player.poll() is None and not rospy.is_shutdown():
             time.sleep(_POLL)
         player.terminate()
-    if player.returncode and not rospy.is_shutdown():
-        raise InputError(f"`rosbag play` could not play {path}. Run `rosbag reindex` on it, or use `alight replay`.")
 
 
 def main(node: Node) -> None:
@@ -101,8 +113,7 @@ def main(node: Node) -> None:
     csv = Path(arguments["csv"]).expanduser() if arguments["csv"] else None
     check_new("csv", csv)
     log = open_log(Path(arguments["bag"]).expanduser(), lambda warning: rospy.logwarn("%s", warning))
-    if not isinstance(log, RosLog):
-        raise InputError(f"{log.path} is not a bag, and `rosbag play` plays nothing else. Use `alight replay`.")
+    _require_playable(log)
     plan = _plan(log, arguments)
     routes = _routes(log, plan)
     next(log.read(plan.topics))  # which tells the log's start
@@ -117,4 +128,6 @@ def main(node: Node) -> None:
         _play(log.path, routes, arguments["speed"])
         estimates.await_last()
         subscriber.unregister()
+    if not (estimates.count or rospy.is_shutdown()):
+        raise InputError(f"the estimator gave nothing for {log.path}. `alight replay` counts what it refuses, and why.")
     print(f"{estimates.count} estimates: {csv}", flush=True)

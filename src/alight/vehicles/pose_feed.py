@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple, Sequence
+from typing import Callable, NamedTuple, Sequence
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from alight.vehicles.firmware import ARDUPILOT, PX4
 from alight.vehicles.link import Autopilot
 
 # The parameter that says whether each firmware fuses an outside yaw, the test of its value, and the mend.
-YAW_SOURCES = {
-    PX4.name: ("EKF2_EV_CTRL", lambda value: int(value) & 8, "Clear its bit 3"),
+YAW_SOURCES: dict[str, tuple[str, Callable[[float], bool], str]] = {
+    PX4.name: ("EKF2_EV_CTRL", lambda value: bool(int(value) & 8), "Clear its bit 3"),
     ARDUPILOT.name: ("EK3_SRC1_YAW", lambda value: value == 6, "Set it to 1"),
 }
 
@@ -28,7 +28,7 @@ class PoseFeedSettings(Settings):
     laser_timeout: float = number(1.0, "s", 0.1, 10, "Nor while the last whole pose from the laser is older than this.")
 
 
-class Pose(NamedTuple):
+class OutsidePose(NamedTuple):
     stamp: float
     position: Array
     orientation: Array
@@ -55,7 +55,7 @@ class PoseFeed:
         if pose.walls is Walls.LOCATED:
             self._located = pose.stamp
 
-    def convert(self, estimate: Estimate) -> Pose | None:
+    def convert(self, estimate: Estimate) -> OutsidePose | None:
         if not (estimate.is_finite and math.isfinite(estimate.heading_offset)):
             self.withheld = "the estimate is not finite"
             return None
@@ -66,7 +66,7 @@ class PoseFeed:
         self.withheld = self._feedback() or self._doubt(estimate)
         if self.withheld or not self._pacer.due(estimate.stamp):
             return None
-        return Pose(estimate.stamp, self._turned, to_quaternion(autopilot_from_map @ estimate.world_from_body))
+        return OutsidePose(estimate.stamp, self._turned, to_quaternion(autopilot_from_map @ estimate.world_from_body))
 
     def _feedback(self) -> str:
         if self._autopilot.firmware is None:
