@@ -90,10 +90,13 @@ class Mode(str, Enum):
 
 @dataclass(frozen=True)
 class VehicleStatus:
+    """`battery` is the share of the charge that is left, or NaN if the vehicle does not say."""
+
     stamp: float
     armed: bool
     mode: Mode
     detail: str = ""
+    battery: float = field(default=math.nan, compare=False)
 
 
 class Action(str, Enum):

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from alight.core.frames import Array
-from alight.core.records import BOTTOM, Action, Mode
+from alight.core.frames import UP, Array
+from alight.core.records import BOTTOM, Action, Estimate, Mode
 from alight.mission.step import Step, Verdict
 
 _READY_TIMEOUT = 15.0  # s
@@ -48,6 +48,7 @@ class TakeOff(Step):
             self.progress.start, self.progress.yaw = self.state.position, self.state.yaw
             self.progress.home = self.state.position + np.array(self.settings.home) * (status.mode is Mode.GROUNDED)
         if status.mode is Mode.FOLLOWING:
+            self._settle_origin()
             return "airborne", "in the air"
         if status.mode is Mode.TAKING_OFF:
             self._climbing = True
@@ -58,6 +59,13 @@ class TakeOff(Step):
         else:
             self.request(Action.TAKE_OFF)
         return None
+
+    def _settle_origin(self) -> None:
+        """A sonar is deaf on the ground, so only now is it known how high the take-off was."""
+        state, progress = self.state, self.progress
+        if self._climbing and isinstance(state, Estimate) and math.isfinite(state.ground):
+            shift = (state.ground + self.settings.leg_height - progress.origin[2]) * UP
+            progress.origin, progress.home = progress.origin + shift, progress.home + shift
 
 
 class TakeOver(TakeOff):

@@ -52,7 +52,7 @@ class RosLog(Log):
     def __init__(self, path: Path, warn: Warn) -> None:
         super().__init__(path, warn)
         self._bag = bag = Bag(path, warn)
-        self.delays = {"gps": 0.2, "flow": 0.02, "baro": 0.1, "range": 0.05}
+        self.delays = {"gps": 0.22, "flow": 0.01, "baro": 0.1, "range": 0.05}
         self.candidates = {
             stream: [topic for topic in bag.topics_of(*types) if self._gives(stream, topic)]
             for stream, types in _TYPES.items()

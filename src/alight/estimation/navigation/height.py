@@ -16,7 +16,7 @@ _OVER = {offset: row((Z, 1.0), (offset, 1.0))[None] for offset in (at.BARO, at.G
 _ABOVE = {level: row((Z, 1.0), (level, -1.0))[None] for level in (at.GROUND, at.FLOOR)}
 _CLIMB = row((at.VZ, 1.0))[None]
 _LIFT_OFF = 0.6  # m; a first echo from nearer than this may be of the ground that it stood on
-_CONFIRMING_TIME = 0.6  # s
+_CONFIRMING_TIME, _CONFIRMING_SPEED = 0.6, 3.0  # s, m/s
 _LOST_CLIMB = 1.0  # m/s
 
 
@@ -94,13 +94,13 @@ def fuse_range(belief: Belief, distance: float) -> list[Outcome]:
 def _first_echo(belief: Belief, residual: Residual, height: float) -> list[Outcome]:
     """Find the ground. A sonar is deaf until after lift-off, and by then the barometer has let the height wander."""
     settings, now = belief.settings.range, belief.moment.stamp
-    if height < _LIFT_OFF and belief.variance(Z) > settings.noise**2 and belief.fuse(residual, settings.gate)[0]:
+    last, belief.first_echo = belief.first_echo, (now, height)
+    if now - last[0] > _CONFIRMING_TIME or abs(height - last[1]) > _CONFIRMING_SPEED * (now - last[0]):
+        return []  # it may be a spike
+    if last[1] < _LIFT_OFF and belief.variance(Z) > settings.noise**2 and belief.fuse(residual, settings.gate)[0]:
         trust(belief, "range")
         return []
-    last, belief.first_echo = belief.first_echo, (now, height)
-    if now - last[0] < _CONFIRMING_TIME and abs(height - last[1]) < _LIFT_OFF:  # or else it may be a spike
-        return [anchor(belief, residual, _AXES, at.GROUND)]
-    return []
+    return [anchor(belief, residual, _AXES, at.GROUND)]
 
 
 def _change_level(belief: Belief, over_ground: Residual, over_floor: Residual) -> None:

@@ -94,6 +94,8 @@ def fuse_velocity(belief: Belief, reading: GpsVelocity) -> list[Outcome]:
         outcomes.append(judge(belief, residual, ("vx", "vy"), gps.gate, gps.patience * _VELOCITY_PATIENCE))
         if outcomes[0].verdict is Verdict.RESET:
             belief.adopt(residual, at.VX, at.VY)
+            # The wrong velocity has carried the position off meanwhile.
+            belief.loosen(math.hypot(*residual.values) * gps.patience * _VELOCITY_PATIENCE / 2.0, X, Y)
     if abs(up) < ABSURD:
         outcomes.append(fuse_climb(belief, up, 2.0 * deviation))
     return outcomes
