@@ -10,7 +10,8 @@ generate_messages(DEPENDENCIES geometry_msgs std_msgs LANGS genpy gencpp)
 catkin_package(CATKIN_DEPENDS geometry_msgs message_runtime std_msgs)
 
 # Each node is a module of alight.ros, started by the interpreter that catkin was given.
-foreach(node bridge camera controller estimator guard image_state mission perception planner recorder replay settings simulator tracker view)
+foreach(node bridge camera controller crazyflie estimator guard image_state mission parrot parrot_driver perception planner
+             recorder replay settings simulator tracker view)
   set(program ${CATKIN_DEVEL_PREFIX}/${CATKIN_PACKAGE_BIN_DESTINATION}/${node})
   configure_file(cmake/node.in ${program} @ONLY)
   install(PROGRAMS ${program} DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})

@@ -1,0 +1,1 @@
+"""Flying on the wall clock without ROS, and the Crazyflie's radio."""
