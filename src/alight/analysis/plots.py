@@ -21,11 +21,11 @@ DRONE, PAD, TOUCHDOWN = "#1d5fd1", "#e8890c", "#d92d3a"
 ESTIMATE, WALL, TABLE, PERSON = "#17a398", "#17202c", "#d9c5a0", "#9b7be0"
 TIME_AXIS = (0.13, 0.985)  # its ends, as fractions of the timeline's width
 
-_MUTED, _GRID = "#5b6675", "#e3e7ed"
+MUTED, _GRID = "#5b6675", "#e3e7ed"
 _LAST_METRE = 1.0  # m
 _SAME_PLACE = 0.1  # of the path's extent: tasks that end closer together share a label
 _MIN_DISTANCE = 0.003  # m: the floor of the logarithmic axis
-_STYLE: dict[str, Any] = {
+STYLE: dict[str, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "alight",  # the same bag gives the same file
     "text.parse_math": False,
@@ -35,10 +35,10 @@ _STYLE: dict[str, Any] = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.edgecolor": _GRID,
-    "axes.labelcolor": _MUTED,
+    "axes.labelcolor": MUTED,
     "axes.formatter.useoffset": False,
     "grid.color": _GRID,
-    **{f"{axis}tick.{key}": value for axis in "xy" for key, value in (("color", _MUTED), ("major.size", 0))},
+    **{f"{axis}tick.{key}": value for axis in "xy" for key, value in (("color", MUTED), ("major.size", 0))},
 }
 
 
@@ -56,7 +56,7 @@ def draw_plots(
     """Return an `<svg>` element by name, for each plot that has something to show."""
     if not len(course.times):
         return {}
-    with matplotlib.style.context(["default", _STYLE]):  # whatever the user's matplotlibrc says
+    with matplotlib.style.context(["default", STYLE]):  # whatever the user's matplotlibrc says
         figures = {
             "timeline": _timeline(course, bands, span),
             "above": _from_above(course, room),
@@ -67,7 +67,7 @@ def draw_plots(
         last_metre = _last_metre(course, pad)
         if len(last_metre):
             figures["pad"] = _on_the_pad(course, last_metre, pad)
-        return {name: _to_svg(figure) for name, figure in figures.items()}
+        return {name: to_svg(figure) for name, figure in figures.items()}
 
 
 def _timeline(course: Course, bands: Sequence[Band], span: tuple[float, float]) -> Figure:
@@ -192,7 +192,7 @@ def _on_the_pad(course: Course, samples: Array, pad: Pad | None) -> Figure:
     axes.grid(False)
     for radius in axes.get_xticks():
         if radius > 0.0:
-            axes.add_patch(Circle((0.0, 0.0), radius, fill=False, color=_MUTED, linewidth=0.6, linestyle=":"))
+            axes.add_patch(Circle((0.0, 0.0), radius, fill=False, color=MUTED, linewidth=0.6, linestyle=":"))
     axes.plot(0.0, 0.0, "+", color=PAD, markersize=14, markeredgewidth=2.2)
     axes.plot(*path.T, color=DRONE)
     if samples[-1] == course.touchdown:
@@ -212,7 +212,7 @@ def _square(xlabel: str, ylabel: str) -> tuple[Figure, Any]:
     return figure, axes
 
 
-def _to_svg(figure: Figure) -> str:
+def to_svg(figure: Figure) -> str:
     text = io.StringIO()
     figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     return "<svg" + text.getvalue().partition("<svg")[2]

@@ -14,7 +14,7 @@ from alight.core.records import Command, Estimate, Mode, PidTerms, Setpoint, Veh
 from alight.core.settings import Settings, number, option
 
 _MIN_LIFT = 0.2 * GRAVITY  # with less, the rotors could not hold the attitude
-_MAX_THRUST = 0.95
+MAX_THRUST = 0.95
 _STALL_MARGIN = 0.2  # m/s
 
 
@@ -160,5 +160,5 @@ class Controller:
         axis = np.append(limit_length(force[:2], lift * math.tan(max_tilt)), lift)
         # The present tilt, not the commanded one, decides how much of the thrust lifts.
         upright = max(state.world_from_body[2, 2], math.cos(max_tilt))
-        thrust = clamp(self.hover.value * lift / GRAVITY / upright, 0.0, _MAX_THRUST)
+        thrust = clamp(self.hover.value * lift / GRAVITY / upright, 0.0, MAX_THRUST)
         return from_thrust_axis(axis, state.yaw), float(thrust)

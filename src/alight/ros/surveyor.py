@@ -34,7 +34,7 @@ class Surveyor:
         """Listen for `duration` seconds of ROS time, or until that stands still."""
         survey = self._survey
         survey.simulated_time = bool(rospy.get_param("/use_sim_time", False))
-        survey.nodes = {name for name in NODES if graph.answers(rospy.resolve_name(name))}
+        survey.nodes = {name for name in (*NODES, "estimator") if graph.answers(rospy.resolve_name(name))}
         self._subscribe()
         asking = threading.Thread(target=self._ask_mavros, daemon=True)  # its services may block for good
         asking.start()

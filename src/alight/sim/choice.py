@@ -55,4 +55,5 @@ def firmware(name: str, scenario: Scenario, seed: int) -> ContextManager[SimAuto
     except ImportError as error:
         raise InputError(f"SITL needs {error.name}. Install it with: pip install pymavlink") from None
     kind = Px4 if name == "px4" else ArduCopter
-    return closing(kind(seed, precision_landing=scenario.flight.mission.guidance == "autopilot"))
+    flight = scenario.flight
+    return closing(kind(seed, flight.mission.guidance == "autopilot", flight.bridge.pose.send))

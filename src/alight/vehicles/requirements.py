@@ -55,9 +55,9 @@ class Requirement(NamedTuple):
         return int(value) | int(self.value) if _RULES.get(self.name) is _has_bits else self.value
 
 
-def requirements(firmware: Firmware, precision_landing: bool) -> list[Requirement]:
+def requirements(firmware: Firmware, precision_landing: bool, outside_pose: bool = False) -> list[Requirement]:
     folder = shipped("config") / firmware.name
-    stems = ("alight", "precision-landing") if precision_landing else ("alight",)
+    stems = ["alight", *["precision-landing"] * precision_landing, *["outside-pose"] * outside_pose]
     return [
         Requirement(name, value, f"config/{firmware.name}/{path.name}")
         for stem in stems

@@ -29,8 +29,10 @@ def link(survey: Survey) -> Finding:
     return passed("link", f"Connected; the firmware is {FIRMWARES[survey.mav_autopilot].name}.")
 
 
-def parameters(firmware: Firmware, values: Mapping[str, float], precision_landing: bool) -> Iterator[Finding]:
-    needed = requirements(firmware, precision_landing)
+def parameters(
+    firmware: Firmware, values: Mapping[str, float], precision_landing: bool, outside_pose: bool
+) -> Iterator[Finding]:
+    needed = requirements(firmware, precision_landing, outside_pose)
     unmet = [each for each in needed if not each.is_met(values)]
     for each in unmet:
         if each.name in values:

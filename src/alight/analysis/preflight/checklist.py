@@ -22,7 +22,7 @@ def judge(survey: Survey, settings: FlightSettings) -> list[Finding]:
     delay = timing.camera_delay(survey.image_arrivals, stamp_error)
     return [
         _settings(survey.settings, settings),
-        _nodes(survey),
+        _nodes(survey, settings),
         *_autopilot(survey, settings, delay),
         *_streams(survey),
         camera.calibration(survey.camera_info, survey.image_size),
@@ -44,9 +44,10 @@ def _settings(running: FlightSettings | None, checked: FlightSettings) -> Findin
     return passed("settings", f"Those of the running stack; guidance is {running.mission.guidance}.")
 
 
-def _nodes(survey: Survey) -> Finding:
-    missing = [name for name in NODES if name not in survey.nodes]
-    detail = f"Not running: {', '.join(missing)}." if missing else f"All {len(NODES)} answer."
+def _nodes(survey: Survey, settings: FlightSettings) -> Finding:
+    wanted = [*NODES, *["estimator"] * bool(settings.estimator.sensors)]
+    missing = [name for name in wanted if name not in survey.nodes]
+    detail = f"Not running: {', '.join(missing)}." if missing else f"All {len(wanted)} answer."
     return judged("nodes", not missing, detail, "Restart onboard.launch, and read its first error.")
 
 
@@ -62,7 +63,7 @@ def _autopilot(survey: Survey, settings: FlightSettings, delay: float | None) ->
         yield failed("parameters", "MAVROS has not fetched them yet.", "Wait a minute, and check again.")
         yield unmeasured("hover thrust", "There are no parameters.", "Mend those first.")
     else:
-        yield from autopilot.parameters(firmware, values, precision_landing)
+        yield from autopilot.parameters(firmware, values, precision_landing, settings.bridge.pose.send)
         yield autopilot.hover_thrust(firmware, values, settings.control.hover_thrust, settings.control.output)
         if precision_landing and CAMERA_LAG in values:
             yield autopilot.camera_lag(values[CAMERA_LAG], delay)

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from alight.analysis.plots import _MUTED, _STYLE, DRONE, PAD, TOUCHDOWN, _to_svg
+from alight.analysis.plots import DRONE, MUTED, PAD, STYLE, TOUCHDOWN, to_svg
 from alight.analysis.replay import words
 from alight.analysis.replay.innovations import Channel
 from alight.analysis.replay.runner import REFERENCES, Replay
@@ -30,11 +30,11 @@ def render(replay: Replay, summary: words.Summary) -> str:
     # The on-board estimate is the smoother reference, but an autopilot without a position gives only a height.
     placed = [name for name, errors in against.items() if errors["horizontal_position_rms_m"] is not None]
     reference = next(iter(placed or against), None)
-    with matplotlib.style.context(["default", _STYLE, {"lines.linewidth": 1.2}]):
+    with matplotlib.style.context(["default", STYLE, {"lines.linewidth": 1.2}]):
         figures = {"states": _states(replay, reference), "above": _from_above(replay, reference)}
         if replay.runs[0].channels:
             figures["innovations"] = _innovations(replay)
-        plots = {name: _to_svg(figure) for name, figure in figures.items()}
+        plots = {name: to_svg(figure) for name, figure in figures.items()}
     legend = [(run.label, colour) for run, colour in zip(replay.runs, cycle(_RUN_COLOURS))]
     loader = jinja2.PackageLoader("alight.analysis", "templates")
     template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template("replay.html")
@@ -72,7 +72,7 @@ def _grid(rows: int, height: float, widths: Sequence[float]) -> tuple[Figure, An
 def _time_axis(column: Any, replay: Replay) -> None:
     for axes in column:
         for drop in replay.plan.drops:
-            axes.axvspan(drop.start, min(drop.end, replay.duration), color=_MUTED, alpha=0.12, linewidth=0)
+            axes.axvspan(drop.start, min(drop.end, replay.duration), color=MUTED, alpha=0.12, linewidth=0)
     column[-1].set(xlim=(0.0, max(replay.duration, 1.0)), xlabel="Time (s)")
 
 
@@ -107,13 +107,13 @@ def _innovations(replay: Replay) -> Figure:
     figure, grid = _grid(len(sensors), 1.5, (2.6, 1))
     for (sensor, members), (series, spectra) in zip(sensors.items(), grid):
         series.set_ylabel(sensor)
-        spectra.axhline(0.0, color=_MUTED, linewidth=0.8, linestyle="--")
+        spectra.axhline(0.0, color=MUTED, linewidth=0.8, linestyle="--")
         spectra.set_ylabel("Power (dB)")
         for channel, colour in zip(members, cycle(_AXIS_COLOURS)):
             _draw_channel(channel, series, spectra, colour)
         if not any(channel.spectrum.result() for channel in members):
             spectra.set(ylim=(1.0, 2.0), yticks=[], ylabel="")
-            spectra.text(0.5, 0.5, "Too few readings", color=_MUTED, ha="center", transform=spectra.transAxes)
+            spectra.text(0.5, 0.5, "Too few readings", color=MUTED, ha="center", transform=spectra.transAxes)
     _time_axis(grid[:, 0], replay)
     grid[-1, 1].set(xlabel="Frequency (Hz)", xlim=(0.05, 50.0), xscale="log")
     grid[-1, 1].set_xticks([0.1, 1.0, 10.0], ["0.1", "1", "10"])

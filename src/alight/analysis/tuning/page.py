@@ -8,7 +8,7 @@ import jinja2
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from alight.analysis.plots import _MUTED, _STYLE, DRONE, PAD, TOUCHDOWN, _to_svg
+from alight.analysis.plots import DRONE, MUTED, PAD, STYLE, TOUCHDOWN, to_svg
 from alight.analysis.tuning import summary as words
 from alight.analysis.tuning.tuner import Tuned, Tuning
 from alight.control.loop import SETTLED
@@ -17,8 +17,8 @@ _MAX_POINTS = 1500  # of a fit's plot, however long the flight
 
 
 def render(tuning: Tuning, summary: Mapping[str, Any]) -> str:
-    with matplotlib.style.context(["default", _STYLE]):
-        plots = {each.module.name: _to_svg(_draw(each)) for each in tuning.modules}
+    with matplotlib.style.context(["default", STYLE]):
+        plots = {each.module.name: to_svg(_draw(each)) for each in tuning.modules}
     colours = {"drone": DRONE, "pad": PAD, "touchdown": TOUCHDOWN}
     loader = jinja2.PackageLoader("alight.analysis", "templates")
     template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template("tuning.html")
@@ -30,7 +30,7 @@ def _draw(tuned: Tuned) -> Figure:
     layout = {"left": 0.055, "right": 0.995, "top": 0.98, "bottom": 0.15, "wspace": 0.14}
     steps, fitted = figure.subplots(1, 2, gridspec_kw=layout)
 
-    steps.axhspan(1.0 - SETTLED, 1.0 + SETTLED, color=_MUTED, alpha=0.12, linewidth=0)
+    steps.axhspan(1.0 - SETTLED, 1.0 + SETTLED, color=MUTED, alpha=0.12, linewidth=0)
     for when, trial, colour in (("before", tuned.before, PAD), ("after", tuned.after, DRONE)):
         for index, response in enumerate(trial.flown.estimated if trial.flown else ()):
             assert trial.flown

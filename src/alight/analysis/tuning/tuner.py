@@ -9,7 +9,7 @@ import numpy as np
 from alight.analysis.tuning.identify import Fit, Log, Unfit, hover_thrust, identify
 from alight.analysis.tuning.modules import MODULES, UP, Tunable, speed_module
 from alight.analysis.tuning.steps import Steps, fly_steps
-from alight.control.controller import _MAX_THRUST, ControlSettings
+from alight.control.controller import MAX_THRUST, ControlSettings
 from alight.control.loop import Figures, Loop, Margins, measure
 from alight.control.module import ModuleSettings
 from alight.control.tuning import Limits, amigo, optimise, ziegler_nichols
@@ -122,7 +122,7 @@ def _within_thrust(control: ControlSettings, hover: float) -> ControlSettings:
     """Mend a poor guess at the hover thrust, and ask for no more acceleration than the thrust to spare can give."""
     if control.hover_memory and abs(hover / control.hover_thrust - 1.0) > _HOVER_TOLERANCE:
         control = control.model_copy(update={"hover_thrust": round(clamp(hover, 0.05, 0.9), 3)})
-    spare = round(max(GRAVITY * (_MAX_THRUST / hover - 1.0), 0.1), 2)
+    spare = round(max(GRAVITY * (MAX_THRUST / hover - 1.0), 0.1), 2)
     vertical = control.vertical_speed.model_copy(update={"limit": min(control.vertical_speed.limit, spare)})
     return control.model_copy(update={"vertical_speed": vertical})
 

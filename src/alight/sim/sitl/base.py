@@ -34,7 +34,7 @@ class Sitl(ABC):
     boot_time: ClassVar[float]  # simulated seconds until it can arm
     modes: ClassVar[dict[int, Mode]]  # by MAVLink's custom mode; any other is the pilot's
 
-    def __init__(self, seed: int, precision_landing: bool) -> None:
+    def __init__(self, seed: int, precision_landing: bool, outside_pose: bool = False) -> None:
         self.armed = False
         self.rng = np.random.default_rng([seed, 4])
         self._precision_landing = precision_landing
@@ -47,7 +47,7 @@ class Sitl(ABC):
             try:
                 self.relay = Relay()
                 self._resources.callback(self.relay.close)
-                self._start(program, parameter_files(self.name, precision_landing))
+                self._start(program, parameter_files(self.name, precision_landing, outside_pose))
             except OSError as error:
                 raise InputError(f"cannot start {program} ({error.strerror}). Is another SITL running?") from None
             self._resources = self._resources.pop_all()

@@ -26,8 +26,8 @@ def find_program(autopilot: str) -> Path:
     raise InputError(f"{cause}. Install {title} as its manual says, and set {variable} to its {built}.")
 
 
-def parameter_files(autopilot: str, precision_landing: bool) -> list[Path]:
+def parameter_files(autopilot: str, precision_landing: bool, outside_pose: bool = False) -> list[Path]:
     """Return what a real vehicle is given, and then what makes the firmware fly the simulated one."""
     folder = shipped("config") / autopilot
-    names = ["alight", "sitl", *["precision-landing"] * precision_landing]
+    names = ["alight", "sitl", *["precision-landing"] * precision_landing, *["outside-pose"] * outside_pose]
     return [path for name in names for path in folder.glob(f"{name}.*")]

@@ -53,6 +53,7 @@ class Relay:
 
 def udp_socket(port: int) -> socket.socket:
     opened = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    opened.setblocking(True)  # rospy gives every socket a time-out, which would make a read wait for data
     opened.bind((LOOPBACK, port))
     return opened
 
