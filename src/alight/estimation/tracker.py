@@ -8,8 +8,9 @@ import numpy as np
 
 from alight.core import kalman
 from alight.core.frames import UP, from_euler, skew, wrap
-from alight.core.records import Detection, PadTrack, VehicleState
-from alight.core.settings import Settings, number
+from alight.core.records import FRONT, Detection, PadTrack, VehicleState
+from alight.core.settings import Settings, number, option
+from alight.estimation.front import FrontFilter, FrontSettings
 from alight.estimation.sighting import Sighting, Sightings
 from alight.perception.camera import FRONT_MOUNT, Mount
 
@@ -27,6 +28,7 @@ class TrackerSettings(Settings):
     gate: float = number(6.0, "σ", 1, 100, "A sighting further than this from the prediction is rejected.")
     max_rejections: int = number(5, "", 1, 1000, "After this many rejections in a row the track starts anew.")
     max_coast: float = number(5.0, "s", 0.1, 60, "A track that is unseen for this long is forgotten.")
+    front: FrontSettings = option(FrontSettings(), "In place of these, for a pad that the front camera sees.")
 
 
 class PadTracker:
@@ -34,6 +36,7 @@ class PadTracker:
 
     def __init__(self, settings: TrackerSettings, mount: Mount, front_mount: Mount = FRONT_MOUNT) -> None:
         self._sightings = Sightings(mount, 0.0, front_mount)
+        self._front = FrontFilter(settings.front, front_mount)
         self.configure(settings)
         self._pad = ""
         self._belief: kalman.Gaussian | None = None
@@ -41,7 +44,7 @@ class PadTracker:
         self._rejections = 0
 
     def configure(self, settings: TrackerSettings) -> None:
-        self._settings = settings
+        self._settings, self._front.settings = settings, settings.front
         self._sightings.attitude_std = math.radians(settings.attitude_std_deg)
 
     def observe_state(self, state: VehicleState) -> None:
@@ -49,6 +52,8 @@ class PadTracker:
 
     def observe_detection(self, detection: Detection) -> PadTrack | None:
         """Return the track as of this frame, or None if the frame added nothing to it."""
+        if detection.camera == FRONT:
+            return self._front.observe(detection, self._sightings.pose_at(detection.stamp))
         if detection.pad != self._pad:
             self._pad, self._belief = detection.pad, None
         sighting = self._sightings.locate(detection)

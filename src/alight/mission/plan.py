@@ -10,14 +10,15 @@ from pydantic import create_model
 
 from alight.core.documents import MAX_BYTES, Document, Key, Parser, read_document
 from alight.core.errors import InputError, quote, suggest
-from alight.core.records import BOTTOM
+from alight.core.records import BOTTOM, FRONT
 from alight.core.settings import FORMAT_VERSION, REQUIRED, Settings, load, option
 from alight.core.share import locate
 from alight.mission.settings import FlightSettings
-from alight.mission.tasks import TASKS, Land, LandOn, Servo, Set, TakeOff, Task
+from alight.mission.tasks import TASKS, Land, LandBefore, LandOn, Servo, Set, TakeOff, Task
 from alight.mission.tunable import changed
 
 MAX_TASKS = 500
+_LANDS_BY: dict[type[Task], str] = {LandOn: BOTTOM, LandBefore: FRONT}
 
 _fields: Any = {name: (Optional[task], None) for name, task in TASKS.items()}
 _Entry: Any = create_model("_Entry", __base__=Settings, **_fields)
@@ -106,9 +107,9 @@ def _faults(tasks: Sequence[Task], settings: FlightSettings) -> Iterator[tuple[K
         key: Key = ("tasks", index, task.name)
         if index and isinstance(task, TakeOff):
             yield key, "only the first task can take off. Use go_to for a new height."
-        if index and isinstance(tasks[index - 1], (Land, LandOn)) and tasks[index - 1].fallback != "skip":
+        if index and isinstance(tasks[index - 1], (Land, *_LANDS_BY)) and tasks[index - 1].fallback != "skip":
             yield key, f"nothing is flown after {tasks[index - 1].name}, unless its fallback is skip. Remove this."
-        camera = task.camera if isinstance(task, Servo) else BOTTOM if isinstance(task, LandOn) else None
+        camera = task.camera if isinstance(task, Servo) else _LANDS_BY.get(type(task))
         if camera and camera not in settings.cameras:
             yield (*key, "camera"), f"the vehicle has no {camera} camera. If it is fitted, add it to 'cameras'."
         for part, point in task.places():

@@ -9,6 +9,7 @@ import smach
 from alight.core.frames import Array
 from alight.mission import endings, moves, servo, tasks
 from alight.mission.cockpit import Cockpit
+from alight.mission.land_before import BEFORE_MARKER
 from alight.mission.landing import ON_PAD, Landing
 from alight.mission.machine import OUTCOMES, Machine
 from alight.mission.plan import check_mission, chosen_mission
@@ -84,6 +85,8 @@ class Mission(Machine):
                 (self._step(kind), {result: "failed" if to == "GIVE_UP" else to for result, to in leads.items()})
                 for kind, leads in {Search: ON_PAD[Search], **ON_PAD}.items()  # it is at home already
             ]
+        elif isinstance(task, tasks.LandBefore):
+            states = [(self._step(kind, task, self._flight), dict(leads)) for kind, leads in BEFORE_MARKER.items()]
         else:
             states = [(self._step(_STEPS[type(task)], task, self._flight), {})]
 

@@ -26,6 +26,8 @@ from alight.perception.camera import FRONT_MOUNT, CameraName, Mount
 from alight.perception.detector import PerceptionSettings
 from alight.perception.pad import Pad, load_pad
 from alight.vehicles.bridge import BridgeSettings
+from alight.vehicles.crazyflie.settings import CrazyflieSettings
+from alight.vehicles.parrot.settings import ParrotSettings
 
 
 class MissionSettings(Settings):
@@ -88,6 +90,8 @@ class FlightSettings(Settings):
     mission: MissionSettings = option(MissionSettings(), "The landing state machine.")
     geofence: Geofence = option(Geofence(), "Where a mission may go, from the take-off.")
     bridge: BridgeSettings = option(BridgeSettings(), "The bridge to PX4 or ArduCopter.")
+    crazyflie: CrazyflieSettings = option(CrazyflieSettings(), "The bridge to a Crazyflie.")
+    parrot: ParrotSettings = option(ParrotSettings(), "The bridge to a Parrot drone's driver.")
     snapshot_rate: float = number(10.0, "Hz", 0.1, 120, "How many frames a second are recorded, as JPEG.")
 
     @field_validator("pad", mode="before")

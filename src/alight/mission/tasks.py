@@ -189,6 +189,31 @@ class LandOn(Task):
     time_limit: float = _time_limit(120.0)
 
 
+class LandBefore(Task):
+    """Swing round to face an upright marker through the front camera, close in, and land on the ground before it."""
+
+    name, short = "land_before", "pad"
+
+    pad: Optional[Pad] = _pad()
+    offset: float = number(0.15, "m", 0.1, 20, "From the marker to the body's centre. Leave room for the propellers.")
+    distance: float = number(0.6, "m", 0.2, 50, "How far from the marker it locks on, and backs off to.")
+    lock_time: float = number(1.0, "s", 0, 60, "How long it holds the lock before it closes in.")
+    lock_tolerance: float = number(0.1, "m", 0.01, 10, "It is locked within this distance of its place on the normal.")
+    speed: float = number(0.2, "m/s", 0.02, 5, "How fast it closes in.")
+    blind: float = number(0.1, "m", 0, 5, "Within this of the landing point, it goes on without seeing the marker.")
+    tolerance: float = number(0.015, "m", 0.005, 2, "It sets down once it is within this of the landing point.")
+    tolerance_deg: float = number(3.0, "°", 0.1, 180, "How squarely it must face the marker, to lock and to set down.")
+    patience: float = number(3.0, "s", 0, 600, "Having backed off, it waits this long to see the marker again.")
+    fallback: Fallback = option("land", _FALLBACK)
+
+    @model_validator(mode="after")
+    def _locks_further_out(self) -> LandBefore:
+        if self.distance <= self.offset:
+            cause = f"it would lock on at {self.distance:g} m, and land at {self.offset:g} m"
+            raise Conflict(f"{cause}. Make 'distance' larger than 'offset'.", ("distance",), ("offset",))
+        return self
+
+
 class Land(Task):
     """Stop, and have the autopilot land on the spot."""
 
@@ -208,5 +233,6 @@ class Set(Task):
 
 
 TASKS: dict[str, type[Task]] = {
-    task.name: task for task in (TakeOff, GoTo, FollowPath, Rotate, Hover, Move, Approach, Follow, LandOn, Land, Set)
+    task.name: task
+    for task in (TakeOff, GoTo, FollowPath, Rotate, Hover, Move, Approach, Follow, LandOn, LandBefore, Land, Set)
 }

@@ -23,6 +23,8 @@ FIXED = (
     "front_mount",
     "geofence",
     "bridge",
+    "crazyflie",
+    "parrot",
     "snapshot_rate",
     "state_source",
     "estimator.sensors",

@@ -13,6 +13,7 @@ from alight.core.frames import GRAVITY, Array, length
 from alight.core.settings import REQUIRED, Settings, number, option
 from alight.perception.camera import FRONT_MOUNT, Mount
 from alight.sim.body import Body
+from alight.sim.navigation import EstimateSettings
 from alight.sim.sensors.settings import SensorSettings
 
 AIR_DENSITY = 1.225
@@ -46,6 +47,8 @@ class Vehicle(Settings):
     front_mount: Mount = option(FRONT_MOUNT, "The front camera, likewise.")
     mass_error: float = number(0.15, "", 0, 0.5, "The true mass is within this share of the nominal.")
     drag_error: float = number(0.3, "", 0, 1, "The true drag is within this share of the nominal.")
+    take_off_height: float = number(1.0, "m", 0.1, 10, "Where the built-in autopilot hands over after lifting off.")
+    estimate: EstimateSettings = option(EstimateSettings(), "The errors of the built-in autopilot's estimate.")
     sensors: SensorSettings = option(SensorSettings(), "Its navigation sensors, for Alight's own estimator.")
 
     @field_validator("rotor_count")

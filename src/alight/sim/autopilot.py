@@ -17,7 +17,6 @@ from alight.sim.body import Body
 LINK_DELAY = 0.02  # s
 MAX_TILT = math.radians(40.0)
 COMMAND_TIMEOUT = 0.5  # s without a command, after which it holds
-TAKE_OFF_HEIGHT = 1.0  # m
 # With the rotors' lag these give the attitude a bandwidth just under 12 rad/s.
 _ANGLE_GAIN, _RATE_GAIN, _YAW_RATE_GAIN = 5.8, 16.0, 6.0
 _VELOCITY_GAIN = np.array([2.5, 2.5, 4.0])
@@ -67,7 +66,9 @@ class BuiltinAutopilot:
         self.mode = Mode.HOLDING if airborne else Mode.GROUNDED
         self._detail = ""
         self._faults: Collection[str] = ()
-        self._navigation = navigation.Navigation(start, rng)
+        self._navigation = navigation.Navigation(start, rng, vehicle.estimate)
+        self._take_off_height = vehicle.take_off_height
+        self._climb_rate = _CLIMB_RATE * min(1.0, math.sqrt(vehicle.take_off_height))  # or a low one overshoots
         self._inertia = np.array(vehicle.inertia)
         self._mixer = vehicle.mixer
         self._hover = 1.0 / vehicle.thrust_to_weight
@@ -143,7 +144,7 @@ class BuiltinAutopilot:
 
     def _navigate(self, now: float) -> None:
         state = self._state
-        if self.mode is Mode.TAKING_OFF and state.position[2] > self._anchor[2] + TAKE_OFF_HEIGHT:
+        if self.mode is Mode.TAKING_OFF and state.position[2] > self._anchor[2] + self._take_off_height:
             self._switch(now, Mode.FOLLOWING)
         elif self.mode is Mode.FOLLOWING and now - self._since > COMMAND_TIMEOUT:
             self._switch(now, Mode.HOLDING, f"no command came for {COMMAND_TIMEOUT:g} s, so the autopilot holds")
@@ -157,7 +158,7 @@ class BuiltinAutopilot:
             self._integral[:] = 0.0
         elif self._command is None:
             velocity = _POSITION_GAIN * (self._anchor - state.position)
-            velocity[2] = {Mode.TAKING_OFF: _CLIMB_RATE, Mode.LANDING: -_LANDING_RATE}.get(self.mode, velocity[2])
+            velocity[2] = {Mode.TAKING_OFF: self._climb_rate, Mode.LANDING: -_LANDING_RATE}.get(self.mode, velocity[2])
             self._fly(velocity)
         elif self._command.is_velocity:
             self._fly(self._command.velocity, climb_only=_has_tilt(self._command))

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from typing import Optional
 
 import numpy as np
 
 from alight.core.frames import GRAVITY, UP, Array, from_euler, to_quaternion
 from alight.core.records import VehicleState
+from alight.core.settings import Settings, number
 from alight.sim.body import Body, GaussMarkov
 
 RATE = 50.0  # Hz
-_VELOCITY_STD, _VELOCITY_TIME = 0.05, 2.0
+_VELOCITY_TIME = 2.0
 _TILT_STD, _TILT_TIME = math.radians(0.5), 5.0
 _POSITION_LEAK_TIME = 60.0
 _HEADING_STD = math.radians(3.0)
@@ -19,12 +21,22 @@ _ACCELEROMETER_STD, _ACCELEROMETER_BIAS_STD = 0.3, 0.05
 _GYRO_STD = 0.005
 
 
+class EstimateSettings(Settings):
+    velocity_error: float = number(0.05, "m/s", 0, 5, "The deviation of the velocity, whose integral is the drift.")
+    height_error: Optional[float] = number(
+        None, "m", 0, 5, "The deviation of a height that is measured, as by a flow deck. Without it the height drifts."
+    )
+
+
+_USUAL = EstimateSettings()
+
+
 class Errors:
     """One seed's errors of velocity, position, heading and the IMU."""
 
-    def __init__(self, rng: np.random.Generator) -> None:
-        self._rng = rng
-        self.velocity = GaussMarkov(np.full(3, _VELOCITY_STD), _VELOCITY_TIME, rng)
+    def __init__(self, rng: np.random.Generator, settings: EstimateSettings = _USUAL) -> None:
+        self._rng, self._height_std = rng, settings.height_error
+        self.velocity = GaussMarkov(np.full(3, settings.velocity_error), _VELOCITY_TIME, rng)
         self.tilt = GaussMarkov(np.full(2, _TILT_STD), _TILT_TIME, rng)
         self.heading = rng.normal(0.0, _HEADING_STD)
         self.position = np.zeros(3)
@@ -32,6 +44,8 @@ class Errors:
 
     def drift(self, dt: float) -> None:
         self.position += (self.velocity.step(dt) - self.position / _POSITION_LEAK_TIME) * dt
+        if self._height_std is not None:
+            self.position[2] = self._rng.normal(0.0, self._height_std)
 
     def imu(self, force: Array, angular_velocity: Array) -> tuple[Array, Array]:
         """Return one sample of the accelerometer and of the gyro."""
@@ -40,8 +54,8 @@ class Errors:
 
 
 class Navigation:
-    def __init__(self, start: Body, rng: np.random.Generator) -> None:
-        self._errors = Errors(rng)
+    def __init__(self, start: Body, rng: np.random.Generator, settings: EstimateSettings = _USUAL) -> None:
+        self._errors = Errors(rng, settings)
         self._last_velocity = start.velocity
         self._attitude_error = np.eye(3)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, Sequence, Tuple
+from typing import Any, Literal, Optional, Sequence, Tuple
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -15,7 +15,7 @@ from alight.core.settings import Conflict, Settings, follow_name, load, load_nam
 from alight.core.share import locate
 from alight.mission.settings import FlightSettings, MissionSettings
 from alight.sim.airframe import Vehicle
-from alight.sim.boards import Board
+from alight.sim.boards import Board, Target
 from alight.sim.camera import CameraSettings
 from alight.sim.faults import Fault
 from alight.sim.platform import PlatformSettings
@@ -49,6 +49,7 @@ class Scenario(Settings):
     camera: CameraSettings = option(CameraSettings(), "The simulated bottom camera and its errors.")
     front_camera: CameraSettings = option(CameraSettings(), "The front one, which exists if flight.cameras has it.")
     markers: Tuple[Board, ...] = option((), "Upright boards, each with a pad on its face.")
+    target: Optional[Target] = option(None, "Score the landing against a point before a marker, in place of a deck.")
     room: Room = option(Room(), "Walls, tables and people. The cameras do not see them.")
     faults: Tuple[Fault, ...] = option((), "Things that go wrong.")
     site: str = option("field", "Gazebo's scenery: field, room, or a .world file of your own.")
@@ -71,6 +72,16 @@ class Scenario(Settings):
             sizes = f"the pad is {self.flight.pad.size:g} m wide and the deck {self.platform.size:g} m"
             mend = "Raise platform.size, or use a smaller pad."
             raise Conflict(f"{sizes}. {mend}", ("platform", "size"), ("flight", "pad"))
+        return self
+
+    @model_validator(mode="after")
+    def _target_has_marker(self) -> Scenario:
+        if self.target and self.target.marker >= len(self.markers):
+            cause = f"there is no marker {self.target.marker}, since 'markers' lists {len(self.markers)}"
+            raise Conflict(f"{cause}. Add one, or count from 0.", ("target", "marker"), ("markers",), ("target",))
+        if self.target and self.platform.exists:
+            mend = "Set platform.path to none, or target to null."
+            raise Conflict(f"a flight is scored on a deck or a target. {mend}", ("target",), ("platform", "path"))
         return self
 
     @model_validator(mode="after")

@@ -34,6 +34,13 @@ class Score(NamedTuple):
     touchdown: Touchdown | None = None
 
 
+class Spot(NamedTuple):
+    """A place to land on the ground, in place of a deck. The nose should point along its x."""
+
+    pose: Body
+    radius: float
+
+
 class _Contact(NamedTuple):
     stamp: float
     vertical_speed: float
@@ -43,7 +50,10 @@ class _Contact(NamedTuple):
 class Scorer:
     """Watches every physics step. `score` is None until the flight is decided."""
 
-    def __init__(self, vehicle: Vehicle, platform: PlatformSettings, time_limit: float) -> None:
+    def __init__(
+        self, vehicle: Vehicle, platform: PlatformSettings, time_limit: float, spot: Spot | None = None
+    ) -> None:
+        self.spot = spot
         self.score: Score | None = None
         self.first_detection: float | None = None
         self.given_up = False  # the mission has ended, so a vehicle that holds or stands will stay so
@@ -130,12 +140,15 @@ class Scorer:
             return Score("completed", "it stands on the ground with its motors off")
         if self._failsafe:
             return Score("aborted", "the autopilot set it down on the ground")
+        if self.spot and touchdown and touchdown.error_m <= self.spot.radius:
+            return Score("landed", "it rests before the marker with its motors off", touchdown)
         return Score("missed", "it came to rest on the ground", touchdown)
 
     def _touchdown(self, drone: Body, deck: Body) -> Touchdown | None:
         contact = self._contact
-        if contact is None or not self._has_deck:
+        if contact is None or not (self._has_deck or self.spot):
             return None
+        deck = self.spot.pose if self.spot else deck
         return Touchdown(
             error_m=length(deck.local(drone.position)[:2]),
             time_s=None if self.first_detection is None else contact.stamp - self.first_detection,

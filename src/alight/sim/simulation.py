@@ -23,7 +23,7 @@ from alight.sim.platform import Platform
 from alight.sim.rays import Surroundings
 from alight.sim.render import deck_texture
 from alight.sim.scenario import Scenario
-from alight.sim.scoring import Scorer
+from alight.sim.scoring import Scorer, Spot
 from alight.sim.sensors.base import Moment
 from alight.sim.sensors.fit import fit_sensors
 from alight.sim.wind import Wind
@@ -47,8 +47,9 @@ class Simulation:
         gui: bool = False,
     ) -> None:
         # A stream for each part, so that changing one part leaves the others' draws as they were.
-        streams = (np.random.default_rng([seed, n]) for n in range(10))
-        start, body, platform, wind, errors, bottom, front, faults, people, sensors = streams
+        streams = (np.random.default_rng([seed, n]) for n in range(11))
+        start, body, platform, wind, errors, bottom, front, faults, people, sensors, sides = streams
+        scenario = scenario.model_copy(update={"markers": tuple(board.drawn(sides) for board in scenario.markers)})
         vehicle, airborne, placement = scenario.vehicle, scenario.start == "air", scenario.placement
         turn = math.radians(placement.heading_error_deg)
         attitude = from_euler(yaw=math.radians(placement.heading_deg) + start.uniform(-turn, turn))
@@ -57,14 +58,16 @@ class Simulation:
         drone = Body(self._station if airborne else ground, attitude, np.zeros(3), np.zeros(3))
 
         self.now = 0.0
-        self.settings, self.room = scenario.flight, scenario.room
+        self.settings, self.room, self.markers = scenario.flight, scenario.room, scenario.markers
         self.statuses: list[MissionStatus] = []
         self.watched = BOTTOM  # only this camera is exposed, since rendering is most of the cost
         # The scenario's times count from when the autopilot has booted.
         booted = autopilot.boot_time if autopilot else 0.0
-        self.scorer = Scorer(vehicle, scenario.platform, booted + scenario.time_limit)
+        target = scenario.target
+        spot = target and Spot(target.before(scenario.markers[target.marker]), target.radius)
+        self.scorer = Scorer(vehicle, scenario.platform, booted + scenario.time_limit, spot)
         self.cameras = _fit_cameras(scenario, bottom, front)
-        self._deck_pads = ("", scenario.flight.pad.fingerprint)
+        self._deck_pads = ("", (scenario.markers[target.marker] if target else scenario.flight).pad.fingerprint)
         self._airframe = Airframe(vehicle, scenario.platform.size, body, scenario.room.floor)
         self._airframe.thrusts[:] = airborne * vehicle.max_rotor_thrust / vehicle.thrust_to_weight
         self._platform = Platform(scenario.platform, self._station, platform)
@@ -143,15 +146,17 @@ class Simulation:
         # Before and after the mission nothing looks at the frames.
         looking = not self.scorer.given_up and now >= autopilot.boot_time
         records: list[Any] = []
+        fitted = self.settings.cameras
+        watched = fitted[0] if len(fitted) == 1 else self.watched  # a lone camera is always on
         for name, camera in self.cameras.items():
-            frame = camera.step(now, world.drone, deck, looking and name == self.watched)
+            frame = camera.step(now, world.drone, deck, looking and name == watched)
             if frame and looking:
                 records.append(frame)
         if self._steps % self._steps_per_report == 0:
             self._direct(world.drone)
             self._air = self._wind.step(self._steps_per_report * dt)
             records += [
-                Truth.of(now, world.drone, deck if self._has_deck else None),
+                Truth.of(now, world.drone, deck if self._has_deck else self.scorer.spot and self.scorer.spot.pose),
                 *autopilot.report(now, world.drone),
             ]
         moment = Moment(now, dt, world.drone, deck, self._surroundings, self._effects)
