@@ -140,5 +140,5 @@ def test_an_empty_graph_passes_nothing_but_the_mount_in_words():
 
 def test_sending_the_pose_needs_the_estimator_and_the_firmwares_parameters_for_it():
     sending = ["estimator.sensors=[flow, range]", "bridge.pose.send=true"]
-    said = " ".join(finding.detail for finding in failures(sending))
+    said = " ".join(finding.detail for finding in failures(*sending))
     assert "Not running: estimator" in said and "EKF2_EV_CTRL" in said
