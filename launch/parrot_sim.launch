@@ -13,7 +13,11 @@
     <param name="control_vz_max" value="700"/>
     <param name="control_yaw" value="1.75"/>
   </node>
-  <node pkg="alight" type="parrot" name="parrot" output="screen" required="true">
+  <node pkg="alight" type="parrot" name="parrot" output="screen">
     <param name="model" value="ardrone"/>
+  </node>
+  <node pkg="alight" type="parrot" name="guard" output="screen">
+    <param name="model" value="ardrone"/>
+    <param name="guard" value="parrot"/>
   </node>
 </launch>
