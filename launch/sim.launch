@@ -8,7 +8,7 @@
   <arg name="out" default="" doc="The folder for the result, bag and report; by default a new one in flights/."/>
   <arg name="world" default="mujoco" doc="The physics and the renderer: mujoco or gazebo."/>
   <arg name="gui" default="false" doc="Open Gazebo's window."/>
-  <arg name="autopilot" default="builtin" doc="What flies the attitude: builtin, px4 or ardupilot."/>
+  <arg name="autopilot" default="builtin" doc="What flies the attitude: builtin, px4, ardupilot, crazyflie or ardrone."/>
   <arg name="speed" default="1" doc="The most that simulated time may run, as a multiple of real time."/>
   <arg name="rviz" default="false" doc="Open RViz."/>
   <arg name="end_with_recording" default="true" doc="End the launch when the recorder ends."/>
@@ -19,6 +19,8 @@
   <arg name="_mission" value='"flight.mission.file=\"$(arg mission)\""' unless="$(eval mission == '')"/>
   <arg name="_mission" value="" if="$(eval mission == '')"/>
 
+  <arg name="_parrot" value="$(eval autopilot == 'ardrone')"/>
+
   <param name="/use_sim_time" value="true"/>
   <node pkg="alight" type="simulator" name="simulator" output="screen" required="true">
     <param name="scenario" type="str" value="$(arg scenario)"/>
@@ -28,8 +30,24 @@
     <param name="gui" type="bool" value="$(arg gui)"/>
     <param name="autopilot" type="str" value="$(arg autopilot)"/>
     <param name="speed" type="double" value="$(arg speed)"/>
+    <!-- The stack meets an AR.Drone only through its driver and the bridge. -->
+    <remap if="$(arg _parrot)" from="alight/vehicle/state" to="airframe/state"/>
+    <remap if="$(arg _parrot)" from="alight/vehicle/status" to="airframe/status"/>
+    <remap if="$(arg _parrot)" from="alight/vehicle/request" to="airframe/request"/>
+    <remap if="$(arg _parrot)" from="alight/vehicle/command" to="airframe/command"/>
+    <remap if="$(arg _parrot)" from="camera/image_raw" to="airframe/bottom/image_raw"/>
+    <remap if="$(arg _parrot)" from="camera/camera_info" to="airframe/bottom/camera_info"/>
+    <remap if="$(arg _parrot)" from="front_camera/image_raw" to="airframe/front/image_raw"/>
+    <remap if="$(arg _parrot)" from="front_camera/camera_info" to="airframe/front/camera_info"/>
+    <remap if="$(arg _parrot)" from="alight/focus" to="airframe/focus"/>
   </node>
-  <group if="$(eval autopilot != 'builtin')">
+  <include if="$(arg _parrot)" file="$(find alight)/launch/parrot_sim.launch"/>
+  <node if="$(eval autopilot == 'crazyflie')"
+        pkg="alight" type="crazyflie" name="crazyflie" output="screen" required="true">
+    <!-- The simulator fills it in. -->
+    <param name="uri" type="str" value=""/>
+  </node>
+  <group if="$(eval autopilot in ('px4', 'ardupilot'))">
     <include file="$(find alight)/launch/mavros.launch">
       <arg name="fcu_url" value="udp://127.0.0.1:14640@"/>
     </include>

@@ -12,6 +12,7 @@ from alight.cli import (
     campaign,
     check,
     console,
+    crazyflie,
     detect,
     fly,
     localize,
@@ -43,6 +44,7 @@ for command in (
 app.command("map")(line_map)
 app.add_typer(pad.app, name="pad")
 app.add_typer(camera.app, name="camera")
+app.add_typer(crazyflie.app, name="crazyflie")
 
 
 def _show_version(wanted: bool) -> None:

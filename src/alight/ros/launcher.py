@@ -18,7 +18,7 @@ from alight.core.share import shipped
 from alight.estimation.laser.linemap import load_map
 from alight.mission.plan import chosen_mission
 from alight.ros.arguments import split_assignments
-from alight.sim.choice import check_autopilot, check_world
+from alight.sim.choice import AUTOPILOTS, FIRMWARES, check_autopilot, check_world
 from alight.sim.isolation import has_loopback_alone, isolating_command, when_orphaned
 from alight.sim.scenario import load_scenario, scenario_label
 
@@ -33,7 +33,7 @@ ARGUMENTS = {
     "out": ("", r".*", "a folder"),
     "world": ("mujoco", r"mujoco|gazebo", "mujoco or gazebo"),
     "gui": ("false", r"true|false", "true or false"),
-    "autopilot": ("builtin", r"builtin|px4|ardupilot", "builtin, px4 or ardupilot"),
+    "autopilot": ("builtin", "|".join(AUTOPILOTS), f"one of {', '.join(AUTOPILOTS)}"),
     "speed": ("1", r"(?=.*[1-9])\d*\.?\d+", "a multiple of real time, above 0"),
     "rviz": ("false", r"true|false", "true or false"),
     "isolate": ("true", r"true|false", "true or false"),
@@ -137,7 +137,8 @@ def _fly(words: Sequence[str], with_ros: bool) -> int:
     assignments = split_assignments(values["set"])
     autopilot = values["autopilot"]
     if not with_ros and autopilot != "builtin":
-        raise InputError(f"autopilot:={autopilot} needs ROS 1 and MAVROS. Use Debian 12 or ROS Noetic.")
+        other_way = " Or run `alight crazyflie fly --simulated`." * (autopilot == "crazyflie")
+        raise InputError(f"autopilot:={autopilot} needs ROS 1. Use Debian 12 or ROS Noetic.{other_way}")
     if not with_ros:
         options = [
             *(f"--{name}={values[name]}" for name in ("seed", "world", "mission", "config")),
@@ -155,7 +156,7 @@ def _fly(words: Sequence[str], with_ros: bool) -> int:
     check_autopilot(autopilot, scenario)
     if values["gui"] == "true" and values["world"] != "gazebo":
         raise InputError("gui:=true opens Gazebo's window. Add world:=gazebo, or watch with rviz:=true.")
-    if autopilot != "builtin":
+    if autopilot in FIRMWARES:
         _require_mavros()
         if values["isolate"] == "true" and (prefix := isolating_command()):
             os.execvp(prefix[0], [*prefix, sys.executable, "-u", "-m", "alight.ros.launcher", *words, "isolate:=false"])

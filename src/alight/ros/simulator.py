@@ -21,13 +21,25 @@ from alight.analysis.sensor_topics import sensor_topics
 from alight.core import topics
 from alight.core.errors import InputError
 from alight.core.readings import GpsFix, GpsVelocity, Inertial, Pressure, Scan
-from alight.core.records import Command, Detection, Focus, Frame, Goal, LaserPose, Setpoint, VehicleState
+from alight.core.records import (
+    Command,
+    Detection,
+    Focus,
+    Frame,
+    Goal,
+    LaserPose,
+    Mode,
+    Setpoint,
+    VehicleState,
+    VehicleStatus,
+)
 from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
 from alight.ros.sensors import ReadingPublisher
 from alight.sim.autopilot import BuiltinAutopilot
 from alight.sim.body import TRUTH
 from alight.sim.choice import firmware
+from alight.sim.crtp.crazyflie import SimCrazyflie
 from alight.sim.scenario import load_scenario, scenario_label
 from alight.sim.simulation import Simulation
 
@@ -36,6 +48,7 @@ _START_TIMEOUT = 90.0  # s of wall time for the other nodes to come up
 _MAX_BACKLOG = 0.02  # s
 _MAX_SILENCE = 0.05  # s of simulated time, after which a stage is late
 _PATIENCE = 0.5  # s of wall time that a late stage is waited for
+_LANDING_TIME = 10.0  # s that a Crazyflie is given to come down, once the launch is ending
 _FROM_FIRMWARE = (Inertial, GpsFix, GpsVelocity, Pressure)  # MAVROS publishes these, where there is one
 
 
@@ -51,6 +64,10 @@ class Simulator:
         inputs += [topics.ESTIMATE, topics.LASER_POSE]
         for topic in (*inputs, topics.REQUEST if self._builtin else topics.STATE):
             node.subscribe(topic, self._inbox.append, queue=20)
+        self._crazyflie = simulation.autopilot if isinstance(simulation.autopilot, SimCrazyflie) else None
+        if self._crazyflie:
+            node.subscribe(topics.STATUS, self._crazyflie.observe_status)
+            rospy.set_param("crazyflie/uri", self._crazyflie.uri)
         self._publishers = {topic.record: node.publisher(topic) for topic in outputs}
         self._sensors = {
             kind: ReadingPublisher(node, kind)
@@ -98,13 +115,28 @@ class Simulator:
                 elif type(record) in self._sensors:
                     self._publish_reading(record)
 
+    def see_down(self) -> None:
+        """Keep a Crazyflie's world going in real time while its bridge, which outlives ROS, lands it."""
+        simulation, crazyflie = self._simulation, self._crazyflie
+        if not (crazyflie and crazyflie.armed and simulation.scorer.score is None):
+            return
+        began, wall = simulation.now, time.monotonic()
+        simulation.scorer.given_up = True
+        crazyflie.observe_status(VehicleStatus(began, True, Mode.LANDING))
+        while not (score := simulation.scorer.score) and simulation.now < began + _LANDING_TIME:
+            simulation.step()
+            if crazyflie.firmware.armed:
+                time.sleep(max(0.0, simulation.now - began - (time.monotonic() - wall)))
+        print(f"After the interruption: {f'{score.outcome}: {score.reason}' if score else 'still flying'}", flush=True)
+
     def _stack_is_up(self) -> bool:
         # Perception need not listen to a camera until it is told to look through it.
         watched = not self._images or any(image.get_num_connections() for image in self._images.values())
         # The estimator and the recorder
         sensed = all(sensor.publisher.get_num_connections() >= 2 for sensor in self._sensors.values())
         flying = any(not isinstance(record, Focus) for record in self._inbox.copy())
-        return bool(flying and watched and sensed and self.result.get_num_connections())
+        linked = self._crazyflie is None or self._crazyflie.log.is_running
+        return bool(flying and watched and sensed and linked and self.result.get_num_connections())
 
     def _hear_stack(self) -> None:
         """Take what has come, and hold the clock for a stage that is late.
@@ -159,7 +191,9 @@ def main(node: Node) -> None:
         simulation = Simulation(scenario, seed, autopilot, rospy.get_param("~world"), rospy.get_param("~gui"))
         running.callback(simulation.close)
         simulator = Simulator(node, simulation)
+        running.callback(simulator.see_down)
         simulator.await_stack()
         simulator.run(speed)
-    simulator.result.publish(json.dumps(result_of(simulation, scenario_label(name), seed)))
+    result = {**result_of(simulation, scenario_label(name), seed), "autopilot": rospy.get_param("~autopilot")}
+    simulator.result.publish(json.dumps(result))
     rospy.spin()

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from contextlib import closing, nullcontext
-from typing import ContextManager
+from typing import Collection, ContextManager
 
 from alight.core.errors import InputError, quote, suggest
 from alight.sim.autopilot import SimAutopilot
 from alight.sim.gazebo.server import find_gazebo, find_site
 from alight.sim.scenario import Scenario
 from alight.sim.sitl.programs import find_program
+from alight.vehicles.crazyflie.settings import check_flyable
 
 WORLDS = ("mujoco", "gazebo")
-AUTOPILOTS = ("builtin", "px4", "ardupilot")
+FIRMWARES = ("px4", "ardupilot")  # these run as SITL, behind MAVROS
+AUTOPILOTS = ("builtin", *FIRMWARES, "crazyflie", "ardrone")
 
 
 def check_world(name: str, scenario: Scenario) -> None:
@@ -32,7 +34,13 @@ def check_autopilot(name: str, scenario: Scenario) -> None:
     """Raise InputError unless this autopilot is here, and can fly this scenario."""
     if name not in AUTOPILOTS:
         raise InputError(f"there is no autopilot called {quote(name)}. {suggest(name, AUTOPILOTS)}")
-    if name == "builtin":
+    faults = {fault.kind for fault in scenario.faults}
+    if name == "crazyflie":
+        _check_crazyflie(scenario, faults)
+    elif "low_battery" in faults:
+        mend = "Use `alight crazyflie fly --simulated`, or scripts/run with autopilot:=crazyflie."
+        raise InputError(f"faults: only the simulated Crazyflie has a battery to run low. {mend}")
+    if name not in FIRMWARES:
         if scenario.flight.mission.guidance == "autopilot":
             cause = "flight.mission.guidance: the built-in autopilot has no precision landing"
             raise InputError(f"{cause}. Use scripts/run with autopilot:=px4 or autopilot:=ardupilot.")
@@ -44,10 +52,23 @@ def check_autopilot(name: str, scenario: Scenario) -> None:
     find_program(name)
 
 
+def _check_crazyflie(scenario: Scenario, faults: Collection[str]) -> None:
+    flight = scenario.flight
+    check_flyable(flight.control.output, flight.estimator.sensors, flight.cameras)
+    if scenario.start == "air":
+        raise InputError("start: a Crazyflie is connected to on the ground. Use start=ground.")
+    if "pilot_takeover" in faults:
+        raise InputError("faults: a Crazyflie has no pilot to take over. Remove pilot_takeover.")
+
+
 def firmware(name: str, scenario: Scenario, seed: int) -> ContextManager[SimAutopilot | None]:
-    """Start a firmware's SITL for the length of a `with` block. The built-in autopilot gives None."""
+    """Start a firmware for the length of a `with` block. The built-in autopilot, which the ardrone has, gives None."""
     check_autopilot(name, scenario)
-    if name == "builtin":
+    if name == "crazyflie":
+        from alight.sim.crtp.crazyflie import SimCrazyflie
+
+        return closing(SimCrazyflie(scenario.vehicle, seed))
+    if name not in FIRMWARES:
         return nullcontext()
     try:
         from alight.sim.sitl.ardupilot import ArduCopter

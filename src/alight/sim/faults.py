@@ -12,7 +12,15 @@ from alight.core.frames import Array, from_euler
 from alight.core.settings import REQUIRED, Conflict, Settings, number, option
 
 Kind = Literal[
-    "camera_blackout", "link_loss", "pilot_takeover", "push", "sonar_outage", "blank_scan", "laser_outage", "gps_glitch"
+    "camera_blackout",
+    "link_loss",
+    "pilot_takeover",
+    "push",
+    "sonar_outage",
+    "blank_scan",
+    "laser_outage",
+    "gps_glitch",
+    "low_battery",
 ]
 # Where a kind differs from the defaults of Fault. Only a kind that has a size here takes one.
 _DEFAULTS: dict[Kind, dict[str, float]] = {

@@ -1,0 +1,173 @@
+"""`alight crazyflie`."""
+
+import json
+import os
+import signal
+import sys
+import time
+from contextlib import ExitStack, closing, redirect_stdout, suppress
+from pathlib import Path
+from typing import Any, Dict, List, Optional, Tuple
+
+import typer
+from typing_extensions import Annotated
+
+from alight.cli.options import MAX_SEED, AsJson, Assignments, MissionFile, Out, print_json, progress_console
+from alight.core.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, help="Find a Crazyflie, and fly it without ROS.", rich_markup_mode=None)
+
+_NAME = "crazyflie"  # of the shipped profile and scenario
+_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+@app.command()
+def scan(
+    address: Annotated[str, typer.Option(metavar="HEX", help="The address to call.")] = "E7E7E7E7E7",
+    as_json: AsJson = False,
+) -> None:
+    """List the URI of each Crazyflie in range."""
+    from alight.live import finding
+
+    uris = finding.scan(address)
+    if as_json:
+        print_json({"uris": uris})
+    else:
+        print("\n".join(uris) or "No Crazyflie answers. Switch it on, or give its address with --address.")
+    raise typer.Exit(0 if uris else 1)
+
+
+@app.command()
+def fly(
+    uri: Annotated[str, typer.Option(help="Such as radio://0/80/2M; by default the only Crazyflie in range.")] = "",
+    camera: Annotated[str, typer.Option(metavar="DEVICE", help="The video receiver; by default /dev/video0.")] = "",
+    calibration: Annotated[Optional[Path], typer.Option(metavar="FILE", help="The camera's calibration.")] = None,
+    latency: Annotated[float, typer.Option(min=0, max=1, help="The video's delay, in seconds.")] = 0.1,
+    pixel_format: Annotated[str, typer.Option(help="What the receiver sends: yuyv, uyvy, mjpeg or grey.")] = "yuyv",
+    config: Annotated[str, typer.Option(metavar="NAME|FILE", help="A config to lay over the profile crazyflie.")] = "",
+    mission: MissionFile = "",
+    assignments: Assignments = None,
+    simulated: Annotated[bool, typer.Option("--simulated", help="Fly the scenario crazyflie, through cflib.")] = False,
+    seed: Annotated[int, typer.Option(min=0, max=MAX_SEED, help="Of a simulated flight.")] = 0,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Arm without asking.")] = False,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Take off, land before the marker, and write the bag and the report. Ctrl-C lands at once."""
+    from alight.analysis import result as results
+    from alight.live import finding
+
+    finding.require_cflib()
+    if simulated and (uri or camera or calibration):
+        raise InputError(
+            "--simulated brings its own Crazyflie and camera. Leave out --uri, --camera and --calibration."
+        )
+    if uri:
+        finding.check_uri(uri)
+    changes = list(assignments or ())
+    if mission:
+        changes.append(f"{'flight.' * simulated}mission.file={json.dumps(mission, ensure_ascii=False)}")
+
+    with ExitStack() as running:
+        running.enter_context(redirect_stdout(running.enter_context(Path(os.devnull).open("w"))))  # cflib prints
+        if simulated:
+            site, settings = _simulated_site(running, config, changes, seed)
+        else:
+            device = {"device": camera, "latency": latency, "pixel_format": pixel_format}
+            site, settings = _real_site(running, config, changes, uri, calibration, device)
+
+        from alight.live.flight import Flight
+
+        flight = running.enter_context(closing(Flight(site, settings)))
+        flight.await_ready()
+        _ask(flight, site.uri, yes)
+        folder = results.claim_folder(out, f"{_NAME}-seed{seed}" if simulated else time.strftime("%Y-%m-%d-%H%M%S"))
+        result, interrupted = _record(flight, site, settings, folder, seed if simulated else None, as_json)
+
+    from alight.analysis.report import write_report
+
+    write_report(folder / results.BAG_FILE, folder / results.REPORT_FILE)
+    if as_json:
+        print_json(result)
+    else:
+        print(results.describe(result) if simulated else f"{result['outcome']}: {result['reason']}")
+        print(f"Report: {folder / results.REPORT_FILE}")
+    raise typer.Exit(130 if interrupted else int(result["outcome"] not in results.SUCCESSES))
+
+
+def _simulated_site(running: ExitStack, config: str, changes: List[str], seed: int) -> Tuple[Any, Any]:
+    from alight.live.simulated import SimulatedSite
+    from alight.sim.choice import check_autopilot
+    from alight.sim.crtp.crazyflie import SimCrazyflie
+    from alight.sim.scenario import load_scenario
+
+    scenario = load_scenario(_NAME, changes, config)
+    check_autopilot(_NAME, scenario)
+    crazyflie = running.enter_context(closing(SimCrazyflie(scenario.vehicle, seed)))
+    return running.enter_context(closing(SimulatedSite(scenario, seed, crazyflie))), scenario.flight
+
+
+def _real_site(
+    running: ExitStack, config: str, changes: List[str], uri: str, calibration: Optional[Path], device: Dict[str, Any]
+) -> Tuple[Any, Any]:
+    from alight.core.documents import Document
+    from alight.core.settings import load
+    from alight.core.share import locate
+    from alight.live.finding import only_crazyflie
+    from alight.live.real import RealSite
+    from alight.mission.settings import FlightSettings, overlay
+    from alight.perception.calibration_files import load_camera
+    from alight.perception.devices.settings import DeviceSettings
+    from alight.perception.devices.uvc import UvcCamera
+    from alight.vehicles.crazyflie.settings import check_flyable
+
+    settings = overlay(FlightSettings(), [locate("profile", name) for name in (_NAME, config) if name], changes)
+    check_flyable(settings.control.output, settings.estimator.sensors, settings.cameras)
+    if calibration is None:
+        raise InputError("give --calibration FILE, which `alight camera calibrate` makes. Or try --simulated.")
+    lens = load_camera(calibration)
+    receiver = load(DeviceSettings, Document({**device, "width": lens.width, "height": lens.height}, "the camera"))
+    site = RealSite(uri or only_crazyflie(), settings.cameras[0], lens, lambda clock: UvcCamera(receiver, clock))
+    return running.enter_context(closing(site)), settings
+
+
+def _ask(flight: Any, uri: str, yes: bool) -> None:
+    health = flight.bridge.health
+    progress_console.print(f"{uri} is ready: protocol {flight.radio.protocol}, {health.voltage:.2f} V, video sound.")
+    if not yes:
+        progress_console.print("Arm, and take off? Ctrl-C will land it. [y/N] ", end="")
+        if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+            raise InputError("it was not armed. Answer y, or give --yes.")
+
+
+def _record(
+    flight: Any, site: Any, settings: Any, folder: Path, seed: Optional[int], quiet: bool
+) -> Tuple[Dict[str, Any], bool]:
+    """Fly, and return the result and whether a signal cut the flight short. Only a simulated flight has a seed."""
+    from alight.analysis import result as results
+    from alight.analysis.bag import BagWriter, FlightRecorder
+    from alight.core.records import MissionStatus
+
+    caught: List[int] = []
+
+    def land(number: int, _: Any) -> None:
+        caught.append(number)
+        flight.interrupt("the flight was interrupted")
+
+    def show_progress(now: float, record: Any) -> None:
+        if isinstance(record, MissionStatus) and not quiet:
+            with suppress(OSError):  # the terminal has been closed
+                progress_console.print(results.describe_step(record), style="dim")
+
+    for number in _SIGNALS:  # for good: the report is worth its few seconds
+        signal.signal(number, land)
+    with closing(BagWriter(folder / results.BAG_FILE)) as bag:
+        status = flight.run([FlightRecorder(bag, settings, site.calibrations), show_progress])
+        if seed is None:  # nothing but the mission itself can judge a real flight
+            return {"outcome": status.state, "reason": status.reason, "folder": str(folder)}, bool(caught)
+        while site.simulation.scorer.score is None:
+            flight.wait(0.1)
+        result = results.result_of(site.simulation, _NAME, seed)
+        bag.write_text(results.RESULT_TOPIC, flight.now(), json.dumps(result))
+    results.write_json(folder / results.RESULT_FILE, result)
+    return result, bool(caught)

@@ -1,0 +1,93 @@
+"""The Crazyflie bridge's node. When it is told to end, it lands first."""
+
+from __future__ import annotations
+
+import re
+import signal
+import time
+from contextlib import closing
+from typing import Any
+
+import rospy
+from cv_bridge import CvBridge, CvBridgeError
+from sensor_msgs.msg import Image
+
+from alight.core import topics
+from alight.live.finding import only_crazyflie
+from alight.live.radio import Radio
+from alight.ros.node import Node
+from alight.vehicles.crazyflie.bridge import RATE, CrazyflieBridge
+from alight.vehicles.crazyflie.settings import check_flyable
+from alight.vehicles.crazyflie.telemetry import Telemetry
+
+_POLL = 0.05  # s of wall time
+
+
+class CrazyflieNode:
+    def __init__(self, node: Node) -> None:
+        settings = node.settings()
+        check_flyable(settings.control.output, settings.estimator.sensors, settings.cameras)
+        self._node, self._images, self._said = node, CvBridge(), ""
+        self._skew: float | None = None  # from the wall clock to ours, once ROS has ended
+        self._publish_state, self._publish_status = node.publisher(topics.STATE), node.publisher(topics.STATUS)
+        uri = _uri()
+        self._connected = False
+        self._radio = Radio(uri, self._now, self._on_telemetry)
+        self._bridge = bridge = CrazyflieBridge(settings.crazyflie, self._radio)
+        self._connected = True
+        rospy.loginfo("Connected to the Crazyflie at %s, with protocol %d.", uri, self._radio.protocol)
+        node.subscribe(topics.REQUEST, lambda request: bridge.observe_request(self._now(), request), queue=5)
+        node.subscribe(topics.COMMAND, lambda command: bridge.observe_command(self._now(), command))
+        node.listen(topics.CAMERAS[settings.cameras[0]].image, Image, self._on_image)
+
+    def step(self, now: float) -> None:
+        status = self._bridge.step(now)
+        self._publish_status(status)
+        gist = re.sub(r"[\d.]", "", status.detail)  # a voltage that wavers is no news
+        if gist != self._said and (status.armed or not rospy.get_param_cached("/use_sim_time", False)):
+            self._said = gist
+            rospy.loginfo("Crazyflie: %s.", status.detail or ("flying" if status.armed else "ready"))
+
+    def close(self) -> None:
+        """Land on the wall clock and without topics, since ROS may have ended, and a simulated clock with it."""
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
+        with closing(self._radio):
+            with self._node.lock:
+                self._skew = self._now() - time.monotonic()
+                self._bridge.end(self._now(), "the program is ending")
+            while not self._bridge.is_idle:
+                with self._node.lock:
+                    self._bridge.step(self._now())
+                time.sleep(1.0 / RATE)
+
+    def _now(self) -> float:
+        return rospy.get_time() if self._skew is None else time.monotonic() + self._skew
+
+    def _on_telemetry(self, telemetry: Telemetry) -> None:
+        if self._connected:
+            with self._node.lock:
+                self._bridge.observe_telemetry(telemetry)
+            if not rospy.is_shutdown():
+                self._publish_state(telemetry.state)
+
+    def _on_image(self, message: Any) -> None:
+        try:
+            self._bridge.video.observe(self._now(), self._images.imgmsg_to_cv2(message, "mono8"))
+        except (TypeError, CvBridgeError) as error:
+            rospy.logwarn_throttle(5.0, f"An image cannot be read: {error}")
+
+
+def _uri() -> str:
+    # Under a simulated clock it never looks for a real one: the simulator sets the URI, once it listens.
+    while rospy.get_param("/use_sim_time", False) and not rospy.get_param("~uri", ""):
+        if rospy.is_shutdown():
+            raise rospy.ROSInterruptException
+        time.sleep(_POLL)
+    return rospy.get_param("~uri", "") or only_crazyflie()
+
+
+def main(node: Node) -> None:
+    signal.signal(signal.SIGHUP, lambda *_: rospy.signal_shutdown("the terminal was closed"))
+    with closing(CrazyflieNode(node)) as crazyflie:
+        node.every(RATE, crazyflie.step)

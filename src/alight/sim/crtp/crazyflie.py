@@ -1,0 +1,127 @@
+"""An autopilot for `Simulation` that is flown over CRTP. The built-in one supplies its estimate and its loops."""
+
+from __future__ import annotations
+
+import threading
+from collections import deque
+from typing import Any, Collection
+
+import numpy as np
+
+from alight.core.frames import Array
+from alight.core.records import Action, Mode, Request, VehicleStatus
+from alight.sim.airframe import Vehicle
+from alight.sim.autopilot import BuiltinAutopilot
+from alight.sim.body import Body
+from alight.sim.crtp.battery import Battery
+from alight.sim.crtp.firmware import Firmware
+from alight.sim.crtp.tables import Log, Parameters, log_values
+from alight.sim.crtp.wire import Packet, Wire
+
+NEWEST_PROTOCOL = 12
+_PARAMETERS, _COMMANDER, _MEMORY, _LOG, _GENERIC, _SUPERVISOR, _PLATFORM, _LINK = 2, 3, 4, 5, 7, 9, 13, 15
+_ARM = b"\x01"
+_DOWNLINK_DELAY = 0.006  # s
+
+
+class SimCrazyflie:
+    """Listens at `uri` until it is closed. It answers questions while the simulated clock stands still."""
+
+    name, step, boot_time = "crazyflie", BuiltinAutopilot.step, 0.0
+
+    def __init__(self, vehicle: Vehicle, seed: int, protocol: int = NEWEST_PROTOCOL, flow_deck: bool = True) -> None:
+        self.firmware, self.battery, self.log = Firmware(protocol), Battery(), Log()
+        self.logs_sent = 0
+        self._vehicle, self._rng, self._protocol = vehicle, np.random.default_rng([seed, 4]), protocol
+        self._parameters = Parameters(flow_deck)
+        self._loops: BuiltinAutopilot | None = None
+        self._faults: Collection[str] = ()
+        self._now, self._host_mode = 0.0, Mode.FOLLOWING
+        self._downlink: deque[tuple[float, bytes]] = deque()
+        self._lock = threading.Lock()
+        self.wire = Wire(self._hear)
+        self.uri = self.wire.uri
+
+    @property
+    def armed(self) -> bool:
+        """The motors are running."""
+        return self._loops is not None and self._loops.armed
+
+    @property
+    def mode(self) -> Mode:
+        return self._host_mode if self.armed else Mode.GROUNDED
+
+    def observe_status(self, status: VehicleStatus) -> None:
+        """For the scorer alone: holds and landings are the bridge's, and the firmware knows nothing of them."""
+        if status.armed:
+            self._host_mode = status.mode
+
+    def suffer(self, faults: Collection[str]) -> None:
+        self._faults = faults
+        if "low_battery" in faults:
+            self.battery.fail()
+
+    def receive(self, now: float, message: Any) -> None:
+        raise TypeError("a Crazyflie takes its commands over CRTP")
+
+    def report(self, now: float, body: Body) -> tuple[()]:
+        loops = self._booted(body)
+        _, state = loops.report(now, body)
+        with self._lock:
+            command = self.firmware.command(now, state)
+            values = log_values(state, self.battery.voltage, self.firmware.info)
+            self._downlink += [(now + _DOWNLINK_DELAY, data) for data in self.log.packets(round(1000 * now), values)]
+        if command is None:
+            loops.receive(now, Request(now, Action.DISARM))
+            return ()
+        if loops.mode is not Mode.FOLLOWING:
+            loops.mode = Mode.HOLDING  # from which it follows at once, with no take-off of its own
+            loops.receive(now, Request(now, Action.TAKE_OFF))
+        loops.receive(now, command)
+        return ()
+
+    def throttles(self, now: float, body: Body) -> Array:
+        with self._lock:
+            self._now = now
+            while self._downlink and self._downlink[0][0] <= now:
+                data = self._downlink.popleft()[1]
+                if "link_loss" not in self._faults:
+                    self.wire.send(Packet(_LOG, 2, data))
+                    self.logs_sent += 1
+        throttles = self._booted(body).throttles(now, body)
+        self.battery.drain(float(throttles.clip(0.0, 1.0).mean()) * self._vehicle.thrust_to_weight, self.step)
+        return throttles
+
+    def close(self) -> None:
+        self.wire.close()
+
+    def _booted(self, body: Body) -> BuiltinAutopilot:
+        self._loops = self._loops or BuiltinAutopilot(self._vehicle, body, False, self._rng)
+        return self._loops
+
+    def _hear(self, packet: Packet) -> None:
+        with self._lock:
+            if "link_loss" not in self._faults and (answer := self._answer(*packet)) is not None:
+                self.wire.send(packet._replace(data=answer))
+
+    def _answer(self, port: int, channel: int, data: bytes) -> bytes | None:
+        route, firmware = (port, channel), self.firmware
+        if route == (_COMMANDER, 0):
+            firmware.take_attitude(self._now, data)
+        elif route == (_GENERIC, 0):
+            firmware.take_generic(self._now, data)
+        elif route == (_PLATFORM, 0) and data[:1] == _ARM:
+            return _ARM + bytes([firmware.arm(bool(data[1])), firmware.armed])
+        elif route == (_SUPERVISOR, 1) and data[:1] == _ARM and self._protocol >= 12:
+            return bytes([data[0] | 0x80, firmware.arm(bool(data[1])), firmware.armed])
+        elif route == (_PLATFORM, 1) and data[0] == 0:
+            return bytes([0, self._protocol])
+        elif route == (_MEMORY, 0):
+            return bytes([data[0], 0])  # it has none
+        elif port == _LOG:
+            return self.log.answer(channel, data)
+        elif port == _PARAMETERS:
+            return self._parameters.answer(channel, data)
+        elif port == _LINK:
+            return {0: data, 1: b"Bitcraze Crazyflie"}.get(channel)
+        return None

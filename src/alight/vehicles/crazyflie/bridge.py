@@ -1,0 +1,246 @@
+"""Flying a Crazyflie. It falls once setpoints stop, so whatever ends Alight's control leads to a landing from here."""
+
+from __future__ import annotations
+
+import math
+from enum import Enum, auto
+from typing import Protocol
+
+import numpy as np
+
+from alight.core.frames import UP, Array, limit_length
+from alight.core.records import Action, Command, Mode, Request, VehicleState, VehicleStatus
+from alight.core.timing import Pacer
+from alight.vehicles.crazyflie.settings import CrazyflieSettings
+from alight.vehicles.crazyflie.telemetry import Health, Supervisor, Telemetry
+from alight.vehicles.crazyflie.video import VideoWatch
+
+RATE = 50.0  # Hz at which to call `step`
+_MAX_REQUEST_AGE, _MAX_DISARM_AGE = 1.0, 0.15  # s
+_ARM_RATE = 5.0  # Hz
+_ARM_TIMEOUT, _CLIMB_MARGIN, _STOP_TIMEOUT = 3.0, 4.0, 3.0  # s
+_FIRST_COMMAND = 0.3  # s more, since the stages have yet to hear that they may begin
+_HEIGHT_TOLERANCE = 0.05  # m
+_NEAR_FLOOR = 0.08  # m
+_STALLED = (3.0, 0.3)  # s of a descent that goes nowhere, after which it has landed: higher up, and near the floor
+_FIRMWARE_CUT = 2.0  # s without a setpoint, after which the firmware stops the motors
+
+
+class Commander(Protocol):
+    """The radio. None of these may block, and any may be lost. Yaw rates are anticlockwise."""
+
+    @property
+    def has_flow_deck(self) -> bool: ...
+
+    def unlock(self) -> None:
+        """Send zero thrust, which lifts the firmware's thrust lock."""
+
+    def arm(self, armed: bool) -> None: ...
+
+    def send_velocity(self, velocity: Array, yaw_rate: float) -> None: ...
+
+    def send_hover(self, height: float) -> None:
+        """Stand still at this height of the firmware's estimate."""
+
+    def stop_motors(self) -> None: ...
+
+
+class _Phase(Enum):
+    IDLE = auto()  # sends nothing at all
+    ARMING = auto()
+    CLIMBING = auto()
+    FOLLOWING = auto()
+    HOLDING = auto()
+    LANDING = auto()
+    STOPPING = auto()
+
+
+_MODES = {
+    _Phase.ARMING: Mode.TAKING_OFF,
+    _Phase.CLIMBING: Mode.TAKING_OFF,
+    _Phase.FOLLOWING: Mode.FOLLOWING,
+    _Phase.HOLDING: Mode.HOLDING,
+    _Phase.LANDING: Mode.LANDING,
+}
+_ALOFT = (_Phase.CLIMBING, _Phase.FOLLOWING, _Phase.HOLDING)
+
+
+class CrazyflieBridge:
+    """Leaves the ground only on a take-off request. A landing, once begun, is never called off."""
+
+    def __init__(self, settings: CrazyflieSettings, commander: Commander) -> None:
+        self.health, self.video = Health(), VideoWatch()
+        self._settings, self._commander = settings, commander
+        self._phase, self._since, self._detail = _Phase.IDLE, -math.inf, ""
+        self._command: Command | None = None
+        self._arming = Pacer(_ARM_RATE)
+        self._ground = self._held = 0.0
+        self._sank = -math.inf
+        self._ended = False
+
+    @property
+    def is_idle(self) -> bool:
+        """The link may be closed."""
+        return self._phase is _Phase.IDLE
+
+    def refusal(self, now: float) -> str:
+        """Return why it would not take off, and the mend, or nothing."""
+        settings, health = self._settings, self.health
+        if health.silence(now) > settings.link_timeout:
+            return "nothing is heard from the Crazyflie. Switch it on, and bring it nearer"
+        if not self._commander.has_flow_deck:
+            return "there is no flow deck. Fit one under the Crazyflie, and restart it"
+        if grounding := self._grounding:
+            return f"{grounding}. Stand it level, and restart it"
+        if health.voltage < settings.take_off_voltage:
+            return f"the battery has {health.voltage:.2f} V, below {settings.take_off_voltage:g} V. Charge it"
+        if health.link_quality < settings.min_link_quality:
+            return f"the link's quality is {health.link_quality:.0%}. Move the radio nearer, or change its channel"
+        if flaw := self.video.unsteady(now):
+            return f"{flaw}. Check the camera's power and the receiver's channel"
+        return ""
+
+    def observe_telemetry(self, telemetry: Telemetry) -> None:
+        resumed = self.health.silence(telemetry.arrival) > self._settings.link_timeout
+        if resumed or telemetry.state.velocity[2] < -self._settings.landing_rate / 3.0:
+            self._sank = telemetry.arrival
+        self.health.observe(telemetry)
+
+    def observe_request(self, now: float, request: Request) -> None:
+        phase, action = self._phase, request.action
+        if abs(now - request.stamp) > (_MAX_DISARM_AGE if action is Action.DISARM else _MAX_REQUEST_AGE):
+            return
+        if action is Action.TAKE_OFF:
+            if self._ended or request.stamp < self._since:
+                return
+            if phase is _Phase.HOLDING:
+                self._enter(now, _Phase.FOLLOWING)
+            elif phase is _Phase.IDLE:
+                self._detail = ""
+                if not self.refusal(now):
+                    self._enter(now, _Phase.ARMING)
+        elif action is Action.DISARM:
+            if phase is _Phase.FOLLOWING:
+                self._enter(now, _Phase.STOPPING)
+        elif action is Action.HOLD and phase in _ALOFT:
+            if phase is not _Phase.HOLDING:
+                self._enter(now, _Phase.HOLDING, "the mission asked for a hold")
+        else:
+            self._land(now, "the mission asked for a landing")
+
+    def observe_command(self, now: float, command: Command) -> None:
+        fresh = abs(now - command.stamp) <= self._settings.command_timeout
+        if self._phase is _Phase.FOLLOWING and fresh and np.isfinite([command.yaw_rate, *command.velocity]).all():
+            self._command = command
+
+    def end(self, now: float, why: str) -> None:
+        """Land, and never take off again. Go on calling `step` until `is_idle`."""
+        self._ended = True
+        self._land(now, why)
+
+    def step(self, now: float) -> VehicleStatus:
+        if self._phase in (*_ALOFT, _Phase.LANDING) and not self._supervisor & Supervisor.CAN_FLY:
+            self._enter(now, _Phase.STOPPING, self._grounding or "the firmware disarmed")
+        elif self._phase in _ALOFT and (fault := self._fault(now)):
+            self._land(now, fault)
+        if self._phase is not _Phase.IDLE:
+            {
+                _Phase.ARMING: self._arm,
+                _Phase.CLIMBING: self._climb,
+                _Phase.FOLLOWING: self._follow,
+                _Phase.HOLDING: self._hold,
+                _Phase.LANDING: self._descend,
+                _Phase.STOPPING: self._stop,
+            }[self._phase](now)
+        running = self._phase in (*_ALOFT, _Phase.LANDING)
+        detail = self._detail or (self.refusal(now) if self.is_idle and not self._ended else "")
+        return VehicleStatus(now, running, _MODES.get(self._phase, Mode.GROUNDED), detail, self.health.charge(running))
+
+    def _fault(self, now: float) -> str:
+        settings, health = self._settings, self.health
+        if health.silence(now) > settings.link_timeout:
+            return "the radio link was lost"
+        # While setpoints still get through: the firmware keeps to the last rate of descent once they do not.
+        if health.link_quality < settings.landing_link_quality:
+            return f"the link's quality fell to {health.link_quality:.0%}"
+        if health.voltage < settings.landing_voltage:
+            return f"the battery fell below {settings.landing_voltage:g} V"
+        return self.video.lost(now, settings.video_timeout)
+
+    def _arm(self, now: float) -> None:
+        self._commander.unlock()
+        self._ground = self._state.position[2]
+        if self._supervisor & Supervisor.CAN_FLY:
+            self._enter(now, _Phase.CLIMBING)
+        elif now - self._since > _ARM_TIMEOUT:
+            self._enter(now, _Phase.STOPPING, "the firmware refused to arm. Stand it level, and restart it")
+        elif self._arming.due(now):
+            self._commander.arm(True)
+
+    def _climb(self, now: float) -> None:
+        height, rate = self._settings.take_off_height, self._settings.take_off_rate
+        # A height and not a rate, which the firmware would keep to if the link failed.
+        self._commander.send_hover(self._ground + min(rate * (now - self._since), height))
+        if self._height >= height - _HEIGHT_TOLERANCE:
+            self._enter(now, _Phase.FOLLOWING)
+        elif now - self._since > height / rate + _CLIMB_MARGIN:
+            self._land(now, "it did not lift off. Check the propellers, the battery and the load")
+
+    def _follow(self, now: float) -> None:
+        settings, command = self._settings, self._command
+        if now - (command.stamp if command else self._since + _FIRST_COMMAND) > settings.command_timeout:
+            self._enter(now, _Phase.HOLDING, f"no command came for {settings.command_timeout:g} s")
+        elif command:
+            self._commander.send_velocity(limit_length(command.velocity, settings.max_speed), command.yaw_rate)
+            return
+        self._commander.send_hover(self._held)
+
+    def _hold(self, now: float) -> None:
+        self._commander.send_hover(self._held)
+        if now - self._since >= self._settings.hold_time:
+            self._land(now, self._detail)
+
+    def _descend(self, now: float) -> None:
+        settings, silence = self._settings, self.health.silence(now)
+        self._commander.send_velocity(-settings.landing_rate * UP, 0.0)
+        stalled = now - silence - max(self._sank, self._since)
+        # Unheard for this long, it has either obeyed and landed, or the firmware has cut the motors.
+        blind = min(silence, now - self._since) > max(self._height, 0.0) / settings.landing_rate + _FIRMWARE_CUT
+        if blind or stalled > _STALLED[bool(self._height < _NEAR_FLOOR)]:
+            self._enter(now, _Phase.STOPPING, self._detail)
+
+    def _stop(self, now: float) -> None:
+        # Silence while the firmware still counts itself as flying would lock it until a restart.
+        self._commander.stop_motors()
+        if not self._supervisor & Supervisor.FLYING or now - self._since > _STOP_TIMEOUT:
+            self._commander.arm(False)
+            self._enter(now, _Phase.IDLE, self._detail)
+
+    def _land(self, now: float, why: str) -> None:
+        if self._phase in _ALOFT:
+            self._enter(now, _Phase.LANDING, why)
+        elif self._phase is _Phase.ARMING:
+            self._enter(now, _Phase.STOPPING, why)
+
+    def _enter(self, now: float, phase: _Phase, detail: str = "") -> None:
+        self._phase, self._since, self._detail = phase, now, detail
+        self._command, self._held = None, self._state.position[2]
+
+    @property
+    def _grounding(self) -> str:
+        if self._supervisor & (Supervisor.TUMBLED | Supervisor.CRASHED):
+            return "the Crazyflie has tipped over"
+        return "the firmware has locked the motors" if self._supervisor & Supervisor.LOCKED else ""
+
+    @property
+    def _supervisor(self) -> Supervisor:
+        return self.health.latest.supervisor if self.health.latest else Supervisor(0)
+
+    @property
+    def _height(self) -> float:
+        return self._state.position[2] - self._ground
+
+    @property
+    def _state(self) -> VehicleState:
+        assert self.health.latest is not None, "the bridge stays idle until there is telemetry"
+        return self.health.latest.state
