@@ -19,7 +19,8 @@ mission:
   leg_height: 0.02
   home: [0.0, 0.0, 0.3]
   home_tolerance: 0.15
+  search_timeout: 10   # the longer it hovers blind, the further it drifts
   climb_rate: 0.3
-  leg_acceleration: 0.3
+  leg_acceleration: 0.2
   funnel: {touchdown_rate: 0.3}
   touchdown: {max_clearance: 0.04}

@@ -80,6 +80,8 @@ def course_of(recording: Recording) -> Course:
         latest = np.searchsorted([track.stamp for track in tracks], stamps, side="right") - 1
         pad = [_pose(tracks[index] if index >= 0 else None, stamp) for index, stamp in zip(latest, stamps)]
     poses = np.reshape(pad, (-1, 4))
+    if recording.goal == "marker":  # x points into it, as a target's does
+        poses[:, 3] += math.pi / 2.0
     times = stamps - recording.origin
     ended = [task for task in tasks_of(recording.mission) if task["end_s"] is not None and len(stamps)]
     task_ends = [(task["task"], _nearest(stamps, task["end_s"])) for task in ended]

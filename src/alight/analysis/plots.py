@@ -13,8 +13,10 @@ from matplotlib.patches import Circle, Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from alight.analysis.course import Course, Errors
+from alight.analysis.recording import Recording
 from alight.core.frames import Array
 from alight.perception.pad import Pad
+from alight.sim.boards import Board
 from alight.sim.room import Room
 
 DRONE, PAD, TOUCHDOWN = "#1d5fd1", "#e8890c", "#d92d3a"
@@ -51,26 +53,27 @@ class Band(NamedTuple):
 
 
 def draw_plots(
-    course: Course, bands: Sequence[Band], span: tuple[float, float], pad: Pad | None, room: Room
+    course: Course, bands: Sequence[Band], span: tuple[float, float], recording: Recording
 ) -> dict[str, str]:
     """Return an `<svg>` element by name, for each plot that has something to show."""
     if not len(course.times):
         return {}
+    pad, room = recording.pad, recording.room
     with matplotlib.style.context(["default", STYLE]):  # whatever the user's matplotlibrc says
         figures = {
-            "timeline": _timeline(course, bands, span),
-            "above": _from_above(course, room),
+            "timeline": _timeline(course, bands, span, recording.goal),
+            "above": _from_above(course, room, recording.boards),
             "side": _from_the_side(course, room),
         }
         if course.errors is not None:
             figures["estimate"] = _estimate(course.errors, span)
-        last_metre = _last_metre(course, pad)
+        last_metre = _last_metre(course, pad if recording.offset is None else None)
         if len(last_metre):
-            figures["pad"] = _on_the_pad(course, last_metre, pad)
+            figures["pad"] = _on_the_pad(course, last_metre, pad, recording.offset)
         return {name: to_svg(figure) for name, figure in figures.items()}
 
 
-def _timeline(course: Course, bands: Sequence[Band], span: tuple[float, float]) -> Figure:
+def _timeline(course: Course, bands: Sequence[Band], span: tuple[float, float], goal: str) -> Figure:
     figure = Figure(figsize=(6.0, 4.7))
     layout = {"left": TIME_AXIS[0], "right": TIME_AXIS[1], "top": 0.995, "bottom": 0.1, "hspace": 0.1}
     strip, error, height = figure.subplots(3, sharex=True, height_ratios=(1, 10, 8), gridspec_kw=layout)
@@ -88,7 +91,7 @@ def _timeline(course: Course, bands: Sequence[Band], span: tuple[float, float]) 
         error.set_ylabel("From the start (m)")
         error.plot(course.times, np.hypot(*(course.drone - course.drone[0]).T[:2]), color=DRONE)
     height.plot(course.times, course.height if course.has_pad else course.drone[:, 2], color=DRONE)
-    height.set(xlabel="Time (s)", ylabel="Above the pad (m)" if course.has_pad else "Up (m)", xlim=span)
+    height.set(xlabel="Time (s)", ylabel=f"Above the {goal} (m)" if course.has_pad else "Up (m)", xlim=span)
     for axes in (error, height):
         axes.yaxis.set_label_coords(-0.11, 0.5)
     return figure
@@ -112,11 +115,13 @@ def _estimate(errors: Errors, span: tuple[float, float]) -> Figure:
     return figure
 
 
-def _from_above(course: Course, room: Room) -> Figure:
+def _from_above(course: Course, room: Room, boards: Sequence[Board]) -> Figure:
     figure, axes = _square("East (m)", "North (m)")
     _draw_tables(axes, room, [0, 1])
     for wall in room.walls:
         axes.plot(*zip(wall.start, wall.end), color=WALL, linewidth=3.0)
+    for centre, rotation, half in (board.box for board in boards):
+        axes.plot(*(centre + np.outer((-1.0, 1.0), half[0] * rotation[:, 0])).T[:2], color=WALL, linewidth=3.0)
     for person in room.people:
         axes.plot(*zip(person.start, person.end), color=PERSON, linestyle=":")
     _draw_paths(axes, course, [0, 1])
@@ -181,11 +186,15 @@ def _last_metre(course: Course, pad: Pad | None) -> Array:
     return np.split(samples, np.flatnonzero(np.diff(samples) > 1) + 1)[-1]
 
 
-def _on_the_pad(course: Course, samples: Array, pad: Pad | None) -> Figure:
-    figure, axes = _square("Pad's x (cm)", "Pad's y (cm)")
+def _on_the_pad(course: Course, samples: Array, pad: Pad | None, offset: float | None) -> Figure:
+    labels = ("Pad's x (cm)", "Pad's y (cm)") if offset is None else ("Towards the marker (cm)", "Left (cm)")
+    figure, axes = _square(*labels)
     path = 100.0 * course.offset[samples]
     reach = max(12.0, 1.25 * np.abs(path).max())
-    if pad:
+    if offset is not None:
+        reach = max(30.0, 125.0 * offset, 2.0 * np.abs(path[-1]).max())
+        axes.plot([100.0 * offset] * 2, 50.0 * (pad.size if pad else 0.0) * np.array([-1, 1]), color=WALL, linewidth=3)
+    elif pad:
         extent = 50.0 * pad.size * np.array([-1, 1, -1, 1])
         axes.imshow(pad.draw(1200), cmap="gray", vmin=-1400, vmax=255, extent=extent, interpolation="none")
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")

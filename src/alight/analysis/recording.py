@@ -18,9 +18,11 @@ from alight.analysis.result import RESULT_TOPIC, Result
 from alight.core import topics
 from alight.core.frames import Array
 from alight.core.records import BOTTOM, Detection, Estimate, MissionStatus, PadTrack, VehicleState
+from alight.mission.land_before import Swing
 from alight.mission.landing import OUTCOMES
 from alight.perception.camera import Camera
 from alight.perception.pad import Pad
+from alight.sim.boards import Board
 from alight.sim.body import TRUTH, Truth
 from alight.sim.room import Room
 
@@ -56,6 +58,24 @@ class Recording:
         with suppress(ValueError):  # another version's room costs only its outline
             return Room.model_validate((self.result or {}).get("room", {}))
         return Room()
+
+    @cached_property
+    def boards(self) -> list[Board]:
+        with suppress(ValueError):
+            return [Board.model_validate(each) for each in (self.result or {}).get("markers", [])]
+        return []
+
+    @property
+    def offset(self) -> float | None:
+        """For a landing before an upright marker, how far that is beyond what the course takes for the pad."""
+        if self.result and "target" in self.result:
+            return float(self.result["target"]["offset"])
+        return 0.0 if not self.truths and any(status.state == Swing.label for status in self.mission) else None
+
+    @property
+    def goal(self) -> str:
+        """What to call the place that the course is measured from."""
+        return "pad" if self.offset is None else "target" if self.offset else "marker"
 
     @property
     def simulated(self) -> bool:

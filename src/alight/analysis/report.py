@@ -25,6 +25,10 @@ _STATE_COLOURS = {
     "ALIGN": "#9b7be0",
     "DESCEND": "#3aa7dd",
     "COMMIT": "#17a398",
+    "SWING": "#9b7be0",
+    "CLOSE_IN": "#3aa7dd",
+    "SET_DOWN": "#17a398",
+    "BACK_OFF": "#ee6c4d",
     "DISARM": "#23623f",
     "RETRY": "#ee6c4d",
     "GIVE_UP": "#b3263a",
@@ -50,7 +54,7 @@ _TOUCHDOWN_FIGURES = (
     ("time_s", "After first sight", "s", 1, 1),
     ("vertical_speed_mps", "Vertical speed", "m/s", 1, 2),
     ("horizontal_speed_mps", "Horizontal speed", "m/s", 1, 2),
-    ("yaw_error_deg", "Yaw error", "deg", 1, 0),
+    ("yaw_error_deg", "Yaw error", "deg", 1, 1),
 )
 
 
@@ -94,7 +98,7 @@ def _render(recording: Recording, name: str) -> str:
         tasks=tasks_of(recording.mission, recording.origin),
         successes=SUCCESSES,
         frames=frames,
-        plots=plots.draw_plots(course, [visit.band for visit in visits], span, recording.pad, recording.room),
+        plots=plots.draw_plots(course, [visit.band for visit in visits], span, recording),
         colours=_COLOURS,
         timeline={"span": span, "ends": plots.TIME_AXIS, "states": [(each.band.start, each.state) for each in visits]},
     )
@@ -116,8 +120,9 @@ def _figures(recording: Recording, course: Course, duration: float) -> list[tupl
     """Return a label, value and unit for each headline figure. Only a simulator can measure a touchdown."""
     result = recording.result or {}
     touchdown = result.get("touchdown") or {}
+    renamed = {"error_m": "From the target"} if recording.goal == "target" else {}
     figures = [
-        (label, f"{scale * touchdown[key]:.{decimals}f}", unit)
+        (renamed.get(key, label), f"{scale * touchdown[key]:.{decimals}f}", unit)
         for key, label, unit, scale, decimals in _TOUCHDOWN_FIGURES
         if touchdown.get(key) is not None
     ] or [("Recorded", f"{duration:.1f}", "s")]

@@ -46,6 +46,8 @@ def result_of(simulation: Simulation, scenario: str, seed: int) -> Result:
         "autopilot": simulation.autopilot.name,
         "tasks": tasks_of(simulation.statuses),
         **({} if simulation.room.is_empty else {"room": simulation.room.model_dump(mode="json")}),
+        **({"markers": [each.model_dump(mode="json") for each in simulation.markers]} if simulation.markers else {}),
+        **({"target": simulation.target.model_dump(mode="json")} if simulation.target else {}),
     }
 
 
@@ -77,7 +79,8 @@ def describe(result: Result) -> str:
     if result["outcome"] != "landed":
         return f"{result['outcome']}: {result['reason']} ({flight})"
     after = "" if touchdown["time_s"] is None else f", {touchdown['time_s']:.1f} s after first sight"
-    return f"landed {100 * touchdown['error_m']:.1f} cm from the pad's centre{after} ({flight})"
+    goal = "the target" if "target" in result else "the pad's centre"
+    return f"landed {100 * touchdown['error_m']:.1f} cm from {goal}{after} ({flight})"
 
 
 def describe_step(status: MissionStatus) -> str:

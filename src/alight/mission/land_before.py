@@ -19,8 +19,8 @@ from alight.mission.step import Progress, Step, Verdict
 from alight.mission.touchdown import TouchdownDetector
 
 _LOOK_DOWN_DEG = 10.0  # on the marker, from where it locks: its false pose then leans, and is told from the true one
-_SPEED_LAG = 0.35  # s that a velocity takes to come, and so is asked for early
-_SETTLED = 0.05  # m/s
+_SPEED_LAG = 0.3  # s that a velocity takes to come, and so is asked for early
+_DWELL = 0.3  # s within the tolerances, so that it has arrived and is not passing through
 _MIN_CLEARANCE = 0.1  # m under the feet until the last descent: a flow sensor is blind below 8 cm
 _TOO_CLOSE = 0.75  # of the offset
 _HOVER = 0.3  # s without the marker before it backs off: so near to it, a longer hover might drift into it
@@ -69,6 +69,8 @@ class Swing(Servo[tasks.Approach]):
             return "locked", f"it held the lock for {self._lock_time:g} s"
         if elapsed - self._seen > self.settings.retry_after:
             return "lost", "the marker was lost"
+        if self._seen == math.inf and elapsed > self.settings.search_timeout:
+            return "failed", f"no marker was found in {elapsed:.0f} s"
         if breach := self.breach():
             return "failed", breach
         return self.out_of_time(errors) if self.progress.overdue else None
@@ -152,13 +154,15 @@ class CloseIn(_NearMarker):
             return ("lost", "the marker was lost") if self.unseen > lost_after + _HOVER else None
         time = now - self._began
         self.steer(self._leg.at(time - _SPEED_LAG)[0], self._leg.at(time)[1])
-        drift = length((self.state.velocity - self.marker.velocity)[:2])
-        if miss <= task.tolerance and drift <= _SETTLED and self.yaw_error_deg <= task.tolerance_deg:
-            return "there", f"{100 * miss:.1f} cm and {self.yaw_error_deg:.1f}° off"
+        off = f"{100 * miss:.1f} cm and {self.yaw_error_deg:.1f}° off"
+        if time < self._leg.duration or miss > task.tolerance or self.yaw_error_deg > task.tolerance_deg:
+            self._last_away = now
+        elif now - self._last_away >= _DWELL:
+            return "there", off
         if self.unseen > _MAX_BLIND:
             return "lost", "the marker was out of sight for too long"
         if time > self._leg.duration + self.settings.commit_patience:
-            return "lost", f"it was still {100 * miss:.1f} cm and {self.yaw_error_deg:.1f}° off"
+            return "lost", f"it was still {off}"
         return None
 
     def _begin_leg(self) -> None:

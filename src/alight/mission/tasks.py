@@ -201,7 +201,7 @@ class LandBefore(Task):
     lock_tolerance: float = number(0.1, "m", 0.01, 10, "It is locked within this distance of its place on the normal.")
     speed: float = number(0.2, "m/s", 0.02, 5, "How fast it closes in.")
     blind: float = number(0.1, "m", 0, 5, "Within this of the landing point, it goes on without seeing the marker.")
-    tolerance: float = number(0.015, "m", 0.005, 2, "It sets down once it is within this of the landing point.")
+    tolerance: float = number(0.02, "m", 0.005, 2, "It sets down once it is within this of the landing point.")
     tolerance_deg: float = number(3.0, "°", 0.1, 180, "How squarely it must face the marker, to lock and to set down.")
     patience: float = number(3.0, "s", 0, 600, "Having backed off, it waits this long to see the marker again.")
     fallback: Fallback = option("land", _FALLBACK)

@@ -63,7 +63,7 @@ class Simulation:
         self.watched = BOTTOM  # only this camera is exposed, since rendering is most of the cost
         # The scenario's times count from when the autopilot has booted.
         booted = autopilot.boot_time if autopilot else 0.0
-        target = scenario.target
+        self.target = target = scenario.target
         spot = target and Spot(target.before(scenario.markers[target.marker]), target.radius)
         self.scorer = Scorer(vehicle, scenario.platform, booted + scenario.time_limit, spot)
         self.cameras = _fit_cameras(scenario, bottom, front)
