@@ -95,9 +95,9 @@ class FrontFilter:
         return kalman.Gaussian(pose.mean[kept] + (0.0, 0.0, 0.0, heading), pose.covariance[np.ix_(kept, kept)])
 
     def _take(self, seen: kalman.Gaussian, prior: kalman.Gaussian | None) -> kalman.Gaussian | None:
-        if prior is None or self._doubts >= self.settings.max_doubts:
+        if prior is None:
             self._recent.clear()
-            prior, self._doubts = None, 0
+            self._doubts = 0
         if self.settings.filter == "moving_average":
             return self._average(seen)
         return self._fuse(seen, prior) if prior else _at_rest(seen, _INITIAL_RATE_STD)
@@ -107,6 +107,8 @@ class FrontFilter:
         innovation[3] = wrap(innovation[3])
         result = kalman.update(prior, innovation, _MEASURED, seen.covariance, gate)
         self._doubts = max(0, self._doubts - 1) if result.fused else self._doubts + 1
+        if self._doubts >= self.settings.max_doubts:
+            return self._take(seen, None)
         if not result.fused:  # the false pose turns with the line of sight, while the true one stays
             result = kalman.update(prior, innovation[:3], _MEASURED[:3], seen.covariance[:3, :3], gate)
         return result.belief if result.fused else None
