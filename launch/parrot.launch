@@ -32,7 +32,7 @@
     <param name="namespace" type="str" value="$(arg namespace)"/>
     <param name="guard" value="parrot"/>
   </node>
-  <!-- Only the camera in use sends frames, so a mission cannot be refused for the other's silence. -->
+  <!-- Only the camera in use sends frames, so it is the bridge that checks the video, and not the mission. -->
   <param name="mission/one_camera_at_a_time" value="true"/>
   <include file="$(find alight)/launch/stack.launch">
     <arg name="out" value="$(arg out)"/>

@@ -17,7 +17,6 @@ from std_msgs.msg import Empty
 from alight.analysis.messages import to_array
 from alight.core import topics
 from alight.core.errors import InputError
-from alight.core.records import Mode
 from alight.mission.settings import FlightSettings
 from alight.ros.node import Node
 from alight.ros.parrot_video import ArdroneVideo, BebopVideo
@@ -89,7 +88,9 @@ class ParrotNode:
         self._odometry = ArdroneOdometry() if model is ARDRONE else BebopOdometry()
         self._video = (ArdroneVideo if model is ARDRONE else BebopVideo)(node, settings, model, driver.name)
         self._publish_state, self._publish_status = node.publisher(topics.STATE), node.publisher(topics.STATUS)
-        self._mode, self._detail = Mode.GROUNDED, ""
+        self._detail = ""
+        # The simulator renders only while a mission runs.
+        self._needs_video = bool(settings.cameras) and not rospy.get_param("/use_sim_time", False)
 
         if model is ARDRONE:
             node.listen(driver.name("ardrone/imu"), Imu, self._on_imu, queue=50)
@@ -104,16 +105,17 @@ class ParrotNode:
     def step(self, now: float) -> None:
         status = self._bridge.step(now)
         self._publish_status(status)
-        self._mode = status.mode
         if status.detail != self._detail:
             self._detail = status.detail
             if status.detail and now:
                 rospy.loginfo("%6.1f s  vehicle:  %s", now, status.detail)
 
-    def read_scales(self, driver_node: str) -> None:
-        """Keep up with the driver's parameters, which the Bebop's changes in flight. A flight keeps the last good."""
+    def check_driver(self, driver_node: str) -> None:
+        """Give the bridge the driver's scales, which may change, or why it is not to take off. No flight is ended."""
         try:
             self._driver.check_connections()
+            if self._needs_video:
+                self._video.check()
             parameters = rospy.get_param(driver_node, None)
             if not isinstance(parameters, dict):
                 raise InputError(
@@ -121,8 +123,9 @@ class ParrotNode:
                 )
             self._bridge.scales = self._model.scales(parameters)
         except (InputError, OSError) as error:  # the second if the master has gone
-            if self._mode not in (Mode.TAKING_OFF, Mode.FOLLOWING):
-                self._bridge.scales = str(error)
+            with self._node.lock:
+                if not self._bridge.steering:
+                    self._bridge.scales = str(error)
 
     def land_first(self) -> None:
         """Once it has begun, the drone's landing needs nothing more from the computer."""
@@ -182,5 +185,5 @@ def main(node: Node) -> None:
     threading.Thread(target=_step_until_the_end, args=(node, parrot), daemon=True).start()
     driver_node = driver.name(rospy.get_param("~driver", "") or f"{name}_driver")
     while not rospy.is_shutdown():
-        parrot.read_scales(driver_node)
+        parrot.check_driver(driver_node)
         time.sleep(_PARAMETER_PERIOD)

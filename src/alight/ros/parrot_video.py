@@ -20,12 +20,15 @@ from alight.ros.node import Node
 from alight.vehicles.parrot.cameras import BEBOP_TILTS_DEG, CameraSwitch, ardrone_camera, bebop_camera
 from alight.vehicles.parrot.models import Model
 
+_SILENCE = 2.0  # s
+
 
 class _Video:
     def __init__(self, node: Node, settings: FlightSettings, model: Model, name: Callable[[str], str]) -> None:
         self._node, self._latency = node, settings.parrot.video_latency
         self._switch = CameraSwitch(settings.parrot.switch_time, self._ask_for)
         self._calibrations: dict[str, Any] = {}  # by the driver's frame
+        self._topic, self._heard, self._frame = name(model.image), -math.inf, ""
         self._publishers = {
             camera: (
                 rospy.Publisher(names.image, Image, queue_size=2, tcp_nodelay=True),
@@ -36,6 +39,14 @@ class _Video:
         node.subscribe(topics.FOCUS, self._on_focus)
         node.listen(name(model.camera_info), CameraInfo, self._on_info)
         node.listen(name(model.image), Image, self._on_image)
+
+    def check(self) -> None:
+        """Raise InputError unless calibrated frames are coming."""
+        if rospy.get_time() - self._heard > _SILENCE:
+            raise InputError(f"no video comes on {rospy.resolve_name(self._topic)}. Restart the driver")
+        info = self._calibrations.get(self._frame)
+        if not (info and info.K[0]):
+            raise InputError(f"the driver has no calibration for {self._frame}. Give it a camera_info file")
 
     def _label(self, image: Any) -> str:
         raise NotImplementedError
@@ -52,6 +63,7 @@ class _Video:
 
     def _on_image(self, image: Any) -> None:
         stamp, info = image.header.stamp.to_sec(), self._calibrations.get(image.header.frame_id)
+        self._heard, self._frame = rospy.get_time(), image.header.frame_id
         if self._switch.admit(stamp, self._label(image)) and info:
             camera = self._switch.wanted
             # The driver stamps a frame when it has decoded it.

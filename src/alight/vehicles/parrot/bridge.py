@@ -14,9 +14,12 @@ from alight.vehicles.parrot.settings import ParrotSettings
 
 _STREAM_LEAD = 0.3  # s for the stages to hear that they may begin
 _LAND_PERIOD = 0.25  # s
+_REPEAT_PERIOD = 0.05  # s
+_CALL_OFF_TIME = 1.0  # s for which a take-off may still begin after it was called off
 _MAX_REQUEST_AGE = 1.0  # s: an older one comes from a backlog or a bag
 _PILOT_QUIET = 1.0  # s without anyone else's cmd_vel, before Alight may be given the drone
 _STEERED = (Mode.TAKING_OFF, Mode.FOLLOWING)
+_GIVEN_UP = (Mode.PILOT, Mode.LANDING)
 
 
 class Driver(Protocol):
@@ -33,7 +36,7 @@ class ParrotBridge:
     """Takes off only on a request, and never resumes of its own accord.
 
     The AR.Drone's driver flies its last cmd_vel for ever, even into the next flight, so every way out sends a hover.
-    `scales` is the driver's, or why they are not known. Call `step` at 20 Hz or more.
+    `scales` is the driver's, or why the driver cannot be flown. Call `step` at 20 Hz or more.
     """
 
     def __init__(self, settings: ParrotSettings, model: Model, driver: Driver) -> None:
@@ -45,6 +48,10 @@ class ParrotBridge:
         self._sticks, self._yaw = HOVER, 0.0
         self._heard = self._commanded = self._piloted = self._asked = -math.inf
         self._must_land = self._closed = False
+
+    @property
+    def steering(self) -> bool:
+        return self._mode in _STEERED
 
     @property
     def landing_unconfirmed(self) -> bool:
@@ -60,7 +67,7 @@ class ParrotBridge:
         if flight is before:
             return
         if flight in (Flight.UNFIT, Flight.LANDED):
-            stopped = "the drone stopped its motors" if self._mode in _STEERED else self._detail
+            stopped = "the drone stopped its motors" if self.steering else self._detail
             emergency = flight is Flight.UNFIT and self._mode is not Mode.GROUNDED
             self._enter(now, Mode.GROUNDED, "the drone went into emergency" if emergency else stopped)
         elif flight is Flight.LANDING:
@@ -114,9 +121,9 @@ class ParrotBridge:
             self._follow(now)
         elif self._must_land and now - self._asked >= _LAND_PERIOD:
             self._ask_to_land(now)
+        if self._flight is Flight.LANDED and self._mode in _GIVEN_UP and now - self._since > _CALL_OFF_TIME:
+            self._enter(now, Mode.GROUNDED, self._detail)
         mode = self._mode
-        if self._flight is Flight.LANDED and (mode is Mode.PILOT or (self._must_land and now - self._since > 1.0)):
-            self._enter(now, Mode.GROUNDED, self._detail)  # a take-off was called off before it began
         detail = (mode is Mode.GROUNDED and self._hindrance(now)) or self._detail
         return VehicleStatus(now, mode is not Mode.GROUNDED, mode, detail, self.battery)
 
@@ -150,7 +157,7 @@ class ParrotBridge:
             self._enter(now, Mode.HOLDING, "the drone's odometry stopped coming")
         elif now - max(self._commanded, self._since + _STREAM_LEAD) > timeout:
             self._enter(now, Mode.HOLDING, f"no command came for {timeout:g} s, so the drone hovers")
-        elif now - self._asked > 0.05:
+        elif now - self._asked > _REPEAT_PERIOD:
             self._move(now)  # the Bebop's commands come at 5 Hz, and its driver stops after 0.2 s without one
 
     def _move(self, now: float) -> None:
@@ -168,7 +175,7 @@ class ParrotBridge:
         self._driver.land()
 
     def _enter(self, now: float, mode: Mode, detail: str = "", parting: Sticks = HOVER) -> None:
-        if self._mode in _STEERED and mode not in _STEERED:
+        if self.steering and mode not in _STEERED:
             self._driver.move(parting)
         self._mode, self._since, self._detail = mode, now, detail
         self._sticks, self._must_land = HOVER, False
