@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import signal
+import threading
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
 import rospy
@@ -28,9 +29,10 @@ class CrazyflieNode:
         settings = node.settings()
         check_flyable(settings.control.output, settings.estimator.sensors, settings.cameras)
         self._node, self._images, self._said = node, CvBridge(), ""
-        self._skew: float | None = None  # from the wall clock to ours, once ROS has ended
+        self._skew: float | None = None  # from the wall clock to ours, once it is ending
         self._publish_state, self._publish_status = node.publisher(topics.STATE), node.publisher(topics.STATUS)
-        uri = _uri()
+        self._simulated = rospy.get_param("/use_sim_time", False)
+        uri = _uri(self._simulated)
         self._connected = False
         self._radio = Radio(uri, self._now, self._on_telemetry)
         self._bridge = bridge = CrazyflieBridge(settings.crazyflie, self._radio)
@@ -41,17 +43,17 @@ class CrazyflieNode:
         node.listen(topics.CAMERAS[settings.cameras[0]].image, Image, self._on_image)
 
     def step(self, now: float) -> None:
+        if self._skew is not None:
+            return
         status = self._bridge.step(now)
         self._publish_status(status)
         gist = re.sub(r"[\d.]", "", status.detail)  # a voltage that wavers is no news
-        if gist != self._said and (status.armed or not rospy.get_param_cached("/use_sim_time", False)):
+        if gist != self._said and (status.armed or not self._simulated):
             self._said = gist
             rospy.loginfo("Crazyflie: %s.", status.detail or ("flying" if status.armed else "ready"))
 
     def close(self) -> None:
         """Land on the wall clock and without topics, since ROS may have ended, and a simulated clock with it."""
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, signal.SIG_IGN)
         with closing(self._radio):
             with self._node.lock:
                 self._skew = self._now() - time.monotonic()
@@ -78,9 +80,9 @@ class CrazyflieNode:
             rospy.logwarn_throttle(5.0, f"An image cannot be read: {error}")
 
 
-def _uri() -> str:
+def _uri(simulated: bool) -> str:
     # Under a simulated clock it never looks for a real one: the simulator sets the URI, once it listens.
-    while rospy.get_param("/use_sim_time", False) and not rospy.get_param("~uri", ""):
+    while simulated and not rospy.get_param("~uri", ""):
         if rospy.is_shutdown():
             raise rospy.ROSInterruptException
         time.sleep(_POLL)
@@ -88,6 +90,16 @@ def _uri() -> str:
 
 
 def main(node: Node) -> None:
-    signal.signal(signal.SIGHUP, lambda *_: rospy.signal_shutdown("the terminal was closed"))
+    def step_until_shutdown() -> None:
+        with suppress(rospy.ROSInterruptException):
+            node.every(RATE, crazyflie.step)
+
     with closing(CrazyflieNode(node)) as crazyflie:
-        node.every(RATE, crazyflie.step)
+        # In place of rospy's handlers, whose shutdown can take longer than the firmware waits for a setpoint.
+        caught: list[int] = []
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, lambda received, _: caught.append(received))
+        stepping = threading.Thread(target=step_until_shutdown, daemon=True)
+        stepping.start()
+        while stepping.is_alive() and not caught and not rospy.is_shutdown():
+            time.sleep(_POLL)

@@ -101,6 +101,8 @@ class Simulator:
             if rospy.is_shutdown():
                 raise rospy.ROSInterruptException
             self._hear_stack()
+            if self._crazyflie:
+                self._crazyflie.await_setpoint()
             before, records = simulation.now, simulation.step()
             due = max(due + (simulation.now - before) / speed, time.monotonic() - _MAX_BACKLOG)
             time.sleep(max(0.0, due - time.monotonic()))
@@ -116,17 +118,17 @@ class Simulator:
                     self._publish_reading(record)
 
     def see_down(self) -> None:
-        """Keep a Crazyflie's world going in real time while its bridge, which outlives ROS, lands it."""
+        """Keep a Crazyflie's world going while its bridge, which outlives ROS, lands it."""
         simulation, crazyflie = self._simulation, self._crazyflie
         if not (crazyflie and crazyflie.armed and simulation.scorer.score is None):
             return
-        began, wall = simulation.now, time.monotonic()
+        began = simulation.now
         simulation.scorer.given_up = True
         crazyflie.observe_status(VehicleStatus(began, True, Mode.LANDING))
         while not (score := simulation.scorer.score) and simulation.now < began + _LANDING_TIME:
+            crazyflie.await_setpoint()
             simulation.step()
-            if crazyflie.firmware.armed:
-                time.sleep(max(0.0, simulation.now - began - (time.monotonic() - wall)))
+            time.sleep(crazyflie.step * crazyflie.firmware.armed)
         print(f"After the interruption: {f'{score.outcome}: {score.reason}' if score else 'still flying'}", flush=True)
 
     def _stack_is_up(self) -> bool:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import threading
+import time
 from collections import deque
 from typing import Any, Collection
 
@@ -22,6 +24,8 @@ NEWEST_PROTOCOL = 12
 _PARAMETERS, _COMMANDER, _MEMORY, _LOG, _GENERIC, _SUPERVISOR, _PLATFORM, _LINK = 2, 3, 4, 5, 7, 9, 13, 15
 _ARM = b"\x01"
 _DOWNLINK_DELAY = 0.006  # s
+_LATE = 0.1  # s of simulated time without a setpoint
+_PATIENCE = 5.0  # s of wall time
 
 
 class SimCrazyflie:
@@ -37,6 +41,7 @@ class SimCrazyflie:
         self._loops: BuiltinAutopilot | None = None
         self._faults: Collection[str] = ()
         self._now, self._host_mode = 0.0, Mode.FOLLOWING
+        self._excused = -math.inf
         self._downlink: deque[tuple[float, bytes]] = deque()
         self._lock = threading.Lock()
         self.wire = Wire(self._hear)
@@ -55,6 +60,19 @@ class SimCrazyflie:
         """For the scorer alone: holds and landings are the bridge's, and the firmware knows nothing of them."""
         if status.armed:
             self._host_mode = status.mode
+
+    def await_setpoint(self) -> None:
+        """Block while the next setpoint is late, so that a busy computer does not set off the watchdog.
+
+        A client that stays quiet has stopped, and is not waited for again until it is heard.
+        """
+        if "link_loss" in self._faults:
+            self._excused = self.firmware.heard
+        deadline = time.monotonic() + _PATIENCE
+        while self.armed and self._excused < self.firmware.heard < self._now - _LATE:
+            if time.monotonic() > deadline:
+                self._excused = self.firmware.heard
+            time.sleep(0.002)
 
     def suffer(self, faults: Collection[str]) -> None:
         self._faults = faults

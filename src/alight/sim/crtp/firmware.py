@@ -30,7 +30,7 @@ class Firmware:
         self._types = _NEW_TYPES if protocol > 8 else _OLD_TYPES
         self._thrust_locked = True
         self._setpoint: tuple[str, float, float, float, float] | None = None  # its kind, x, y, z and yaw rate
-        self._heard = self._thrusted = -math.inf
+        self.heard = self._thrusted = -math.inf
         self._flying = self._tumbled = False
 
     @property
@@ -53,7 +53,7 @@ class Firmware:
         """Take the commander's own packet. Its thrust counts only once a zero has been sent."""
         roll, pitch, yaw_rate, thrust = struct.unpack("<fffH", data)
         self._thrust_locked &= thrust != 0
-        self._heard, self._setpoint = now, None
+        self.heard, self._setpoint = now, None
         if not self._thrust_locked and thrust >= _MIN_THRUST:
             share = min(thrust, _MAX_THRUST) / _FULL_THRUST
             self._setpoint = _ATTITUDE, math.radians(roll), -math.radians(pitch), share, -math.radians(yaw_rate)
@@ -66,11 +66,11 @@ class Firmware:
             x, y, third, fourth = struct.unpack("<ffff", data[1:])
             z, yaw_rate = (third, fourth) if kind == _VELOCITY else (fourth, third)
             setpoint = kind, x, y, z, sign * math.radians(yaw_rate)
-        self._heard, self._setpoint = now, setpoint
+        self.heard, self._setpoint = now, setpoint
 
     def command(self, now: float, state: VehicleState) -> Command | None:
         """Run the supervisor. Return what the controller is to fly, or None for stopped motors."""
-        silence = now - self._heard
+        silence = now - self.heard
         self._tumbled = tilt_of(state.world_from_body) > _TUMBLED
         self.locked |= self._flying and silence > CUT_AFTER
         self.armed &= not (self.locked or self._tumbled)

@@ -40,10 +40,9 @@ class Wire:
                 client.sendall(struct.pack("<H", len(body)) + body)
 
     def close(self) -> None:
-        for each in (self._server, self._client):
-            if each:
-                with suppress(OSError):
-                    each.shutdown(socket.SHUT_RDWR)
+        """Take no more clients. One that is connected stays, since cflib spins on a link that its peer has closed."""
+        with suppress(OSError):
+            self._server.shutdown(socket.SHUT_RDWR)
         self._server.close()
 
     def _serve(self) -> None:

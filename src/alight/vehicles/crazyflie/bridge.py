@@ -103,7 +103,7 @@ class CrazyflieBridge:
     def observe_telemetry(self, telemetry: Telemetry) -> None:
         resumed = self.health.silence(telemetry.arrival) > self._settings.link_timeout
         if resumed or telemetry.state.velocity[2] < -self._settings.landing_rate / 3.0:
-            self._sank = telemetry.arrival
+            self._sank = telemetry.state.stamp
         self.health.observe(telemetry)
 
     def observe_request(self, now: float, request: Request) -> None:
@@ -203,7 +203,7 @@ class CrazyflieBridge:
     def _descend(self, now: float) -> None:
         settings, silence = self._settings, self.health.silence(now)
         self._commander.send_velocity(-settings.landing_rate * UP, 0.0)
-        stalled = now - silence - max(self._sank, self._since)
+        stalled = self._state.stamp - self._sank
         # Unheard for this long, it has either obeyed and landed, or the firmware has cut the motors.
         blind = min(silence, now - self._since) > max(self._height, 0.0) / settings.landing_rate + _FIRMWARE_CUT
         if blind or stalled > _STALLED[bool(self._height < _NEAR_FLOOR)]:
@@ -224,7 +224,7 @@ class CrazyflieBridge:
 
     def _enter(self, now: float, phase: _Phase, detail: str = "") -> None:
         self._phase, self._since, self._detail = phase, now, detail
-        self._command, self._held = None, self._state.position[2]
+        self._command, self._held, self._sank = None, self._state.position[2], self._state.stamp
 
     @property
     def _grounding(self) -> str:

@@ -1,0 +1,56 @@
+"""Fly the scenario `crazyflie` through real cflib and the simulated endpoint, as it is and with each fault."""
+
+import argparse
+import contextlib
+import io
+from collections import Counter
+
+import numpy as np
+
+from alight.live.flight import Flight
+from alight.live.simulated import SimulatedSite
+from alight.sim.crtp.crazyflie import SimCrazyflie
+from alight.sim.scenario import load_scenario
+from alight.sim.scoring import Score
+
+FAULTS = {
+    "none": "",
+    "link lost for 0.3 s": "kind: link_loss, duration: 0.3",
+    "link lost for 1.5 s": "kind: link_loss, duration: 1.5",
+    "link lost for good": "kind: link_loss, duration: 100",
+    "low battery": "kind: low_battery",
+    "video lost": "kind: camera_blackout, duration: 100",
+}
+
+
+def fly(fault: str, seed: int) -> Score:
+    scenario = load_scenario("crazyflie", [f"faults=[{{{fault}, at: 2, within: 12}}]"] if fault else [])
+    with contextlib.closing(SimCrazyflie(scenario.vehicle, seed, protocol=(12, 7)[seed % 2])) as crazyflie:
+        site = SimulatedSite(scenario, seed, crazyflie)
+        with contextlib.closing(Flight(site, scenario.flight)) as flight:
+            flight.run()
+            while site.simulation.scorer.score is None:
+                flight.wait(0.1)
+    return site.simulation.scorer.score
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=10, help="how many, counted from 1000")
+    parser.add_argument("--only", default="", help="a word in the names of the cases to fly")
+    options = parser.parse_args()
+    for name, fault in FAULTS.items():
+        if options.only not in name:
+            continue
+        with contextlib.redirect_stdout(io.StringIO()):  # cflib prints
+            scores = [fly(fault, 1000 + index) for index in range(options.seeds)]
+        errors = [100.0 * score.touchdown.error_m for score in scores if score.outcome == "landed"]
+        spread = f"; median {np.median(errors):.1f} cm, worst {max(errors):.1f} cm" if errors else ""
+        print(f"{name}: {dict(Counter(score.outcome for score in scores))}{spread}", flush=True)
+        for seed, score in enumerate(scores, 1000):
+            if score.outcome not in ("landed", "aborted"):
+                print(f"  seed {seed}: {score.reason}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
