@@ -254,3 +254,14 @@ def test_a_flight_without_a_pad_shows_its_room_and_its_estimate_against_the_trut
     ):
         assert expected in text
     assert not re.search("Camera|[Pp]ad|Attempts", text)
+
+
+def test_a_landing_before_a_marker_is_told_from_its_target(tmp_path):
+    result = {**RESULT, "target": {"offset": 0.15}, "markers": [{"position": [1.5, 0.0, 0.14]}]}
+    target = np.array([1.35, 0.0, 0.0])
+    truths = [Truth(n / 10, np.array([n / 10, 0.0, 0.2]), ZERO, LEVEL, target, ZERO, LEVEL) for n in range(14)]
+    write_bag(tmp_path / "flight.bag", truths, result=result)
+    write_report(tmp_path / "flight.bag", tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert all(words in page for words in ("From the target", "Towards the marker", "Upright marker"))
+    assert "Pad's x" not in page

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -26,7 +26,7 @@ _FENCE_MARGIN = 0.3  # m
 class TaskStep(Step, Generic[T]):
     """Flies one task until it is `done`, or has `failed`."""
 
-    results = ("done", "failed")
+    results: ClassVar[tuple[str, ...]] = ("done", "failed")
 
     def __init__(
         self, cockpit: Cockpit, settings: MissionSettings, progress: Progress, task: T, flight: FlightSettings

@@ -64,7 +64,7 @@ class Simulation:
         # The scenario's times count from when the autopilot has booted.
         booted = autopilot.boot_time if autopilot else 0.0
         self.target = target = scenario.target
-        spot = target and Spot(target.before(scenario.markers[target.marker]), target.radius)
+        spot = Spot(target.before(scenario.markers[target.marker]), target.radius) if target else None
         self.scorer = Scorer(vehicle, scenario.platform, booted + scenario.time_limit, spot)
         self.cameras = _fit_cameras(scenario, bottom, front)
         self._deck_pads = ("", (scenario.markers[target.marker] if target else scenario.flight).pad.fingerprint)
