@@ -89,10 +89,15 @@ class Radio:
 
     def close(self) -> None:
         """cflib sends zero thrust as it closes, so land first."""
+        from cflib.cpx import CPXRouter
+
         with redirect_stdout(io.StringIO()):
             self._outbox.put(self._cf.close_link)
             self._outbox.put(None)
             self._sender.join(_CLOSE_TIMEOUT)
+            for thread in threading.enumerate():
+                if isinstance(thread, CPXRouter):  # a TCP link's reader prints a traceback as it ends
+                    thread.join(_CLOSE_TIMEOUT)
 
     def _connect(self, uri: str) -> None:
         cf = self._cf
