@@ -9,25 +9,29 @@ import numpy as np
 from pydantic import ValidationError, ValidatorFunctionWrapHandler, field_validator
 
 from alight.core.errors import quote
-from alight.core.frames import Array, from_euler
+from alight.core.frames import UP, Array, from_euler
 from alight.core.settings import Coordinate, Settings, number, option
 from alight.sim.body import Body
+from alight.sim.route import Place, Route, wander
 
 _ACCELERATION = 1.0  # m/s², when it sets off
 _STILL_RADIUS = 2.0  # m: a still pad lies within this of the point below the station
 _PASSING_DISTANCE = 1.0  # m: a moving one passes within this of it
-_LEAD_IN = 12.0  # m along its path before that: out of sight from the station
 _TAKE_OFF_CLEARANCE = 1.0  # m between the parked deck's corners and the drone on the ground
 _MIN_CLEARANCE = 0.4  # m: the least that will do, where its position is given
 _OUT_OF_THE_WAY = Body(np.array([1e4, 1e4, -100.0]), np.eye(3), np.zeros(3), np.zeros(3))  # where there is none
 
 
 class PlatformSettings(Settings):
-    path: Literal["still", "line", "circle", "eight", "none"] = option(
+    path: Literal["still", "line", "circle", "eight", "random", "none"] = option(
         "line", "Its path; an eight is two circles. With none, there is no platform."
     )
     speed: float = number(1.0, "m/s", 0, 30, "Its speed along the path.")
     radius: float = number(15.0, "m", 1, 1000, "The radius of a circle.")
+    lead_in: float = number(12.0, "m", 0, 1000, "How far along its path it starts before the point that it passes.")
+    heave: float = number(0.0, "m", 0, 5, "How far it rises and falls with a swell.")
+    roll_deg: float = number(0.0, "°", 0, 30, "How far it rolls. Each seed draws both periods, from 5 to 8 s.")
+    beacon: bool = option(False, "Whether it sends its position and velocity by GPS.")
     size: float = number(1.5, "m", 0.2, 10, "The side of the square deck.")
     height: float = number(0.4, "m", 0.01, 5, "The deck's height over the ground.")
     position: Optional[Tuple[Coordinate, Coordinate]] = option(
@@ -64,7 +68,10 @@ class Platform:
     def __init__(self, settings: PlatformSettings, station: Array, rng: np.random.Generator) -> None:
         self._settings = settings
         self._moves = settings.moves
-        self._departure = math.inf
+        self._departure = self._passed = math.inf
+        self._rng = rng
+        self._route: Route | None = None
+        self._swell_rates = self._swell_phases = np.zeros(2)
         clearance = settings.size / math.sqrt(2.0) + (_MIN_CLEARANCE if settings.position else _TAKE_OFF_CLEARANCE)
         # Drawn again while the deck would stand on the drone, unless the station leaves no other place.
         for _ in range(100):
@@ -77,6 +84,7 @@ class Platform:
                 self._anchor = (*settings.position, settings.height) - to_centre * from_euler(yaw=self._heading)[:, 1]
             if math.hypot(*self.at(0.0).position[:2]) > clearance:
                 break
+        self._swell_rates, self._swell_phases = math.tau / rng.uniform(5.0, 8.0, 2), rng.uniform(0.0, math.tau, 2)
 
     @property
     def laps(self) -> bool:
@@ -92,13 +100,27 @@ class Platform:
             return _OUT_OF_THE_WAY
         driving = max(0.0, now - self._departure) if self._moves else 0.0
         speed = min(settings.speed, _ACCELERATION * driving)
-        distance = speed * driving - speed**2 / (2.0 * _ACCELERATION) - _LEAD_IN * self._moves
-        ahead, left, curvature = distance, 0.0, 0.0
+        distance = speed * driving - speed**2 / (2.0 * _ACCELERATION) - settings.lead_in * self._moves
+        ahead, left, turn, curvature = distance, 0.0, 0.0, 0.0
         if settings.path in ("circle", "eight"):
             lap = math.floor(distance / (math.tau * settings.radius)) if settings.path == "eight" else 0
             curvature = self._side * (-1.0) ** lap / settings.radius
-            ahead, left = math.sin(curvature * distance), 1.0 - math.cos(curvature * distance)
-            ahead, left = ahead / curvature, left / curvature
+            turn = curvature * distance
+            ahead, left = math.sin(turn) / curvature, (1.0 - math.cos(turn)) / curvature
+        turn_rate = speed * curvature
+        if settings.path == "random" and distance > 0.0:
+            self._route = self._route or Route(
+                Place(0j, 0.0, speed), wander(speed, settings.speed, _ACCELERATION, self._rng)
+            )
+            self._passed = min(self._passed, now)
+            (place, turn, speed), turn_rate = self._route.at(now - self._passed)
+            ahead, left = place.real, place.imag
         position = self._anchor + from_euler(yaw=self._heading) @ (ahead, left, 0.0)
-        rotation = from_euler(yaw=self._heading + curvature * distance)
-        return Body(position, rotation, speed * rotation[:, 0], np.array([0.0, 0.0, speed * curvature]))
+        level = from_euler(yaw=self._heading + turn)
+        if not (settings.heave or settings.roll_deg):
+            return Body(position, level, speed * level[:, 0], np.array([0.0, 0.0, turn_rate]))
+        phases = self._swell_rates * now + self._swell_phases
+        sizes = np.array([settings.heave, math.radians(settings.roll_deg)])
+        (rise, roll), (climb, roll_rate) = sizes * np.sin(phases), sizes * self._swell_rates * np.cos(phases)
+        turning = np.array([roll_rate, turn_rate * math.sin(roll), turn_rate * math.cos(roll)])
+        return Body(position + rise * UP, level @ from_euler(roll), speed * level[:, 0] + climb * UP, turning)
