@@ -53,4 +53,5 @@ control:
   drag_filter: 0 # no drag is cancelled
   hover_memory: 0 # the integral alone finds the weight
 mission:
+  guidance: ibvs
   funnel: {max_rate: 1} # it limits every speed to 1 m/s

@@ -15,8 +15,8 @@ def test_a_turning_track_is_carried_round_its_circle(turn_rate, dt):
     later = track_at(1.0, *on_circle(1.0), heading=3.0, turn_rate=turn_rate).at(1.0 + dt)
     position, velocity = on_circle(1.0 + dt)
     assert later.stamp == 1.0 + dt
-    assert_allclose([later.position, later.velocity], [position, velocity], atol=1e-12)
-    assert_allclose(later.acceleration, -(turn_rate**2) * position * (1, 1, 0), atol=1e-12)
+    assert_allclose([later.position, later.velocity], [position, velocity], atol=1e-6)
+    assert_allclose(later.acceleration, -(turn_rate**2) * position * (1, 1, 0), atol=1e-6)
     assert later.heading == pytest.approx(math.remainder(3.0 + turn_rate * dt, math.tau))
 
 

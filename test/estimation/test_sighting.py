@@ -60,5 +60,5 @@ def test_the_covariance_agrees_with_a_monte_carlo_of_camera_and_attitude_errors(
         wrong = replace(state, orientation=(attitude(*rng.normal(0, 0.01, 3)) * attitude(-0.4, 0, 2)).as_quat())
         noisy = replace(detection, position=rng.normal(detection.position, spread))
         offsets.append(remembering([wrong]).locate(noisy).offset)
-    claimed = remembering([state], attitude_std=0.01).locate(detection).covariance
+    claimed = remembering([state], attitude_std=0.01).locate(detection).covariance[:3, :3]
     assert_allclose(np.linalg.eigvals(np.linalg.solve(claimed, np.cov(offsets, rowvar=False))), 1.0, atol=0.2)

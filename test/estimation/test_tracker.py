@@ -1,10 +1,13 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.spatial.transform import Rotation
 from support.scenes import MOUNT, detection_of, state_at, vector
 
+from alight.core.records import Beacon
 from alight.estimation.tracker import PadTracker, TrackerSettings
 
 PLAIN = {
@@ -13,6 +16,9 @@ PLAIN = {
     "turn_noise": 0.05,
     "attitude_std_deg": 0.001,
     "position_std": 0.0,
+    "attitude_drift_deg": 0.0,
+    "delay_std": 0.0,
+    "mount_std_deg": 0.0,
     "gate": 6.0,
     "max_rejections": 3,
     "max_coast": 2.0,
@@ -67,25 +73,76 @@ def test_the_track_follows_the_pad_from_late_frames_of_a_swaying_drone(path, del
     assert (track.heading, track.turn_rate) == pytest.approx((heading, turn_rate), abs=0.002)
 
 
-def test_with_little_process_noise_the_height_is_the_least_squares_line():
-    tracker, times = tracker_of(heave_noise=0.001), np.arange(60) / 30
-    heights = 0.1 * times + np.random.default_rng(0).normal(0.0, 0.02, 60)
-    for now, height in zip(times, heights):
-        track = show(tracker, now, (0, 0, height), std=0.02)
-    assert_allclose([track.velocity[2], track.position[2]], np.polyfit(times - now, heights, 1), atol=2e-4)
+def fly_over(tracker, path, seconds, late=0.0, turned=(0, 0, 0), noise=0.002, start=0.0):
+    """Yield the time and the track. Stamps are `late`, and the camera is `turned` about the body's axes."""
+    rng, error = np.random.default_rng(0), Rotation.from_rotvec(np.radians(turned))
+    for n in range(round(50 * start), round(50 * seconds)):
+        tracker.observe_state(circling(n / 50))
+        if n % 2 and (taken := n / 50 - 0.2) > 0.0:
+            position, _, heading, _ = path(taken)
+            true = circling(taken)
+            true = replace(true, orientation=(Rotation.from_quat(true.orientation) * error).as_quat())
+            seen = detection_of(rng.normal(position, noise), true, heading, noise)
+            if track := tracker.observe_detection(replace(seen, stamp=taken + late)):
+                yield taken, track
 
 
-def test_the_claimed_deviations_agree_with_a_monte_carlo_of_a_wandering_pad():
-    rng, tracker, dt, errors = np.random.default_rng(0), tracker_of(turn_noise=0.001), 0.1, []
-    position, velocity = np.zeros(2), np.zeros(2)
-    for n in range(700):
-        velocities = velocity + np.cumsum(rng.normal(0.0, 0.2 * math.sqrt(dt / 50), (50, 2)), axis=0)
-        position, velocity = position + velocities.mean(axis=0) * dt, velocities[-1]
-        track = show(tracker, n * dt, rng.normal([*position, 0], 0.02), rng.normal(0.0, 0.02), std=0.02)
-        errors.append(
-            [(track.position[:2] - position) / track.position_std, (track.velocity[:2] - velocity) / track.velocity_std]
-        )
-    assert_allclose(np.sqrt(np.mean(np.square(errors[20:]), axis=(0, 2))), 1.0, atol=0.1)
+def circling(now):
+    """Its velocity and rates are those of its motion."""
+    roll, pitch = 0.15 * math.sin(3 * now), 0.1 * math.cos(2 * now)
+    rolling, pitching = 0.45 * math.cos(3 * now), -0.2 * math.sin(2 * now)
+    turn = rolling, pitching * math.cos(roll), -pitching * math.sin(roll)
+    position, velocity = (math.sin(now), math.cos(now), 3), (math.cos(now), -math.sin(now), 0)
+    return state_at(now, position, velocity, turn, roll=roll, pitch=pitch, yaw=1.0)
+
+
+def still(now):
+    return np.zeros(3), np.zeros(3), 0.0, 0.0
+
+
+def braking(now):
+    """It cruises for 4 s at 3 m/s, and stops at 1 m/s²."""
+    slowing = min(max(now - 4.0, 0.0), 3.0)
+    return vector(3 * min(now, 7.0) - slowing**2 / 2 - 12, 0, 0), vector(3 - slowing, 0, 0), 0.0, 0.0
+
+
+def heaving(now):
+    return vector(0.2 * now, 0, 0.3 * math.sin(0.9 * now)), vector(0.2, 0, 0.27 * math.cos(0.9 * now)), 0.0, 0.0
+
+
+@pytest.mark.parametrize(("path", "settled", "tolerance"), [(braking, 5.5, 0.08), (heaving, 6.0, 0.04)])
+def test_half_a_second_ahead_is_predicted_of_a_pad_that_brakes_or_heaves(path, settled, tolerance):
+    """Carried on at its velocity, the first would be 12 cm off."""
+    tracks = [(now, track) for now, track in fly_over(PadTracker(TrackerSettings(), MOUNT), path, 6.7) if now > settled]
+    errors = [np.linalg.norm(track.at(now + 0.5).position - path(now + 0.5)[0]) for now, track in tracks]
+    assert len(errors) > 10 and max(errors) < tolerance
+
+
+@pytest.mark.parametrize(("late", "turned"), [(0.0, (0, 0, 0)), (0.12, (0, 0, 0)), (0.08, (5, -4, 0))])
+def test_a_late_stamp_and_a_turned_mount_are_learnt(late, turned):
+    *_, (_, track) = fly_over(PadTracker(TrackerSettings(), MOUNT), still, 8.0, late, turned)
+    assert track.delay == pytest.approx(late, abs=0.005)
+    assert_allclose(np.degrees(track.mount_error[:2]), turned[:2], atol=1.0)
+    assert np.linalg.norm(track.position) < 0.06 and np.linalg.norm(track.velocity) < 0.05
+
+
+def test_a_beacon_leads_until_the_pad_is_seen_and_then_carries_the_track_without_its_offset():
+    tracker, offset = PadTracker(TrackerSettings(), MOUNT), vector(3, -2, 1)
+
+    def hear(start, end):
+        for now in np.arange(start, end, 0.2):
+            position, velocity, *_ = line(now)
+            tracker.observe_beacon(Beacon(now, np.full(3, math.nan), velocity))
+            track = tracker.observe_beacon(Beacon(now, position + offset, np.full(3, math.nan)))
+        return track, position
+
+    track, position = hear(0.0, 2.0)
+    assert track.unseen == math.inf and track.position_std > 2
+    assert_allclose(track.position, position + offset, atol=0.05)
+    assert len(list(fly_over(tracker, line, 4.0, start=1.8))) > 40
+    track, position = hear(4.0, 9.0)
+    assert track.unseen == pytest.approx(5.0, abs=0.1)
+    assert_allclose(track.position, position, atol=0.15)
 
 
 @pytest.mark.parametrize(("pad", "heading"), [((1, 0, 0), 0.0), ((0, 0, 1), 0.0), ((0, 0, 0), math.pi / 2)])

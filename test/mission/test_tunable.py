@@ -43,7 +43,7 @@ def test_a_saved_file_gives_the_same_settings_even_over_others(tmp_path):
     path = save(tuned, SETTINGS, tmp_path, "tuned")
     assert load_settings(path) == tuned
     assert overlay(load_settings(None, ["image_state.rate=7"]), [path], []) == tuned
-    assert path.read_text().startswith("# Tuned tracker.gate from 6.0 to 9.0\n")
+    assert path.read_text().startswith("# Tuned tracker.gate from 7.0 to 9.0\n")
 
 
 def test_saving_overwrites_nothing(tmp_path):

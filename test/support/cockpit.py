@@ -37,6 +37,7 @@ PLAIN = {
     "commit_offset": 0.05,
     "max_commit_offset": 0.06,
     "commit_speed": 0.2,
+    "foot_reach": 0.15,
     "commit_patience": 2.0,
     "wave_off_offset": 0.25,
     "touchdown": TOUCHDOWN,
@@ -130,5 +131,5 @@ class ToyCockpit(Cockpit):
         goal = self._goal
         if self.mode is not Mode.FOLLOWING or goal is None:
             return vector(0, 0, {Mode.TAKING_OFF: 1.0, Mode.LANDING: -1.0}.get(self.mode, 0.0))
-        origin, motion = (self.pad, self.pad_velocity) if goal.reference is Reference.PAD else (0.0, 0.0)
+        origin, motion = (self.pad, self.pad_velocity) if goal.reference is not Reference.WORLD else (0.0, 0.0)
         return np.clip(np.nan_to_num(2.0 * (origin + goal.position - self.position)), -2, 2) + goal.velocity + motion

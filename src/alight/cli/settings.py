@@ -49,8 +49,8 @@ flight:
 - **`version`** is the file's format. It may be left out, and only {version} is read.
 - **`extends`** names the scenario that a scenario starts from. Groups merge key by key; a list, or a pad or vehicle
   given by name, replaces the earlier one whole. Each file in the chain must be valid without the ones that extend it.
-- **`config`** names a flight config that is laid over `flight` before the file's own keys. `--config` does the same after
-  the files.
+- **`config`** names a flight config that is laid over `flight` before the file's own keys. `--config` does
+  the same after the files.
 - **Paths** are relative to the file that names them, and in `--set` to the working folder. A shipped name wins
   over a file of that name: write `./rover` for the file.
 - **`--set`** takes a dotted key and a YAML value, and applies after the files, from left to right:

@@ -29,16 +29,16 @@ class ControlSettings(Settings):
         ModuleSettings(kp=1.2, limit=2.0, rate=25.0), "One PID, from metres to m/s."
     )
     horizontal_speed: ModuleSettings = option(
-        ModuleSettings(kp=4.2, ki=1.2, kd=0.45, b=0.93, limit=5.0), "Two PIDs, from m/s to m/s²."
+        ModuleSettings(kp=3.6, ki=1.3, kd=0.4, b=0.9, derivative_filter=0.03, limit=8.0), "Two PIDs, from m/s to m/s²."
     )
     vertical_speed: ModuleSettings = option(
         ModuleSettings(kp=5.0, ki=2.0, b=0.91, limit=4.0), "One PID, from m/s to m/s²."
     )
     yaw: ModuleSettings = option(ModuleSettings(kp=2.0, limit=1.0, rate=25.0), "One PID, from rad to rad/s.")
-    max_tilt_deg: float = number(35.0, "°", 1, 60, "The steepest attitude that is commanded.")
+    max_tilt_deg: float = number(40.0, "°", 1, 60, "The steepest attitude that is commanded.")
     hover_thrust: float = number(0.455, "", 0.05, 0.9, "A first guess at the thrust that holds the weight.")
     hover_memory: float = number(2.0, "s", 0, 60, "How long the hover thrust is averaged; 0 keeps the guess.")
-    drag_filter: float = number(0.2, "s", 0, 10, "Low-pass on the measured drag that is cancelled; 0 is off.")
+    drag_filter: float = number(0.4, "s", 0, 10, "Low-pass on the measured drag that is cancelled; 0 is off.")
     setpoint_timeout: float = number(0.5, "s", 0.05, 5, "Without a setpoint for this long, no command is given.")
 
 

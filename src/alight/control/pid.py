@@ -60,7 +60,9 @@ class Pid:
         slope = (gains.c * advance - (measurement - self.measurement)) / dt + (1.0 - gains.c) * planned_rate
         self._slope += lag_weight(dt, gains.derivative_filter) * (slope - self._slope)
         self._unfiltered, self.reference, self.measurement = reference, self.reference + advance, measurement
-        self._integral += gains.ki * dt * (self.reference - measurement) + gains.kp * (1.0 - gains.b) * planned_rate * dt
+        self._integral += (
+            gains.ki * dt * (self.reference - measurement) + gains.kp * (1.0 - gains.b) * planned_rate * dt
+        )
 
         proportional = gains.kp * (gains.b * self.reference - measurement)
         derivative = gains.kd * self._slope

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from alight.core.frames import from_euler
+import numpy as np
+
+from alight.core.frames import from_euler, from_rotation_vector
 from alight.core.records import PadTrack, VehicleState
 from alight.estimation.sighting import Sightings
 from alight.perception.camera import Mount
@@ -25,14 +27,19 @@ class Expectations:
 
     def at(self, stamp: float) -> Expectation | None:
         """Return None where the vehicle's state at that time is not known."""
-        pose = self._sightings.pose_at(stamp)
-        if pose is None:
+        track = self._track
+        stamp -= track.delay if track else 0.0
+        state = self._sightings.state_at(stamp)
+        if state is None:
             return None
-        position, world_from_body = pose
-        camera_from_world = (world_from_body @ self._body_from_camera).T
+        position, world_from_body = state.position, state.world_from_body
+        correction = from_rotation_vector(track.mount_error) if track else np.eye(3)
+        camera_from_world = (world_from_body @ correction @ self._body_from_camera).T
         up = camera_from_world[:, 2]
-        if self._track is None or abs(stamp - self._track.stamp) > _MAX_TRACK_AGE:
+        if track is None or abs(stamp - track.sighted) > _MAX_TRACK_AGE:
             return Expectation(up)
-        track = self._track.at(stamp)
+        track = track.at(stamp)
         place = camera_from_world @ (track.position - position - world_from_body @ self._lens)
-        return Expectation(up, (place, camera_from_world @ from_euler(yaw=track.heading)))
+        return Expectation(
+            up, (place, camera_from_world @ from_euler(-track.lean[1], track.lean[0]) @ from_euler(yaw=track.heading))
+        )

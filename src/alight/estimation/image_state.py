@@ -65,7 +65,7 @@ class ImageStateEstimator:
         # Metres of relative motion, as changes of the features.
         sensitivity = (np.diag([1.0, 1.0, 0.0]) - np.outer(features, (0.0, 0.0, 1.0))) / depth
         to_features = sensitivity @ camera_from_world
-        noise = to_features @ sighting.covariance @ to_features.T
+        noise = to_features @ sighting.covariance[:3, :3] @ to_features.T
         per_metre = np.linalg.norm(sensitivity, axis=1)
 
         dt = sighting.stamp - self._seen

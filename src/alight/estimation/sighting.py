@@ -5,11 +5,21 @@ from __future__ import annotations
 import bisect
 import math
 from collections import deque
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from alight.core.frames import Array, from_euler, from_quaternion, from_rotation_vector, skew, tilt_of, yaw_of
+from alight.core.frames import (
+    Array,
+    from_euler,
+    from_quaternion,
+    from_rotation_vector,
+    skew,
+    tilt_of,
+    to_quaternion,
+    yaw_of,
+)
 from alight.core.records import BOTTOM, FRONT, Detection, VehicleState
 from alight.perception.camera import FRONT_MOUNT, Mount
 
@@ -17,12 +27,12 @@ MAX_DELAY = 2.0  # s: an older frame is of no use
 _MAX_LEAD = 0.1  # s: how far a frame may be ahead of the newest state
 # Nothing lands on a steeper deck: such a pose is a false marker or a wrong mount.
 _MAX_PAD_TILT = math.radians(60.0)
-_UPRIGHT_HEADING_STD = math.radians(10.0)  # a marker that is faced has two poses, and the fit may take either
 
 
 class Sighting(NamedTuple):
     """The pad from the body's centre, along the world's axes, and where the body then was.
 
+    The covariance is of the offset, then of small rotations. `lean` is the level part of the pad's normal.
     `view_heading` is that of the level camera that stands in for the real one.
     """
 
@@ -30,8 +40,11 @@ class Sighting(NamedTuple):
     offset: Array
     covariance: Array
     pad_heading: float
-    pad_heading_variance: float
+    lean: Array
     body_position: Array
+    body_velocity: Array
+    body_turn: Array
+    world_from_body: Array
     view_heading: float
 
 
@@ -42,8 +55,13 @@ class Sightings:
         self.attitude_std = attitude_std
         mounts = {BOTTOM: mount, FRONT: front_mount}
         self._mounts = {name: (each.body_from_camera, np.array(each.position)) for name, each in mounts.items()}
+        self.calibrate(0.0, np.zeros(3))
         self._front_yaw = math.radians(front_mount.yaw_deg)
         self._states: deque[VehicleState] = deque()
+
+    def calibrate(self, delay: float, mount_error: Array) -> None:
+        """Take how late the bottom camera's stamps are, and the small turn of its mount about the body's axes."""
+        self.delay, self.mount_error, self._correction = delay, mount_error, from_rotation_vector(mount_error)
 
     def remember(self, state: VehicleState) -> None:
         if self._states and state.stamp <= self._states[-1].stamp:
@@ -62,33 +80,34 @@ class Sightings:
 
         Unless `level` is set, the body's tilt is ignored.
         """
-        pose = self.pose_at(detection.stamp) if detection.has_pad and detection.camera in self._mounts else None
-        if pose is None:
+        bottom = detection.camera == BOTTOM
+        stamp = detection.stamp - self.delay * bottom
+        state = self.state_at(stamp) if detection.has_pad and detection.camera in self._mounts else None
+        if state is None:
             return None
-        position, world_from_body = pose
+        position, world_from_body = state.position, state.world_from_body
         yaw = yaw_of(world_from_body)
         if not level:
             world_from_body = from_euler(yaw=yaw)
         body_from_camera, lens = self._mounts[detection.camera]
-        world_from_camera = world_from_body @ body_from_camera
+        world_from_camera = world_from_body @ (self._correction @ body_from_camera if bottom else body_from_camera)
         world_from_pad = world_from_camera @ from_quaternion(detection.orientation)
         upright = tilt_of(world_from_pad) > _MAX_PAD_TILT
         if upright and detection.camera == BOTTOM:
             return None
         offset = world_from_camera @ detection.position + world_from_body @ lens
-        covariance = world_from_camera @ detection.covariance[:3, :3] @ world_from_camera.T
-        covariance += self.attitude_std**2 * skew(offset) @ skew(offset).T
-        up = world_from_camera[2]
-        heading_variance = up @ detection.covariance[3:, 3:] @ up + self.attitude_std**2
+        turn_both, turned = np.zeros((6, 6)), np.vstack([-skew(offset), np.eye(3)])
+        turn_both[:3, :3] = turn_both[3:, 3:] = world_from_camera
+        covariance = turn_both @ detection.covariance @ turn_both.T + self.attitude_std**2 * turned @ turned.T
         heading = yaw_of(world_from_pad)
         if upright:  # by its normal, so that it may hang any way up
             heading = math.atan2(world_from_pad[0, 2], -world_from_pad[1, 2])
-            heading_variance += _UPRIGHT_HEADING_STD**2
+        motion = state.velocity, world_from_body @ state.angular_velocity, world_from_body
         view = self.view_heading(detection.camera, yaw)
-        return Sighting(detection.stamp, offset, covariance, heading, heading_variance, position, view)
+        return Sighting(stamp, offset, covariance, heading, world_from_pad[:2, 2], position, *motion, view)
 
-    def pose_at(self, stamp: float) -> tuple[Array, Array] | None:
-        """Return the body's position and rotation at a recent time."""
+    def state_at(self, stamp: float) -> VehicleState | None:
+        """Return the body's state at a recent time."""
         index = bisect.bisect([state.stamp for state in self._states], stamp)
         if index == 0:
             return None
@@ -97,10 +116,15 @@ class Sightings:
         if dt > _MAX_LEAD:
             return None
         if index == len(self._states):
-            turn = from_rotation_vector(before.angular_velocity * dt)
-            return before.position + before.velocity * dt, before.world_from_body @ turn
+            turned = to_quaternion(before.world_from_body @ from_rotation_vector(before.angular_velocity * dt))
+            return replace(before, stamp=stamp, position=before.position + before.velocity * dt, orientation=turned)
         after = self._states[index]
         share = dt / (after.stamp - before.stamp)
         same_sign = math.copysign(1.0, before.orientation @ after.orientation)
-        orientation = (1.0 - share) * before.orientation + share * same_sign * after.orientation
-        return before.position + share * (after.position - before.position), from_quaternion(orientation)
+        return replace(
+            before,
+            stamp=stamp,
+            position=before.position + share * (after.position - before.position),
+            orientation=(1.0 - share) * before.orientation + share * same_sign * after.orientation,
+            angular_velocity=before.angular_velocity + share * (after.angular_velocity - before.angular_velocity),
+        )

@@ -1,117 +1,204 @@
-"""The pad tracker: the pad's position, velocity, heading and turn in the world."""
+"""The pad tracker: the pad's motion in the world, and the errors of the camera and the beacon that show it."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from alight.core import kalman
-from alight.core.frames import UP, from_euler, skew, wrap
-from alight.core.records import FRONT, Detection, PadTrack, VehicleState
+from alight.core.frames import Array, clamp, length, skew, wrap
+from alight.core.kalman import Gaussian
+from alight.core.records import FRONT, Beacon, Detection, PadTrack, VehicleState
 from alight.core.settings import Settings, number, option
 from alight.estimation.front import FrontFilter, FrontSettings
+from alight.estimation.models import Mixture
+from alight.estimation.pad_motion import (
+    BEACON,
+    DELAY,
+    HEADING,
+    LEAN,
+    LEAN_RATE,
+    MOUNT,
+    POSITION,
+    SIZE,
+    SURGE,
+    TURN,
+    VELOCITY,
+    Models,
+    Motion,
+    advance,
+    track_of,
+)
 from alight.estimation.sighting import Sighting, Sightings
 from alight.perception.camera import FRONT_MOUNT, Mount
 
-# The state is x, y, z and heading, followed by their rates.
-_MEASURED = np.eye(4, 8)
-_INITIAL_RATE_STD = np.array([5.0, 5.0, 0.3, 0.3])
+_FIRST_WEIGHTS = np.array([0.6, 0.1, 0.3])
+_PAD = slice(0, DELAY)
+_SEEN = [0, 1, 2, HEADING, 11, 12]
+# From a small rotation in the world, to the changes of a level pad's heading and lean.
+_TURNED = np.array([[0.0, 0.0, 1.0], [0.0, 1.0, 0.0], [-1.0, 0.0, 0.0]])
+_LEAN_GATE = 3.0  # σ: beyond it, the fit has taken the wrong one of a flat target's two poses
+_DELAYS = (-0.1, 0.5)  # s
+_MAX_LATENESS = 1.0  # s
 
 
 class TrackerSettings(Settings):
-    acceleration_noise: float = number(0.25, "m/s/√s", 0.001, 100, "How freely the pad's velocity changes.")
-    heave_noise: float = number(0.1, "m/s/√s", 0.001, 100, "How freely its vertical speed changes.")
-    turn_noise: float = number(0.05, "rad/s/√s", 0.001, 100, "How freely its turn rate changes.")
-    attitude_std_deg: float = number(0.4, "°", 0.001, 10, "The noise of the attitude at a frame's time.")
-    position_std: float = number(0.004, "m", 0.0, 10, "The noise of the drone's position at a frame's time.")
-    gate: float = number(6.0, "σ", 1, 100, "A sighting further than this from the prediction is rejected.")
+    models: Models = option(Models(), "The ways in which the pad may move.")
+    acceleration_noise: float = number(0.25, "m/s/√s", 0.001, 100, "How freely its level velocity seems to change.")
+    heave_noise: float = number(0.12, "m/s/√s", 0.001, 100, "The same for its vertical speed.")
+    turn_noise: float = number(0.005, "rad/√s", 0.001, 100, "The same for its heading.")
+    attitude_std_deg: float = number(0.15, "°", 0.001, 10, "The noise of the attitude at a frame's time.")
+    attitude_drift_deg: float = number(0.3, "°/√s", 0, 10, "How fast the autopilot's error of tilt wanders.")
+    position_std: float = number(0.0015, "m", 0.0, 10, "The noise of the drone's position at a frame's time.")
+    slope_std_deg: float = number(2.0, "°", 0.01, 30, "How far from level the deck may be.")
+    delay_std: float = number(0.05, "s", 0, 0.3, "How far off the frames' stamps may be; 0 trusts them.")
+    mount_std_deg: float = number(3.0, "°", 0, 20, "How far off the camera's mount may be; 0 trusts it.")
+    beacon_offset_std: float = number(3.0, "m", 0.01, 100, "How far from the pad its beacon may seem to be.")
+    beacon_std: float = number(0.15, "m", 0.001, 100, "The noise of the beacon's position, beside that offset.")
+    beacon_velocity_std: float = number(0.15, "m/s", 0.001, 10, "The noise of its velocity.")
+    gate: float = number(7.0, "σ", 1, 100, "A sighting further than this from every model's prediction is rejected.")
     max_rejections: int = number(5, "", 1, 1000, "After this many rejections in a row the track starts anew.")
     max_coast: float = number(5.0, "s", 0.1, 60, "A track that is unseen for this long is forgotten.")
     front: FrontSettings = option(FrontSettings(), "In place of these, for a pad that the front camera sees.")
 
 
 class PadTracker:
-    """An extended Kalman filter for a pad whose velocity turns with its heading."""
+    """Interacting extended Kalman filters for a pad whose velocity turns with its heading."""
 
     def __init__(self, settings: TrackerSettings, mount: Mount, front_mount: Mount = FRONT_MOUNT) -> None:
         self._sightings = Sightings(mount, 0.0, front_mount)
         self._front = FrontFilter(settings.front, front_mount)
         self.configure(settings)
         self._pad = ""
-        self._belief: kalman.Gaussian | None = None
-        self._seen = -math.inf
+        self._stamp = self._sighted = self._last_frame = -math.inf
         self._rejections = 0
+        deviations = np.zeros(SIZE)
+        deviations[DELAY], deviations[MOUNT] = settings.delay_std, math.radians(settings.mount_std_deg)
+        deviations[BEACON] = settings.beacon_offset_std
+        self._mixture = Mixture.of(Gaussian(np.zeros(SIZE), np.diag(deviations**2)), _FIRST_WEIGHTS)
 
     def configure(self, settings: TrackerSettings) -> None:
         self._settings, self._front.settings = settings, settings.front
         self._sightings.attitude_std = math.radians(settings.attitude_std_deg)
+        wander = np.zeros(SIZE)
+        wander[VELOCITY] = settings.acceleration_noise, settings.acceleration_noise, settings.heave_noise
+        wander[HEADING], wander[BEACON] = settings.turn_noise, 0.1
+        wander[DELAY], wander[MOUNT][:2] = 0.01 * settings.delay_std, math.radians(settings.attitude_drift_deg)
+        self._motion = Motion(settings.models, wander)
 
     def observe_state(self, state: VehicleState) -> None:
         self._sightings.remember(state)
 
     def observe_detection(self, detection: Detection) -> PadTrack | None:
-        """Return the track as of this frame, or None if the frame added nothing to it."""
+        """Return the track, or None if the frame added nothing to it."""
         if detection.camera == FRONT:
-            return self._front.observe(detection, self._sightings.pose_at(detection.stamp))
+            state = self._sightings.state_at(detection.stamp)
+            return self._front.observe(detection, (state.position, state.world_from_body) if state else None)
         if detection.pad != self._pad:
-            self._pad, self._belief = detection.pad, None
+            self._pad, self._stamp, self._last_frame = detection.pad, -math.inf, -math.inf
         sighting = self._sightings.locate(detection)
-        if sighting is None or not self._fuse(sighting):
+        if sighting is None or 0.0 <= self._last_frame - detection.stamp <= _MAX_LATENESS:
             return None
-        self._seen, self._rejections = sighting.stamp, 0
-        assert self._belief is not None
-        return _track(self._seen, self._belief, self._pad)
-
-    def _fuse(self, sighting: Sighting) -> bool:
-        settings = self._settings
-        measured = np.append(sighting.body_position + sighting.offset, sighting.pad_heading)
-        noise = np.diag([settings.position_std**2] * 3 + [sighting.pad_heading_variance])
-        noise[:3, :3] += sighting.covariance
-
-        dt = sighting.stamp - self._seen
-        if self._belief is None or abs(dt) > settings.max_coast or self._rejections >= settings.max_rejections:
-            covariance = np.diag(np.append(np.zeros(4), _INITIAL_RATE_STD**2))
-            covariance[:4, :4] = noise
-            # After a run of rejections the old velocity is still a better guess than a standstill.
-            rates = self._belief.mean[4:] if self._belief and abs(dt) <= settings.max_coast else np.zeros(4)
-            self._belief = kalman.Gaussian(np.append(measured, rates), covariance)
-            return True
-        if dt <= 0.0:
-            return False
-        prior = self._predict(self._belief, dt)
-        innovation = measured - prior.mean[:4]
-        innovation[3] = wrap(innovation[3])
-        result = kalman.update(prior, innovation, _MEASURED, noise, settings.gate)
-        if result.fused:
-            self._belief = result.belief
-        else:
+        self._last_frame = detection.stamp
+        if self._is_stale(sighting.stamp) or self._rejections >= self._settings.max_rejections:
+            self._restart(sighting.stamp, sighting.body_position + sighting.offset, sighting.pad_heading)
+        if not self._fuse_sighting(sighting):
             self._rejections += 1
-        return result.fused
+            return None
+        self._sighted, self._rejections = sighting.stamp, 0
+        return self._track()
 
-    def _predict(self, belief: kalman.Gaussian, dt: float) -> kalman.Gaussian:
+    def observe_beacon(self, beacon: Beacon) -> PadTrack | None:
         settings = self._settings
-        density = [settings.acceleration_noise] * 2 + [settings.heave_noise, settings.turn_noise]
-        transition, noise = kalman.constant_velocity(dt, np.array(density))
-        ahead = _track(0.0, belief).at(dt)
-        turn, sideways = ahead.turn_rate * dt, skew(UP) @ ahead.velocity
-        transition[:3, 4:7] = from_euler(yaw=turn / 2.0) * dt
-        transition[4:7, 4:7] = from_euler(yaw=turn)
-        transition[:3, 7] = sideways * dt**2 / 2.0
-        transition[4:7, 7] = sideways * dt
-        mean = np.array([*ahead.position, ahead.heading, *ahead.velocity, ahead.turn_rate])
-        return kalman.predict(belief, transition, noise, mean)
+        if self._is_stale(beacon.stamp):
+            if not np.isfinite(beacon.position).all():
+                return None
+            self._restart(beacon.stamp, beacon.position, math.nan)
+        mixture, mean, back = self._at(beacon.stamp)
+        model = np.zeros((6, SIZE))
+        model[:, :6], model[:3, BEACON] = np.eye(6), np.eye(3)
+        innovation = np.append(beacon.position, beacon.velocity) - model @ mean
+        noise = np.repeat([settings.beacon_std, settings.beacon_velocity_std], 3) ** 2
+        given = np.isfinite(innovation)
+        fused = mixture.update(innovation[given], model[given] @ back, np.diag(noise[given]), settings.gate)
+        if fused is None:
+            return None
+        self._mixture, self._stamp = fused, max(self._stamp, beacon.stamp)
+        return self._track()
 
+    def _is_stale(self, stamp: float) -> bool:
+        return not -_MAX_LATENESS <= stamp - self._stamp <= self._settings.max_coast
 
-def _track(stamp: float, belief: kalman.Gaussian, pad: str = "") -> PadTrack:
-    mean, variance = belief.mean, np.diag(belief.covariance)
-    return PadTrack(
-        stamp,
-        position=mean[:3],
-        velocity=mean[4:7],
-        heading=wrap(float(mean[3])),
-        turn_rate=float(mean[7]),
-        position_std=math.sqrt(variance[:2].max()),
-        velocity_std=math.sqrt(variance[4:6].max()),
-        pad=pad,
-    )
+    def _restart(self, stamp: float, position: Array, heading: float) -> None:
+        """Forget the pad, but not what is known of the sensors."""
+        mean, covariance = self._mixture.merged()
+        # After a run of rejections the old velocity is still a better guess than a standstill.
+        velocity = np.zeros(3) if self._is_stale(stamp) else mean[VELOCITY].copy()
+        deviations = np.zeros(SIZE)
+        deviations[POSITION], deviations[VELOCITY], deviations[SURGE] = 10.0, (8.0, 8.0, 0.2), (0.3, 0.3, 0.2)
+        deviations[HEADING], deviations[TURN] = math.pi, 0.3
+        deviations[LEAN], deviations[LEAN_RATE] = math.radians(self._settings.slope_std_deg), 0.03
+        mean[_PAD], covariance[_PAD], covariance[:, _PAD] = 0.0, 0.0, 0.0
+        mean[POSITION], mean[VELOCITY], mean[HEADING] = position, velocity, np.nan_to_num(heading)
+        self._mixture = Mixture.of(Gaussian(mean, covariance + np.diag(deviations**2)), _FIRST_WEIGHTS)
+        self._stamp, self._sighted = stamp, -math.inf
+
+    def _at(self, stamp: float) -> tuple[Mixture, Array, Array]:
+        """Return the belief to correct, the state at a measurement's time, and the matrix from the one to the other.
+
+        One that is older than the belief corrects it as it is now, by the way back.
+        """
+        dt = stamp - self._stamp
+        if dt <= 0.0:
+            return (self._mixture, *advance(self._mixture.mean, dt))
+        mixture = self._mixture.switch(self._motion.chances(dt))
+        mean, transition = advance(mixture.mean, dt)
+        mixture = mixture.predict(mean, transition, self._motion.noises(transition, dt)).scale(
+            self._motion.settling(dt)
+        )
+        return mixture, mixture.mean, np.eye(SIZE)
+
+    def _fuse_sighting(self, sighting: Sighting) -> bool:
+        mixture, mean, back = self._at(sighting.stamp)
+        innovation = np.array([*(sighting.body_position + sighting.offset), sighting.pad_heading, *sighting.lean])
+        innovation -= mean[_SEEN]
+        innovation[3] = wrap(innovation[3])
+        # A stamp that is late and a mount that is turned both show as the whole sighting being turned.
+        turned = np.vstack([-skew(sighting.offset), _TURNED])
+        model = np.eye(SIZE)[_SEEN]
+        model[:, MOUNT] = -turned @ sighting.world_from_body
+        model[:, DELAY] = turned @ sighting.body_turn
+        model[:3, DELAY] += sighting.body_velocity - mean[VELOCITY]
+        model[3, DELAY] -= mean[TURN]
+        errors = np.append(mean[DELAY] - self._sightings.delay, mean[MOUNT] - self._sightings.mount_error)
+        innovation -= model[:, DELAY : MOUNT.stop] @ errors
+        model = model @ back
+
+        to_measured = np.eye(6)
+        to_measured[3:, 3:] = _TURNED
+        noise = to_measured @ sighting.covariance @ to_measured.T
+        noise[:3, :3] += self._settings.position_std**2 * np.eye(3)
+        lean_variance = (model[4:] @ mixture.covariances @ model[4:].T).max() + noise[4:, 4:].max()
+        rows = 6 if length(innovation[4:]) <= _LEAN_GATE * math.sqrt(lean_variance) else 4
+        fused = mixture.update(innovation[:rows], model[:rows], noise[:rows, :rows], self._settings.gate)
+        if fused is None:
+            return False
+        self._mixture, self._stamp = fused, max(self._stamp, sighting.stamp)
+        mean = fused.mean
+        self._sightings.calibrate(clamp(float(mean[DELAY]), *_DELAYS), mean[MOUNT])
+        return True
+
+    def _track(self) -> PadTrack:
+        mean, covariance = self._mixture.merged()
+        deviations = np.sqrt(np.diag(covariance))
+        return replace(
+            track_of(self._stamp, mean, float(deviations[:2].max()), float(deviations[3:5].max())),
+            pad=self._pad,
+            unseen=self._stamp - self._sighted,
+            lean=np.append(mean[LEAN], 0.0),
+            lean_rate=np.append(mean[LEAN_RATE], 0.0),
+            manoeuvre=float(self._mixture.weights[1]),
+            delay=self._sightings.delay,
+            mount_error=self._sightings.mount_error,
+        )

@@ -10,11 +10,13 @@ from alight.core.frames import Array, limit_length, world_from_level_camera
 from alight.core.records import FRONT, Goal, ImageFeatures, PadTrack, Reference, Setpoint, VehicleState
 from alight.core.settings import Settings, number, option
 from alight.guidance.ibvs import Axis, IbvsSettings, features_of, servo_velocity
+from alight.guidance.rendezvous import Rendezvous, RendezvousSettings
 
 _MIN_DEPTH = 0.05  # m
 
 
 class PlannerSettings(Settings):
+    rendezvous: RendezvousSettings = option(RendezvousSettings(), "The look-ahead law, which flies the landing.")
     ibvs: IbvsSettings = option(IbvsSettings(), "The visual servo law for the bottom camera.")
     front_ibvs: IbvsSettings = option(
         IbvsSettings(x=Axis(gain=1.2, limit=1.0), y=Axis(gain=1.2, limit=1.0), z=Axis(gain=0.9, limit=1.0)),
@@ -37,6 +39,7 @@ class Planner:
         self._features: ImageFeatures | None = None
         self._track: PadTrack | None = None
         self._servoing: Setpoint | None = None
+        self._rendezvous: Rendezvous | None = None
 
     def configure(self, settings: PlannerSettings) -> None:
         self._settings = settings
@@ -53,12 +56,17 @@ class Planner:
     def step(self, state: VehicleState) -> Setpoint | None:
         """Return the setpoint as of this state. Silence tells the stages downstream that the mission is gone."""
         goal, previous, self._servoing = self._goal, self._servoing, None
+        rendezvous, self._rendezvous = self._rendezvous, None
         if goal is None or abs(state.stamp - goal.stamp) > self._settings.goal_timeout:
             return None
         if goal.reference is Reference.WORLD:
             return Setpoint(state.stamp, goal.position, goal.velocity, goal.acceleration, goal.yaw)
         if self._track is None:
             return None
+        if goal.reference is Reference.DECK:
+            self._rendezvous = rendezvous or Rendezvous(self._settings.rendezvous, state)
+            self._rendezvous.settings = self._settings.rendezvous
+            return self._rendezvous.step(goal, self._track, state)
 
         track = self._track.at(state.stamp)
         share = self._settings.feed_forward

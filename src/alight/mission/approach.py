@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 
-from alight.core.frames import UP, Array
+from alight.core.frames import UP, Array, wrap
 from alight.core.records import Action, Mode
+from alight.mission.glide import Approach
 from alight.mission.step import Step, Verdict
 from alight.mission.touchdown import TouchdownDetector
 
@@ -13,6 +14,8 @@ _COMMIT_MARGIN = 1.5  # s, beyond the time that the last descent should take
 _HOLD_MARGIN = 0.02  # m below the commit height, so that a good moment is taken at once
 _HOLD_GAIN = 3.0  # 1/s, towards the commit height while the approach is not yet good
 _DISARM_TIMEOUT = 5.0  # s
+_CHOOSY = 0.6  # the share of its patience for which it waits for the deck
+_ALIGNED = math.radians(10.0)
 _PAUSE_CLEARANCE = 1.5  # m
 
 
@@ -75,11 +78,19 @@ class Descend(OverPad):
         tolerance = close + waited**2 * (fair - close)
         locked = self.pad_locked()
         good = locked and now.miss <= tolerance and now.drift <= settings.commit_speed
+        good = good and (waited > _CHOOSY or self._deck_is_ready(now)) and self._on_heading()
         if good and above <= 0.0:
             return "ready", f"{100 * now.offset:.1f} cm from the axis"
         rate = settings.funnel.descent_rate(now.clearance, now.offset) if locked else 0.0
         self.follow_pad(-(rate if good else min(rate, _HOLD_GAIN * (above + _HOLD_MARGIN))))
         return None
+
+    def _deck_is_ready(self, now: Approach) -> bool:
+        """A deck that is rolling away from the feet, or has begun to swerve, will soon be a better one."""
+        return math.degrees(now.rocking) <= self.settings.max_rocking_deg and self.pad().manoeuvre < 0.5
+
+    def _on_heading(self) -> bool:
+        return not self.settings.align_yaw or abs(wrap(self.progress.yaw - self.state.yaw)) <= _ALIGNED
 
 
 class Commit(Step):

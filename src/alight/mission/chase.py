@@ -11,7 +11,8 @@ from alight.core.records import Goal, PadTrack, Reference
 from alight.core.timing import Pacer
 from alight.guidance.rover_pid import RoverPid
 from alight.mission.approach import OverPad
-from alight.mission.step import Approach, Verdict
+from alight.mission.glide import Approach
+from alight.mission.step import Verdict
 from alight.mission.touchdown import TouchdownDetector
 
 _IN_SIGHT = 0.25  # s: the newest sighting of a pad in view is as old as the camera's latency and a few frames

@@ -9,12 +9,13 @@ from alight.mission.machine import OUTCOMES as OUTCOMES
 from alight.mission.machine import Machine
 from alight.mission.settings import MissionSettings
 from alight.mission.step import Step
-from alight.mission.transit import GiveUp, GoHome, HandOver, Search, TakeOff
+from alight.mission.transit import GiveUp, GoHome, HandOver, Intercept, Search, TakeOff
 
 # From the air to the deck. Whoever uses them says what GIVE_UP is.
 ON_PAD: dict[type[Step], dict[str, str]] = {
     GoHome: {"arrived": "SEARCH", "failed": "GIVE_UP"},
-    Search: {"found": "ALIGN", "hand_over": "HAND_OVER", "chase": "CHASE", "failed": "GIVE_UP"},
+    Search: {"found": "ALIGN", "hand_over": "HAND_OVER", "chase": "CHASE", "beacon": "INTERCEPT", "failed": "GIVE_UP"},
+    Intercept: {"seen": "SEARCH", "lost": "GO_HOME", "failed": "GIVE_UP"},
     Align: {"aligned": "DESCEND", "poor": "RETRY", "gone": "GO_HOME"},
     Descend: {"ready": "COMMIT", "poor": "RETRY", "gone": "GO_HOME"},
     Commit: {"contact": "DISARM", "poor": "RETRY"},

@@ -81,9 +81,10 @@ class Mission(Machine):
             stop = self._step(moves.Stop, task, self._flight)
             states = [(stop, {"done": "LAND"}), (self._step(endings.Land), {"done": "completed"})]
         elif isinstance(task, tasks.LandOn):
+            from_search: dict[type[Step], dict[str, str]] = {Search: {}, **ON_PAD}  # it is at home already
             states = [
                 (self._step(kind), {result: "failed" if to == "GIVE_UP" else to for result, to in leads.items()})
-                for kind, leads in {Search: ON_PAD[Search], **ON_PAD}.items()  # it is at home already
+                for kind, leads in from_search.items()
             ]
         elif isinstance(task, tasks.LandBefore):
             states = [(self._step(kind, task, self._flight), dict(leads)) for kind, leads in BEFORE_MARKER.items()]

@@ -32,11 +32,13 @@ from alight.vehicles.parrot.settings import ParrotSettings
 
 class MissionSettings(Settings):
     file: str = option("", "A mission to fly in place of the plain landing: a shipped one's name, or a file.")
-    guidance: Literal["alight", "autopilot", "rover_pid"] = option(
-        "alight", "Who flies the landing: Alight, the autopilot's own precision landing, or the rover thesis's law."
+    guidance: Literal["alight", "ibvs", "autopilot", "rover_pid"] = option(
+        "alight",
+        "The landing's law: look-ahead, IBVS, the autopilot's precision landing, or the rover thesis's.",
     )
     rate: float = number(50.0, "Hz", 5, 200, "How often the state machine looks and decides.")
     leg_height: float = number(0.12, "m", 0, 2, "How far the feet are below the body's centre.")
+    foot_reach: float = number(0.18, "m", 0, 2, "How far they are to its side.")
     home: Point = option((0.0, 0.0, 6.0), "Where to wait for the pad, from the take-off: east, north, up.", "m")
     home_tolerance: float = number(0.5, "m", 0.02, 10, "Home is reached within this distance.")
     take_off_timeout: float = number(45.0, "s", 1, 600, "How long the vehicle may take to arm and lift off.")
@@ -50,12 +52,17 @@ class MissionSettings(Settings):
     retry_after: float = number(1.5, "s", 0.1, 10, "Climb and retry once the pad is unseen for this long.")
     align_speed: float = number(2.0, "m/s", 0.01, 10, "Start down below this speed relative to the pad.")
     align_timeout: float = number(20.0, "s", 1, 600, "How long it may take to get inside the funnel.")
+    align_yaw: bool = option(False, "Turn with the pad, and touch down on its heading.")
+    align_offset_deg: float = number(0.0, "°", -180, 180, "That heading, anticlockwise from the pad's x axis.")
+    intercept_timeout: float = number(90.0, "s", 1, 3600, "How long to follow a beacon without seeing the pad.")
+    view_deg: float = number(15.0, "°", 0, 90, "Leaning into the air, keep the pad within this of the camera's axis.")
     funnel: Funnel = option(Funnel(), "Where, and how fast, to descend.")
     descent_timeout: float = number(30.0, "s", 1, 600, "How long the descent may take.")
-    commit_height: float = number(0.2, "m", 0.1, 2, "The feet's height at which the last descent begins.")
-    commit_offset: float = number(0.02, "m", 0.005, 2, "Commit when it is set to touch this close to the centre.")
+    commit_height: float = number(0.14, "m", 0.05, 2, "The feet's height at which the last descent begins.")
+    commit_offset: float = number(0.012, "m", 0.005, 2, "Commit when it is set to touch this close to the centre.")
     max_commit_offset: float = number(0.12, "m", 0.005, 2, "That tolerance grows to this while it waits.")
     commit_speed: float = number(0.25, "m/s", 0.01, 2, "Commit only below this speed across the pad.")
+    max_rocking_deg: float = number(2.0, "°", 0, 90, "Wait while the deck's roll would add more tilt at contact.")
     commit_patience: float = number(5.0, "s", 0.1, 120, "How long to wait at that height before a retry.")
     wave_off_offset: float = number(0.25, "m", 0.02, 5, "Once committed, climb again if this far off.")
     touchdown: TouchdownSettings = option(TouchdownSettings(), "What counts as contact.")

@@ -6,7 +6,7 @@ from typing import Any, Callable
 
 from alight.control.controller import Controller
 from alight.core.readings import Inertial, Reading, Scan
-from alight.core.records import Focus, Frame, Goal, VehicleState, VehicleStatus
+from alight.core.records import Beacon, Focus, Frame, Goal, PadTrack, VehicleState, VehicleStatus
 from alight.core.timing import Pacer
 from alight.estimation.image_state import ImageStateEstimator
 from alight.estimation.laser.linemap import load_map
@@ -63,7 +63,13 @@ class Stack:
         detection = self._lookout.detect(frame, camera)
         self._emit(detection)
         self._image_state.observe_detection(detection)
-        if track := self._tracker.observe_detection(detection):
+        self._pass_on(self._tracker.observe_detection(detection))
+
+    def observe_beacon(self, beacon: Beacon) -> None:
+        self._pass_on(self._tracker.observe_beacon(beacon))
+
+    def _pass_on(self, track: PadTrack | None) -> None:
+        if track:
             self._lookout.observe_track(track)
             self._planner.observe_track(track)
             self._emit(track)

@@ -4,34 +4,26 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple, Optional, Tuple
+from typing import Any, ClassVar, Optional, Tuple
 
 import numpy as np
 import smach
 
-from alight.core.frames import Array, length
-from alight.core.records import Action, Focus, Goal, MissionStatus, Mode, Reference, Request, VehicleState
+from alight.core.frames import Array, length, wrap
+from alight.core.records import Action, Focus, Goal, MissionStatus, Mode, PadTrack, Reference, Request, VehicleState
 from alight.mission.cockpit import Cockpit
+from alight.mission.glide import Approach, GlidePath
 from alight.mission.settings import MissionSettings
 from alight.mission.supervisor import Response, Supervisor
 from alight.perception.pad import Pad
 
 _STATE_TIMEOUT = 1.0  # s
+_BEACON_TIMEOUT = 1.5  # s
+_MOMENT = 0.3  # s
 _BRAKING = 2.0  # m/s²
 
 # An outcome and the reason for it, or None to stay in the state.
 Verdict = Optional[Tuple[str, str]]
-
-
-class Approach(NamedTuple):
-    """The drone relative to the pad."""
-
-    clearance: float  # of the feet over the deck
-    offset: float  # from the pad's axis
-    drift: float  # speed across the pad
-    miss: float  # the offset at contact, were it to sink at the touchdown rate with the present drift
-    sink_rate: float
-    unseen: float  # seconds since the last sighting
 
 
 @dataclass
@@ -50,6 +42,7 @@ class Progress:
     tolerance: float | None = None  # of that landing
     focus: Focus | None = None
     fingerprint: str = ""  # of the pad in focus, if known
+    glide: GlidePath = field(default_factory=GlidePath)
     task: int = 0
     tasks: int = 0
     time_left: float = math.inf  # for the task; it stands still in a pause
@@ -157,20 +150,25 @@ class Step(smach.State):
     def home(self) -> Array:
         return self.progress.home
 
+    def pad(self) -> PadTrack:
+        """Return the track as of the vehicle's state."""
+        assert self.cockpit.track is not None, "the search waits for the first track"
+        track = self.cockpit.track.at(self.state.stamp)
+        self.progress.glide.observe(self.state, track)
+        return track
+
     def approach(self) -> Approach:
-        state, seen = self.state, self.cockpit.track
-        assert seen is not None, "the search waits for the first track"
-        track = seen.at(state.stamp)
-        offset, velocity = state.position - track.position, state.velocity - track.velocity
-        clearance = offset[2] - self.settings.leg_height
-        unseen = self.cockpit.now() - seen.stamp
-        miss = length(offset[:2] + velocity[:2] * max(clearance, 0.0) / self.settings.funnel.touchdown_rate)
-        return Approach(clearance, length(offset[:2]), length(velocity[:2]), miss, -velocity[2], unseen)
+        return self.progress.glide.approach(self.state, self.pad(), self.settings)
+
+    def beacon_heard(self) -> bool:
+        """Tell whether the track is being kept up by something other than sight."""
+        track = self.cockpit.track
+        return track is not None and track.unseen > 0.0 and self.cockpit.now() - track.stamp < _BEACON_TIMEOUT
 
     def pad_locked(self) -> bool:
         """Tell whether the pad is in sight, and its motion known well enough to follow."""
         track, progress = self.cockpit.track, self.progress
-        if track is None or self.cockpit.now() - track.stamp > self.settings.lost_after:
+        if track is None or self.cockpit.now() - track.sighted > self.settings.lost_after:
             return False
         if progress.focus and track.stamp < progress.focus.stamp:
             return False
@@ -192,9 +190,19 @@ class Step(smach.State):
         return length(position - self.state.position)
 
     def follow_pad(self, climb_rate: float = 0.0, height: float = math.nan) -> None:
-        """Stay over the pad's centre: at a height, or climbing or sinking at a rate."""
-        position, velocity = np.array([0.0, 0.0, height]), np.array([0.0, 0.0, climb_rate])
-        self.cockpit.send(Goal(self.cockpit.now(), Reference.PAD, position, self.progress.yaw, velocity))
+        """Keep to the glide path: at a height over the pad, or climbing or sinking at a rate."""
+        settings, glide, track = self.settings, self.progress.glide, self.pad()
+        over = self.state.position[2] - track.position[2]
+        point = glide.point(over, settings)
+        along = (glide.point(over + climb_rate * _MOMENT, settings) - point) / _MOMENT
+        if settings.align_yaw:
+            self.progress.yaw = wrap(track.heading + math.radians(settings.align_offset_deg))
+        self.keep_station(np.append(point, height), np.append(along, climb_rate))
+
+    def keep_station(self, position: Array, velocity: Array) -> None:
+        """Send a goal that is relative to the pad."""
+        reference = Reference.PAD if self.settings.guidance == "ibvs" else Reference.DECK
+        self.cockpit.send(Goal(self.cockpit.now(), reference, position, self.progress.yaw, velocity))
 
     def request(self, action: Action) -> None:
         self.cockpit.send(Request(self.cockpit.now(), action))

@@ -6,13 +6,13 @@ import math
 
 import numpy as np
 
-from alight.core.frames import UP, Array
+from alight.core.frames import UP, Array, clamp, length
 from alight.core.records import BOTTOM, Action, Estimate, Mode
 from alight.mission.step import Step, Verdict
 
 _READY_TIMEOUT = 15.0  # s
 _AUTOPILOT_LANDING_TIMEOUT = 300.0  # s
-_LANDED_BY = {"alight": "found", "autopilot": "hand_over", "rover_pid": "chase"}
+_LANDED_BY = {"alight": "found", "ibvs": "found", "autopilot": "hand_over", "rover_pid": "chase"}
 
 
 class TakeOff(Step):
@@ -78,6 +78,8 @@ class GoHome(Step):
     label, results = "GO_HOME", ("arrived", "failed")
 
     def tick(self, elapsed: float) -> Verdict:
+        if self.progress.attempts and self.beacon_heard():
+            return "arrived", "the beacon leads on"
         if self.fly_to(self.home) <= self.settings.home_tolerance:
             return "arrived", "at home"
         return ("failed", "home was not reached in time") if elapsed > self.settings.home_timeout else None
@@ -86,7 +88,7 @@ class GoHome(Step):
 class Search(Step):
     """Waits at home, or spirals out from it, until the pad is in sight."""
 
-    label, results = "SEARCH", ("found", "hand_over", "chase", "failed")
+    label, results = "SEARCH", ("found", "hand_over", "chase", "beacon", "failed")
 
     def enter(self) -> None:
         self.look(BOTTOM, self.progress.pad)
@@ -97,9 +99,38 @@ class Search(Step):
             return _LANDED_BY[settings.guidance], "the pad is in sight"
         if elapsed > settings.search_timeout or self.progress.overdue:
             return "failed", f"no pad was found in {elapsed:.0f} s"
+        if self.beacon_heard():
+            return "beacon", "the pad's beacon is heard"
         # Rings one height apart overlap for any lens that is over 53° wide.
         spacing = max(self.home[2] - self.progress.origin[2], 1.0)
         self.fly_to(self.home + spiral(settings.search_speed * elapsed, spacing, settings.search_radius))
+        return None
+
+
+class Intercept(Step):
+    """Meets a pad by its beacon, at home's height, and circles there until the camera has it."""
+
+    label, results = "INTERCEPT", ("seen", "lost", "failed")
+
+    def enter(self) -> None:
+        self._arrived = math.inf
+
+    def tick(self, elapsed: float) -> Verdict:
+        settings, state = self.settings, self.state
+        if self.pad_locked():
+            return "seen", "the pad is in sight"
+        if not self.beacon_heard():
+            return "lost", "the beacon has gone quiet"
+        if elapsed > settings.intercept_timeout or self.progress.overdue:
+            return "failed", f"the beacon did not lead to the pad in {elapsed:.0f} s"
+        # A beacon's height is not to be trusted. It is put in the middle of the image, for its offset is unknown.
+        track, height = self.pad(), max(self.home[2] - self.progress.origin[2], 1.0)
+        point = height * self.progress.glide.slope(0.0)
+        if length((state.position - track.position)[:2] - point) < height / 4.0:
+            self._arrived = min(self._arrived, elapsed)
+        point += spiral(settings.search_speed * max(0.0, elapsed - self._arrived), height, height)[:2]
+        climb = clamp(self.home[2] - state.position[2], -settings.climb_rate, settings.climb_rate)
+        self.keep_station(np.append(point, math.nan), (climb - track.velocity[2]) * UP)
         return None
 
 

@@ -132,8 +132,8 @@ def _flyable(tasks: Sequence[Task] | None) -> Sequence[Task] | None:
     """Return the tasks if all that they need is running."""
     if missing := _missing_stages():
         raise InputError(f"These nodes are not running: {', '.join(missing)}.")
-    # The simulator renders a camera only once a mission looks through it.
-    if not rospy.get_param("/use_sim_time", False):
+    # The simulator renders a camera only once a mission looks through it, and a Parrot streams only one.
+    if not (rospy.get_param("/use_sim_time", False) or rospy.get_param("~one_camera_at_a_time", False)):
         require_cameras(tasks)
     return tasks
 

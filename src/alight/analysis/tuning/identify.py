@@ -92,7 +92,8 @@ def identify(log: Log, axis: int, control: ControlSettings) -> Fit:
 
 
 def _model(values: Array, period: float) -> Model:
-    gain, delay, lag, frequency, damping = [*values.tolist(), None, None][:5]
+    gain, delay, lag, *swing = values.tolist()
+    frequency, damping = swing or (None, None)
     return Model(gain, delay, lag, frequency, damping, period)
 
 

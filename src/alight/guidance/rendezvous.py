@@ -1,0 +1,73 @@
+"""The look-ahead law: meet the pad where it is going to be, within the vehicle's limits."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from alight.core.frames import clamp, length, limit_length
+from alight.core.records import Goal, PadTrack, Setpoint, VehicleState
+from alight.core.settings import Settings, number
+from alight.core.timing import lag_weight
+
+_THRUST_LAG, _VERTICAL_RESPONSE = 0.07, 8.0  # s, 1/s
+_MAX_LEAD = 1.0  # m/s that the plan may be ahead of a vehicle that cannot keep up
+
+
+class RendezvousSettings(Settings):
+    gain: float = number(2.5, "1/s", 0.05, 10, "The rate at which the last of the offset decays.")
+    vertical_gain: float = number(0.8, "1/s", 0.05, 10, "The same for the height.")
+    response: float = number(5.0, "1/s", 0.5, 25, "The rate at which the plan takes up the velocity that is wanted.")
+    look_ahead: float = number(0.17, "s", 0.01, 1, "How long the vehicle takes to tilt.")
+    slip_time: float = number(0.5, "s", 0.02, 1000, "How fast it makes up for a vehicle that strays from the plan.")
+    braking: float = number(1.5, "m/s²", 0.1, 10, "The deceleration, relative to the pad, that the approach plans on.")
+    max_acceleration: float = number(3.5, "m/s²", 0.1, 15, "The most that is planned.")
+    max_speed: float = number(18.0, "m/s", 0.5, 50, "The fastest that it flies over the ground.")
+    max_climb: float = number(1.5, "m/s", 0.1, 10, "The fastest that it makes for a height.")
+
+
+def closing_speed(distance: float, gain: float, braking: float) -> float:
+    """Return the speed from which steady braking, and then an exponential decay, ends at the target."""
+    linear = braking / gain**2
+    return gain * distance if distance <= linear else math.sqrt(braking * (2.0 * distance - linear))
+
+
+class Rendezvous:
+    """Plans an acceleration, and gives with it the velocity of a vehicle that takes `look_ahead` to follow it."""
+
+    def __init__(self, settings: RendezvousSettings, state: VehicleState) -> None:
+        self.settings = settings
+        self._stamp, self._velocity = state.stamp, state.velocity
+        self._asked = self._acting = self._slip = np.zeros(3)
+
+    def step(self, goal: Goal, track: PadTrack, state: VehicleState) -> Setpoint:
+        settings = self.settings
+        lags = np.array([settings.look_ahead, settings.look_ahead, _THRUST_LAG])
+        dt, self._stamp = max(state.stamp - self._stamp, 0.0), state.stamp
+        self._acting = self._acting + (dt / (lags + dt)) * (self._asked - self._acting)
+        self._velocity = state.velocity + limit_length(self._velocity + self._acting * dt - state.velocity, _MAX_LEAD)
+        straying = np.append((state.velocity - self._velocity)[:2], 0.0)
+        self._slip = self._slip + lag_weight(dt, settings.slip_time) * (straying - self._slip)
+
+        # Where both will be by the time that a new acceleration has taken effect.
+        now = track.at(state.stamp)
+        velocity = self._velocity + self._slip + self._acting * lags
+        pad_velocity = now.velocity + now.acceleration * lags
+        error = np.nan_to_num(
+            now.position + goal.position - state.position + (now.velocity - self._velocity - self._slip) * lags
+        )
+        distance = length(error[:2])
+        closing = error[:2] * closing_speed(distance, settings.gain, settings.braking) / (distance or 1.0)
+        climb = clamp(settings.vertical_gain * error[2], -settings.max_climb, settings.max_climb)
+        wanted = pad_velocity + goal.velocity + np.append(closing, climb)
+        wanted[:2] = limit_length(wanted[:2], settings.max_speed)
+
+        response = np.array([settings.response, settings.response, _VERTICAL_RESPONSE])
+        asked = now.acceleration + response * (wanted - velocity)
+        # A small offset is not worth a tilt that swings the camera off the pad.
+        matching = settings.response * length(pad_velocity[:2] - velocity[:2]) + length(now.acceleration[:2])
+        asked[:2] = limit_length(asked[:2], min(settings.max_acceleration, max(settings.braking, matching)))
+        asked[2] = clamp(asked[2], -settings.max_acceleration, settings.max_acceleration)
+        self._asked = asked
+        return Setpoint(state.stamp, velocity=self._velocity, acceleration=asked, yaw=goal.yaw)
