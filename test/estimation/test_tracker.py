@@ -73,7 +73,7 @@ def test_the_track_follows_the_pad_from_late_frames_of_a_swaying_drone(path, del
     assert (track.heading, track.turn_rate) == pytest.approx((heading, turn_rate), abs=0.002)
 
 
-def fly_over(tracker, path, seconds, late=0.0, turned=(0, 0, 0), noise=0.002, start=0.0):
+def fly_over(tracker, path, seconds, late=0.0, turned=(0, 0, 0), noise=0.002, start=0.0, roll=0.0):
     """Yield the time and the track. Stamps are `late`, and the camera is `turned` about the body's axes."""
     rng, error = np.random.default_rng(0), Rotation.from_rotvec(np.radians(turned))
     for n in range(round(50 * start), round(50 * seconds)):
@@ -82,7 +82,7 @@ def fly_over(tracker, path, seconds, late=0.0, turned=(0, 0, 0), noise=0.002, st
             position, _, heading, _ = path(taken)
             true = circling(taken)
             true = replace(true, orientation=(Rotation.from_quat(true.orientation) * error).as_quat())
-            seen = detection_of(rng.normal(position, noise), true, heading, noise)
+            seen = detection_of(rng.normal(position, noise), true, heading, noise, roll * math.sin(1.1 * taken))
             if track := tracker.observe_detection(replace(seen, stamp=taken + late)):
                 yield taken, track
 
@@ -110,12 +110,20 @@ def heaving(now):
     return vector(0.2 * now, 0, 0.3 * math.sin(0.9 * now)), vector(0.2, 0, 0.27 * math.cos(0.9 * now)), 0.0, 0.0
 
 
-@pytest.mark.parametrize(("path", "settled", "tolerance"), [(braking, 5.5, 0.08), (heaving, 6.0, 0.04)])
-def test_half_a_second_ahead_is_predicted_of_a_pad_that_brakes_or_heaves(path, settled, tolerance):
-    """Carried on at its velocity, the first would be 12 cm off."""
-    tracks = [(now, track) for now, track in fly_over(PadTracker(TrackerSettings(), MOUNT), path, 6.7) if now > settled]
-    errors = [np.linalg.norm(track.at(now + 0.5).position - path(now + 0.5)[0]) for now, track in tracks]
-    assert len(errors) > 10 and max(errors) < tolerance
+@pytest.mark.parametrize(
+    ("path", "roll", "span", "axis"),
+    [(braking, 0.0, (5.0, 6.0), 0), (heaving, 0.1, (7.0, 12.0), 2)],
+    ids=["car", "ship"],
+)
+def test_a_second_ahead_is_predicted_far_better_than_by_the_velocity_alone(path, roll, span, axis):
+    tracks = fly_over(PadTracker(TrackerSettings(), MOUNT), path, span[1], roll=roll)
+    errors = [
+        np.array([track.at(now + 1.0).position, track.position + track.velocity])[:, axis] - path(now + 1.0)[0][axis]
+        for now, track in tracks
+        if now > span[0]
+    ]
+    ours, plain = np.sqrt(np.mean(np.square(errors), axis=0))
+    assert ours < 0.6 * plain
 
 
 @pytest.mark.parametrize(("late", "turned"), [(0.0, (0, 0, 0)), (0.12, (0, 0, 0)), (0.08, (5, -4, 0))])
