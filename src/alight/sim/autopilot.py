@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from typing import Any, Collection, Protocol, Sequence
+from typing import Any, Protocol, Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from alight.core.records import Action, Command, Mode, Request, VehicleStatus
 from alight.sim import navigation
 from alight.sim.airframe import Vehicle
 from alight.sim.body import Body
+from alight.sim.faults import Effects
 
 LINK_DELAY = 0.02  # s
 MAX_TILT = math.radians(40.0)
@@ -26,6 +27,8 @@ _POSITION_GAIN = 1.0
 _CLIMB_RATE, _LANDING_RATE = 1.2, 0.6
 _LANDED_AFTER = 1.0  # s of a commanded descent that goes nowhere
 _MAX_YAW_SHARE = 0.1  # of a rotor's thrust
+_FULL, _LOW = 0.95, 0.15  # shares of the battery's charge. Only a low one drains, so that a flight may last for hours.
+_ENDURANCE = 600.0  # s on a whole charge
 
 
 class SimAutopilot(Protocol):
@@ -47,8 +50,8 @@ class SimAutopilot(Protocol):
     @property
     def mode(self) -> Mode: ...
 
-    def suffer(self, faults: Collection[str]) -> None:
-        """Take the kinds of fault that are now in force."""
+    def suffer(self, faults: Effects) -> None:
+        """Take the faults that are now in force."""
 
     def receive(self, now: float, message: Command | Request) -> None: ...
 
@@ -65,7 +68,8 @@ class BuiltinAutopilot:
     def __init__(self, vehicle: Vehicle, start: Body, airborne: bool, rng: np.random.Generator) -> None:
         self.mode = Mode.HOLDING if airborne else Mode.GROUNDED
         self._detail = ""
-        self._faults: Collection[str] = ()
+        self._faults: Effects = {}
+        self._charge = _FULL
         self._navigation = navigation.Navigation(start, rng, vehicle.estimate)
         self._take_off_height = vehicle.take_off_height
         self._climb_rate = _CLIMB_RATE * min(1.0, math.sqrt(vehicle.take_off_height))  # or a low one overshoots
@@ -88,8 +92,11 @@ class BuiltinAutopilot:
         """Return the attitude that it believes the body to have."""
         return self._navigation.attitude(body)
 
-    def suffer(self, faults: Collection[str]) -> None:
+    def suffer(self, faults: Effects) -> None:
         self._faults = faults
+        self._navigation.glitch = faults.get("gps_glitch", np.zeros(3))
+        if "low_battery" in faults:
+            self._charge = min(self._charge, _LOW)
 
     def receive(self, now: float, message: Command | Request) -> None:
         if "link_loss" not in self._faults and self.mode is not Mode.PILOT:
@@ -100,16 +107,18 @@ class BuiltinAutopilot:
         self._state = self._navigation.sample(now, body)
         if "pilot_takeover" in self._faults and self.armed:
             self._switch(now, Mode.PILOT, "the pilot took over")
+        if self.armed and self._charge <= _LOW:
+            self._charge = max(0.0, self._charge - 1.0 / navigation.RATE / _ENDURANCE)
         self._navigate(now)
         if "link_loss" in self._faults:
             return ()
-        return VehicleStatus(now, self.armed, self.mode, self._detail), self._state
+        return VehicleStatus(now, self.armed, self.mode, self._detail, self._charge), self._state
 
     def throttles(self, now: float, body: Body) -> Array:
         """Call at every physics step: run the attitude loop."""
         while self._inbox and self._inbox[0][0] <= now + 1e-9:
             self._obey(now, self._inbox.popleft()[1])
-        if not self.armed:
+        if not (self.armed and self._charge):
             return np.zeros(len(self._mixer))
         forward, left, _ = (self._axis @ self.attitude(body)).tolist()
         p, q, r = body.angular_velocity.tolist()

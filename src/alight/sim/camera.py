@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from dataclasses import replace
+from functools import cached_property
 from typing import Callable, Sequence
 
 import cv2
@@ -18,7 +19,9 @@ from alight.core.timing import Pacer
 from alight.perception.camera import Camera, Mount
 from alight.sim.boards import Board
 from alight.sim.body import Body
+from alight.sim.faults import Effects
 from alight.sim.landscape import Landscape
+from alight.sim.light import Sunlight
 from alight.sim.render import Renderer, Shutter, Texture
 
 
@@ -35,6 +38,7 @@ class CameraSettings(Settings):
     jitter: float = number(0.01, "s", 0, 0.5, "The latency varies by up to this.")
     dropout: float = number(0.05, "", 0, 1, "The share of frames that never arrive.")
     stamp_error: float = number(0.005, "s", 0, 0.5, "Stamps are off by up to this.")
+    unreported_delay: float = number(0.0, "s", 0, 1, "Stamps and arrivals are both later by this.")
     mount_error_deg: float = number(1.0, "°", 0, 20, "The deviation of the mount's error about each axis.")
     focal_error: float = number(0.01, "", 0, 0.1, "The deviation of the focal length's relative error.")
 
@@ -67,14 +71,15 @@ class SimCamera:
         boards: Sequence[Board] = (),
     ) -> None:
         self.name, self.calibration = name, settings.nominal
-        self.blacked_out = False
+        self.faults: Effects = {}
         self._settings, self._rng = settings, rng
         focal = self.calibration.fx * (1.0 + rng.normal(0.0, settings.focal_error))
         self.lens = replace(self.calibration, fx=focal, fy=focal)
         self.shutter = Shutter(self.lens, settings.exposure, settings.defocus)
         backdrop = Landscape(self.shutter).render if name == FRONT else None
+        self.renderer = Renderer(self.shutter, deck, boards, backdrop)
         # A world with a renderer of its own puts that here.
-        self.render: Callable[[Body, Body], Array] = Renderer(self.shutter, deck, boards, backdrop).render
+        self.render: Callable[[Body, Body], Array] = self.renderer.render
         error = from_rotation_vector(rng.normal(0.0, math.radians(settings.mount_error_deg), 3))
         self.body_from_camera, self.position = error @ mount.body_from_camera, np.array(mount.position)
         # Most of a stamp's error is a steady offset, which no filter can average away.
@@ -83,15 +88,26 @@ class SimCamera:
         self._noise = np.rint(rng.normal(0.0, settings.noise, 3 * settings.width * settings.height)).astype(np.int16)
         self._pacer = Pacer(settings.rate)
         self._in_transit: deque[tuple[float, Frame]] = deque()
+        self._picture: Array | None = None
+
+    @property
+    def blacked_out(self) -> bool:
+        return "camera_blackout" in self.faults
+
+    @cached_property
+    def _sunlight(self) -> Sunlight:
+        return Sunlight(self.lens)
 
     def step(self, now: float, drone: Body, deck: Body, watched: bool = True) -> Frame | None:
         """Expose a frame if one is due and will be looked at, and return the next that has arrived by now."""
         settings, rng = self._settings, self._rng
         if watched and self._pacer.due(now) and rng.uniform() >= settings.dropout:
-            limit = settings.stamp_error
-            stamp = now + clamp(self._stamp_offset + rng.normal(0.0, limit / 5.0), -limit, limit)
-            arrival = now + settings.latency + rng.uniform(-settings.jitter, settings.jitter)
-            self._in_transit.append((arrival, Frame(max(stamp, 0.0), self.capture(drone, deck), self.name)))
+            limit, reported = settings.stamp_error, now + settings.unreported_delay
+            stamp = reported + clamp(self._stamp_offset + rng.normal(0.0, limit / 5.0), -limit, limit)
+            arrival = reported + settings.latency + rng.uniform(-settings.jitter, settings.jitter)
+            if self._picture is None or "camera_freeze" not in self.faults:
+                self._picture = self.capture(drone, deck)
+            self._in_transit.append((arrival, Frame(max(stamp, 0.0), self._picture, self.name)))
         if self._in_transit and self._in_transit[0][0] <= now:
             return self._in_transit.popleft()[1]
         return None
@@ -101,6 +117,10 @@ class SimCamera:
         turning = drone.angular_velocity @ self.body_from_camera
         lens = Body(position, drone.rotation @ self.body_from_camera, drone.velocity_at(position), turning)
         image = self.render(lens, deck)
+        if "shadow" in self.faults:
+            image = self._sunlight.shade(image, lens, deck, self.faults["shadow"])
+        if "glare" in self.faults:
+            image = self._sunlight.dazzle(image, lens, deck, self.faults["glare"])
         if self.blacked_out:
             image[:] = 0
         start = self._rng.integers(len(self._noise) - image.size)

@@ -14,7 +14,8 @@ from alight.vehicles.crazyflie.settings import check_flyable
 
 WORLDS = ("mujoco", "gazebo")
 FIRMWARES = ("px4", "ardupilot")  # these run as SITL, behind MAVROS
-AUTOPILOTS = ("builtin", *FIRMWARES, "crazyflie", "ardrone")
+_WITHOUT_GPS = ("crazyflie", "ardrone")
+AUTOPILOTS = ("builtin", *FIRMWARES, *_WITHOUT_GPS)
 
 
 def check_world(name: str, scenario: Scenario) -> None:
@@ -26,6 +27,8 @@ def check_world(name: str, scenario: Scenario) -> None:
             raise InputError("vehicle.rotor_count: Gazebo has a model of a quadrotor only. Use the world mujoco.")
         if not scenario.room.is_empty or not scenario.platform.exists:
             raise InputError("Gazebo needs a platform, and does not build a scenario's room. Use the world mujoco.")
+        if any(fault.kind == "decoy_marker" for fault in scenario.faults):
+            raise InputError("faults: Gazebo has no model of a decoy_marker. Use the world mujoco.")
         find_site(scenario.site)
         find_gazebo()
 
@@ -37,9 +40,11 @@ def check_autopilot(name: str, scenario: Scenario) -> None:
     faults = {fault.kind for fault in scenario.faults}
     if name == "crazyflie":
         _check_crazyflie(scenario, faults)
-    elif "low_battery" in faults:
-        mend = "Use `alight crazyflie fly --simulated`, or scripts/run with autopilot:=crazyflie."
-        raise InputError(f"faults: only the simulated Crazyflie has a battery to run low. {mend}")
+    elif "low_battery" in faults and name != "builtin":
+        raise InputError(f"faults: the simulated {name} has no battery to run low. Use the autopilot builtin.")
+    if name in _WITHOUT_GPS and ("gps_glitch" in faults or scenario.platform.beacon):
+        key = "faults" if "gps_glitch" in faults else "platform.beacon"
+        raise InputError(f"{key}: the {name} has no GPS. Use another autopilot.")
     if name not in FIRMWARES:
         if scenario.flight.mission.guidance == "autopilot":
             cause = "flight.mission.guidance: the built-in autopilot has no precision landing"

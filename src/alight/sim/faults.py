@@ -13,6 +13,12 @@ from alight.core.settings import REQUIRED, Conflict, Settings, number, option
 
 Kind = Literal[
     "camera_blackout",
+    "camera_freeze",
+    "shadow",
+    "glare",
+    "decoy_marker",
+    "pad_swerve",
+    "gust",
     "link_loss",
     "pilot_takeover",
     "push",
@@ -24,11 +30,17 @@ Kind = Literal[
 ]
 # Where a kind differs from the defaults of Fault. Only a kind that has a size here takes one.
 _DEFAULTS: dict[Kind, dict[str, float]] = {
+    "shadow": {"duration": 5.0, "size": 0.5},
+    "glare": {"size": 10.0},
+    "decoy_marker": {"duration": 3600.0, "size": 0.25},
+    "pad_swerve": {"duration": 1.5, "size": 2.0},
+    "gust": {"duration": 2.0, "size": 5.0},
     "push": {"duration": 0.2, "size": 10.0},
     "sonar_outage": {"duration": 4.0},
     "blank_scan": {"duration": 0.2},
     "gps_glitch": {"size": 50.0},
 }
+OF_THE_DECK = ("shadow", "glare", "decoy_marker", "pad_swerve")
 _ROUNDING = 1e-9  # s
 
 # Each kind that is in force, with its size along its direction.
@@ -43,7 +55,7 @@ class Fault(Settings):
     )
     within: float = number(0.0, "s", 0, 7200, "Each seed puts the start off by up to this.")
     duration: float = number(3.0, "s", 0, 3600, "How long it lasts; some kinds have their own default.")
-    size: Optional[float] = number(None, "", 0, 1000, "A push's force in newtons, or a GPS glitch's jump in metres.")
+    size: Optional[float] = number(None, "", 0, 1000, "How strong it is. Each kind has its own unit and default.")
 
     @model_validator(mode="before")
     @classmethod
@@ -79,6 +91,7 @@ class Schedule:
 
     def __init__(self, faults: Sequence[Fault], booted: float, rng: np.random.Generator) -> None:
         self._draws = []
+        self._begun: set[int] = set()
         for fault in faults:
             delay, bearing = rng.uniform((0.0, -math.pi), (fault.within, math.pi)).tolist()
             self._draws.append(_Draw(fault, delay, (fault.size or 0.0) * from_euler(yaw=bearing)[:, 0]))
@@ -89,6 +102,12 @@ class Schedule:
         for index, (fault, delay, _) in enumerate(self._draws):
             if fault.below is not None and height < fault.below:
                 self.starts[index] = min(self.starts[index], now + delay)
+
+    def begin(self, now: float) -> list[tuple[Fault, Array]]:
+        """Return the faults that have started since the last call, each with its effect."""
+        fresh = [n for n, start in enumerate(self.starts) if start <= now + _ROUNDING and n not in self._begun]
+        self._begun.update(fresh)
+        return [(self._draws[n].fault, self._draws[n].effect) for n in fresh]
 
     def in_force(self, now: float) -> Effects:
         effects: Effects = {}

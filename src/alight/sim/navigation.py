@@ -7,7 +7,7 @@ from typing import Optional
 
 import numpy as np
 
-from alight.core.frames import GRAVITY, UP, Array, from_euler, to_quaternion
+from alight.core.frames import GRAVITY, UP, Array, from_euler, limit_length, to_quaternion
 from alight.core.records import VehicleState
 from alight.core.settings import Settings, number
 from alight.sim.body import Body, GaussMarkov
@@ -19,6 +19,7 @@ _POSITION_LEAK_TIME = 60.0
 _HEADING_STD = math.radians(3.0)
 _ACCELEROMETER_STD, _ACCELEROMETER_BIAS_STD = 0.3, 0.05
 _GYRO_STD = 0.005
+_MAX_JUMP = 3.0  # m: as much of a jump in the fix as its filter lets through
 
 
 class EstimateSettings(Settings):
@@ -56,6 +57,7 @@ class Errors:
 class Navigation:
     def __init__(self, start: Body, rng: np.random.Generator, settings: EstimateSettings = _USUAL) -> None:
         self._errors = Errors(rng, settings)
+        self.glitch = np.zeros(3)  # how far the satellites' fix has jumped
         self._last_velocity = start.velocity
         self._attitude_error = np.eye(3)
 
@@ -74,7 +76,7 @@ class Navigation:
         force, angular_velocity = errors.imu(force, body.angular_velocity)
         return VehicleState(
             now,
-            position=body.position + errors.position,
+            position=body.position + errors.position + limit_length(self.glitch, _MAX_JUMP),
             velocity=body.velocity + errors.velocity.value,
             orientation=to_quaternion(self.attitude(body)),
             angular_velocity=angular_velocity,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from typing import Any, Literal, Optional, Tuple
 
@@ -9,12 +10,14 @@ import numpy as np
 from pydantic import ValidationError, ValidatorFunctionWrapHandler, field_validator
 
 from alight.core.errors import quote
-from alight.core.frames import UP, Array, from_euler
+from alight.core.frames import Array, from_euler, yaw_of
 from alight.core.settings import Coordinate, Settings, number, option
 from alight.sim.body import Body
-from alight.sim.route import Place, Route, wander
+from alight.sim.route import Place, Route, Swell, Swerve, chord, wander
 
 _ACCELERATION = 1.0  # m/s², when it sets off
+_MIN_STEERING_SPEED = 1.0  # m/s: a slower one slides through part of a swerve
+_SWELL_PERIODS = 5.0, 8.0  # s
 _STILL_RADIUS = 2.0  # m: a still pad lies within this of the point below the station
 _PASSING_DISTANCE = 1.0  # m: a moving one passes within this of it
 _TAKE_OFF_CLEARANCE = 1.0  # m between the parked deck's corners and the drone on the ground
@@ -68,10 +71,11 @@ class Platform:
     def __init__(self, settings: PlatformSettings, station: Array, rng: np.random.Generator) -> None:
         self._settings = settings
         self._moves = settings.moves
-        self._departure = self._passed = math.inf
+        self._departure = math.inf
         self._rng = rng
         self._route: Route | None = None
-        self._swell_rates = self._swell_phases = np.zeros(2)
+        self._swerves: list[Swerve] = []
+        self._heave = self._roll = Swell()
         clearance = settings.size / math.sqrt(2.0) + (_MIN_CLEARANCE if settings.position else _TAKE_OFF_CLEARANCE)
         # Drawn again while the deck would stand on the drone, unless the station leaves no other place.
         for _ in range(100):
@@ -84,7 +88,8 @@ class Platform:
                 self._anchor = (*settings.position, settings.height) - to_centre * from_euler(yaw=self._heading)[:, 1]
             if math.hypot(*self.at(0.0).position[:2]) > clearance:
                 break
-        self._swell_rates, self._swell_phases = math.tau / rng.uniform(5.0, 8.0, 2), rng.uniform(0.0, math.tau, 2)
+        periods, phases = rng.uniform(*_SWELL_PERIODS, 2).tolist(), rng.uniform(0.0, math.tau, 2).tolist()
+        self._heave, self._roll = map(Swell, (settings.heave, math.radians(settings.roll_deg)), periods, phases)
 
     @property
     def laps(self) -> bool:
@@ -94,33 +99,48 @@ class Platform:
     def set_off(self, now: float) -> None:
         self._departure = min(self._departure, now)
 
+    def swerve(self, now: float, duration: float, acceleration: float) -> None:
+        """Change lane, to the left if the acceleration is positive."""
+        self._swerves.append(Swerve(now, duration, acceleration, yaw_of(self.at(now).rotation)))
+
     def at(self, now: float) -> Body:
+        """Call with later and later times."""
         settings = self._settings
         if not settings.exists:
             return _OUT_OF_THE_WAY
+        (place, turn, speed), turn_rate = self._drive(now)
+        heading = self._heading + turn
+        place, velocity = place * cmath.rect(1.0, self._heading), cmath.rect(speed, heading)
+        for swerve in self._swerves:
+            aside, drift, push = swerve.at(now)
+            left = 1j * cmath.rect(1.0, swerve.heading)
+            place, velocity = place + aside * left, velocity + drift * left
+            if self._moves:  # it steers, where a still deck is only shoved
+                ahead = max(settings.speed, _MIN_STEERING_SPEED)
+                heading += math.atan2(drift, ahead)
+                turn_rate += push * ahead / (ahead**2 + drift**2)
+        rise, climb = self._heave.at(now)
+        roll, roll_rate = self._roll.at(now)
+        return Body(
+            self._anchor + np.array([place.real, place.imag, rise]),
+            from_euler(roll, 0.0, heading),
+            np.array([velocity.real, velocity.imag, climb]),
+            np.array([roll_rate, turn_rate * math.sin(roll), turn_rate * math.cos(roll)]),
+        )
+
+    def _drive(self, now: float) -> tuple[Place, float]:
+        """Return its place and rate of turn, from the point that it passes and the way that it is heading there."""
+        settings = self._settings
         driving = max(0.0, now - self._departure) if self._moves else 0.0
         speed = min(settings.speed, _ACCELERATION * driving)
         distance = speed * driving - speed**2 / (2.0 * _ACCELERATION) - settings.lead_in * self._moves
-        ahead, left, turn, curvature = distance, 0.0, 0.0, 0.0
         if settings.path in ("circle", "eight"):
             lap = math.floor(distance / (math.tau * settings.radius)) if settings.path == "eight" else 0
             curvature = self._side * (-1.0) ** lap / settings.radius
-            turn = curvature * distance
-            ahead, left = math.sin(turn) / curvature, (1.0 - math.cos(turn)) / curvature
-        turn_rate = speed * curvature
+            return Place(chord(distance, curvature), curvature * distance, speed), speed * curvature
         if settings.path == "random" and distance > 0.0:
-            self._route = self._route or Route(
-                Place(0j, 0.0, speed), wander(speed, settings.speed, _ACCELERATION, self._rng)
-            )
-            self._passed = min(self._passed, now)
-            (place, turn, speed), turn_rate = self._route.at(now - self._passed)
-            ahead, left = place.real, place.imag
-        position = self._anchor + from_euler(yaw=self._heading) @ (ahead, left, 0.0)
-        level = from_euler(yaw=self._heading + turn)
-        if not (settings.heave or settings.roll_deg):
-            return Body(position, level, speed * level[:, 0], np.array([0.0, 0.0, turn_rate]))
-        phases = self._swell_rates * now + self._swell_phases
-        sizes = np.array([settings.heave, math.radians(settings.roll_deg)])
-        (rise, roll), (climb, roll_rate) = sizes * np.sin(phases), sizes * self._swell_rates * np.cos(phases)
-        turning = np.array([roll_rate, turn_rate * math.sin(roll), turn_rate * math.cos(roll)])
-        return Body(position + rise * UP, level @ from_euler(roll), speed * level[:, 0] + climb * UP, turning)
+            if self._route is None:
+                stretches = wander(speed, settings.speed, _ACCELERATION, self._rng)
+                self._route = Route(now, Place(complex(distance), 0.0, speed), stretches)
+            return self._route.at(now)
+        return Place(complex(distance), 0.0, speed), 0.0

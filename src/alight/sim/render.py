@@ -133,6 +133,7 @@ class Renderer:
     ) -> None:
         self._camera, self._deck, self._shutter = shutter.camera, deck, shutter
         self._sides = [side for board in boards for side in _sides(board)]
+        self.litter: list[tuple[Body, Texture]] = []  # sheets that lie on the ground
         self._backdrop = backdrop or self._ground
         rays = ray_grid(shutter.camera)
         self._rays = np.dstack([rays, np.ones(rays.shape[:2])]).astype(np.float32)
@@ -144,7 +145,7 @@ class Renderer:
         sides = sorted(self._sides, key=lambda side: -length(side[0].position - lens.position))
         low = [side for side in sides if side[0].position[2] < deck.position[2]]
         high = [side for side in sides if side[0].position[2] >= deck.position[2]]
-        for plane, texture in (*low, (deck, self._deck), *high):
+        for plane, texture in (*self.litter, *low, (deck, self._deck), *high):
             self._expose(image, lens, plane, texture)
         return image
 

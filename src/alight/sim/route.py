@@ -1,11 +1,14 @@
-"""A platform's way over the ground, as a chain of stretches that are each exact."""
+"""The pieces of a platform's motion, each in closed form: stretches of road, swerves and swells."""
 
 from __future__ import annotations
 
+import cmath
 import math
 from typing import Iterator, NamedTuple
 
 import numpy as np
+
+from alight.core.frames import clamp
 
 _MIN_TURN_RADIUS = 2.0  # m
 
@@ -18,6 +21,12 @@ class Place(NamedTuple):
     speed: float
 
 
+def chord(distance: float, curvature: float) -> complex:
+    """Return where an arc ends that starts at 0 along the real axis."""
+    half_turn = curvature * distance / 2.0
+    return cmath.rect(distance * (math.sin(half_turn) / half_turn if half_turn else 1.0), half_turn)
+
+
 class Stretch(NamedTuple):
     duration: float
     acceleration: float = 0.0
@@ -25,18 +34,15 @@ class Stretch(NamedTuple):
 
     def after(self, start: Place, time: float) -> Place:
         distance = start.speed * time + self.acceleration * time**2 / 2.0
-        half_turn = self.curvature * distance / 2.0
-        chord = distance * (math.sin(half_turn) / half_turn if half_turn else 1.0)
-        direction = complex(math.cos(start.heading + half_turn), math.sin(start.heading + half_turn))
-        speed = start.speed + self.acceleration * time
-        return Place(start.position + chord * direction, start.heading + 2.0 * half_turn, speed)
+        position = start.position + chord(distance, self.curvature) * cmath.rect(1.0, start.heading)
+        return Place(position, start.heading + self.curvature * distance, start.speed + self.acceleration * time)
 
 
 class Route:
     """Follows an endless chain of stretches. It is asked for later and later times."""
 
-    def __init__(self, start: Place, stretches: Iterator[Stretch]) -> None:
-        self._start, self._began, self._stretches = start, 0.0, stretches
+    def __init__(self, began: float, start: Place, stretches: Iterator[Stretch]) -> None:
+        self._start, self._began, self._stretches = start, began, stretches
         self._stretch = next(stretches)
 
     def at(self, time: float) -> tuple[Place, float]:
@@ -61,3 +67,31 @@ def wander(speed: float, top_speed: float, limit: float, rng: np.random.Generato
             yield Stretch(abs(wanted - speed) / effort, math.copysign(effort, wanted - speed))
             speed = wanted
         yield Stretch(rng.uniform(0.0, 2.0))
+
+
+class Swell(NamedTuple):
+    size: float = 0.0
+    period: float = math.inf
+    phase: float = 0.0
+
+    def at(self, now: float) -> tuple[float, float]:
+        """Return the value and its rate."""
+        rate = math.tau / self.period
+        return self.size * math.sin(rate * now + self.phase), self.size * rate * math.cos(rate * now + self.phase)
+
+
+class Swerve(NamedTuple):
+    """A change of lane: half of the time at `acceleration` to the left of `heading`, and half at its opposite."""
+
+    start: float
+    duration: float
+    acceleration: float
+    heading: float
+
+    def at(self, now: float) -> tuple[float, float, float]:
+        """Return the distance to the left, and its first two derivatives."""
+        time = clamp(now - self.start, 0.0, self.duration)
+        back = max(0.0, time - self.duration / 2.0)
+        push = (-1.0 if back else 1.0) * (0.0 < time < self.duration)
+        scale = self.acceleration
+        return scale * (time**2 / 2.0 - back**2), scale * (time - 2.0 * back), scale * push

@@ -17,7 +17,7 @@ from alight.mission.settings import FlightSettings, MissionSettings
 from alight.sim.airframe import Vehicle
 from alight.sim.boards import Board, Target
 from alight.sim.camera import CameraSettings
-from alight.sim.faults import Fault
+from alight.sim.faults import OF_THE_DECK, Fault
 from alight.sim.platform import PlatformSettings
 from alight.sim.room import Room
 from alight.sim.wind import WindSettings
@@ -93,6 +93,18 @@ class Scenario(Settings):
         if self.start == "ground" and self.room.clearance(0.0, 0.0) <= reach:
             mend = f"Keep walls and tables more than {reach:.2f} m from [0, 0]."
             raise Conflict(f"the drone has no room to take off. {mend}", ("room",))
+        return self
+
+    @model_validator(mode="after")
+    def _faults_can_happen(self) -> Scenario:
+        for index, fault in enumerate(self.faults):
+            key = ("faults", index, "kind")
+            if fault.kind in OF_THE_DECK and not self.platform.exists:
+                mend = "Remove the fault, or give platform.path."
+                raise Conflict(f"a {fault.kind} needs a deck, and there is none. {mend}", key, ("platform", "path"))
+            if fault.kind == "gps_glitch" and "gps" not in self.vehicle.sensors.fitted:
+                mend = "Remove the fault, or add gps to vehicle.sensors.fitted."
+                raise Conflict(f"a gps_glitch needs a GPS, and the vehicle has none. {mend}", key, ("vehicle",))
         return self
 
     @model_validator(mode="after")

@@ -26,6 +26,8 @@ class Touchdown(NamedTuple):
     vertical_speed_mps: float
     horizontal_speed_mps: float
     yaw_error_deg: float
+    x_m: float  # where it rests, in the frame of the deck or the spot
+    y_m: float
 
 
 class Score(NamedTuple):
@@ -149,10 +151,13 @@ class Scorer:
         if contact is None or not (self._has_deck or self.spot):
             return None
         deck = self.spot.pose if self.spot else deck
+        offset = deck.local(drone.position)[:2]
         return Touchdown(
-            error_m=length(deck.local(drone.position)[:2]),
+            error_m=length(offset),
             time_s=None if self.first_detection is None else contact.stamp - self.first_detection,
             vertical_speed_mps=contact.vertical_speed,
             horizontal_speed_mps=contact.horizontal_speed,
             yaw_error_deg=abs(math.degrees(wrap(yaw_of(drone.rotation) - yaw_of(deck.rotation)))),
+            x_m=float(offset[0]),
+            y_m=float(offset[1]),
         )

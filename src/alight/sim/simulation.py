@@ -18,10 +18,11 @@ from alight.sim.autopilot import BuiltinAutopilot, SimAutopilot
 from alight.sim.body import Body, Truth
 from alight.sim.camera import SimCamera
 from alight.sim.choice import check_world
+from alight.sim.decoy import lay_decoy
 from alight.sim.faults import Effects, Schedule
 from alight.sim.platform import Platform
 from alight.sim.rays import Surroundings
-from alight.sim.render import deck_texture
+from alight.sim.render import Texture, deck_texture
 from alight.sim.scenario import Scenario
 from alight.sim.scoring import Scorer, Spot
 from alight.sim.sensors.base import Moment
@@ -76,7 +77,8 @@ class Simulation:
         self._wind = Wind(scenario.wind, wind)
         self._air = self._wind.step(0.0)
         self._deck = self._platform.at(0.0)
-        self._has_deck = scenario.platform.exists
+        self._has_deck, self._deck_size = scenario.platform.exists, scenario.platform.size
+        self._decoys: list[tuple[Body, Texture]] = []
         self.faults = Schedule(scenario.faults, booted, faults)
         self._effects: Effects = {}
         boards = [board.box for board in scenario.markers]
@@ -154,7 +156,7 @@ class Simulation:
                 records.append(frame)
         if self._steps % self._steps_per_report == 0:
             self._direct(world.drone)
-            self._air = self._wind.step(self._steps_per_report * dt)
+            self._air = self._wind.step(self._steps_per_report * dt) + self._effects.get("gust", 0.0)
             records += [
                 Truth.of(now, world.drone, deck if self._has_deck else self.scorer.spot and self.scorer.spot.pose),
                 *autopilot.report(now, world.drone),
@@ -176,8 +178,18 @@ class Simulation:
         if self._on_station:
             self.faults.descend(self.now, height if self._has_deck else drone.position[2])
         self._effects = self.faults.in_force(self.now)
+        self._inflict()
+
+    def _inflict(self) -> None:
+        for fault, effect in self.faults.begin(self.now):
+            if fault.kind == "pad_swerve":
+                self._platform.swerve(self.now, fault.duration, math.copysign(length(effect), effect[1]))
+            elif fault.kind == "decoy_marker":
+                self._decoys.append(lay_decoy(self.settings.pad, self._deck, self._deck_size, effect))
+        if "decoy_marker" not in self._effects:
+            self._decoys.clear()
         for camera in self.cameras.values():
-            camera.blacked_out = "camera_blackout" in self._effects
+            camera.faults, camera.renderer.litter = self._effects, self._decoys
         self.autopilot.suffer(self._effects)
 
 

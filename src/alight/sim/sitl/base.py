@@ -8,7 +8,7 @@ import tempfile
 from abc import ABC, abstractmethod
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, ClassVar, Collection, Mapping, Sequence
+from typing import Any, ClassVar, Mapping, Sequence
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from alight.core.errors import InputError
 from alight.core.frames import Array
 from alight.core.records import Mode
 from alight.sim.body import Body
+from alight.sim.faults import Effects
 from alight.sim.isolation import when_orphaned
 from alight.sim.sitl.programs import find_program, parameter_files
 from alight.sim.sitl.relay import Relay
@@ -40,7 +41,7 @@ class Sitl(ABC):
         self._precision_landing = precision_landing
         self._sensors = Sensors(self.step, self.rng)
         self._takeover: float | None = None
-        self._faults: Collection[str] = ()
+        self._faults: Effects = {}
         program = find_program(self.name)
         with ExitStack() as self._resources:
             self._folder = Path(self._resources.enter_context(tempfile.TemporaryDirectory(prefix="alight-sitl-")))
@@ -71,7 +72,7 @@ class Sitl(ABC):
         # A precision landing that ends on the ground has missed: it is no failsafe.
         return Mode.FOLLOWING if self._precision_landing and mode is Mode.LANDING else mode
 
-    def suffer(self, faults: Collection[str]) -> None:
+    def suffer(self, faults: Effects) -> None:
         self._faults = faults
 
     def receive(self, now: float, message: Any) -> None:
@@ -84,7 +85,7 @@ class Sitl(ABC):
         return ()
 
     def throttles(self, now: float, body: Body) -> Array:
-        commands = self._exchange(now, self._sensors.read(body))
+        commands = self._exchange(now, self._sensors.read(body, self._faults.get("gps_glitch", 0.0)))
         self.relay.connected = now >= self.boot_time and "link_loss" not in self._faults
         self.relay.step(now)
         return commands * (1.0 - _THRUST_CURVE + _THRUST_CURVE * commands)

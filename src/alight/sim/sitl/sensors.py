@@ -29,8 +29,8 @@ class Sensors:
         self._compass = _NED_FROM_ENU @ from_euler(yaw=self._errors.heading)
         self._last_velocity = np.zeros(3)
 
-    def read(self, body: Body) -> Reading:
-        """Call at every physics step."""
+    def read(self, body: Body, glitch: Array | float = 0.0) -> Reading:
+        """Call at every physics step. `glitch` is how far the satellites' fix has jumped."""
         errors = self._errors
         errors.drift(self._dt)
         force = ((body.velocity - self._last_velocity) / self._dt + GRAVITY * UP) @ body.rotation
@@ -39,7 +39,7 @@ class Sensors:
         return Reading(
             _FRD_FROM_FLU @ force,
             _FRD_FROM_FLU @ turn,
-            _NED_FROM_ENU @ (body.position + errors.position),
+            _NED_FROM_ENU @ (body.position + errors.position + glitch),
             _NED_FROM_ENU @ (body.velocity + errors.velocity.value),
             self._compass @ body.rotation @ _FRD_FROM_FLU,
         )
