@@ -31,6 +31,10 @@
   <arg name="range" default="mavros/distance_sensor/rangefinder" doc="The topic of the range finder."/>
   <arg name="flow" default="mavros/px4flow/raw/optical_flow_rad" doc="The topic of the optical flow."/>
 
+  <arg name="pad_fix" default="pad/fix" doc="The topic of the pad's beacon, if it has one."/>
+  <arg name="pad_velocity" default="pad/velocity" doc="The topic of the pad's velocity, east, north and up."/>
+  <arg name="own_fix" default="mavros/global_position/global" doc="The topic of the drone's own place on Earth."/>
+
   <!-- The mission is quoted twice: as one of the changes in `set`, and then as a YAML string. -->
   <arg name="_mission" value='"mission.file=\"$(arg mission)\""' unless="$(eval mission == '')"/>
   <arg name="_mission" value="" if="$(eval mission == '')"/>
@@ -74,5 +78,8 @@
     <arg name="start" value="false"/>
     <arg name="out" value="$(arg out)"/>
     <arg name="view" value="$(eval profile != 'light')"/>
+    <arg name="pad_fix" value="$(arg pad_fix)"/>
+    <arg name="pad_velocity" value="$(arg pad_velocity)"/>
+    <arg name="own_fix" value="$(arg own_fix)"/>
   </include>
 </launch>

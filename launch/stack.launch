@@ -5,6 +5,13 @@
   <arg name="end_with_recording" default="false" doc="End the launch when the recorder ends."/>
   <arg name="view" default="true" doc="Publish TF and markers, which RViz needs."/>
   <arg name="rviz" default="false" doc="Open RViz."/>
+  <arg name="pad_fix" default="pad/fix" doc="The topic of the pad's beacon, if it has one."/>
+  <arg name="pad_velocity" default="pad/velocity" doc="The topic of the pad's velocity, east, north and up."/>
+  <arg name="own_fix" default="mavros/global_position/global" doc="The topic of the drone's own place on Earth."/>
+
+  <remap from="pad/fix" to="$(arg pad_fix)"/>
+  <remap from="pad/velocity" to="$(arg pad_velocity)"/>
+  <remap from="mavros/global_position/global" to="$(arg own_fix)"/>
 
   <!-- It ends at once if the setting estimator.sensors is empty. -->
   <node pkg="alight" type="estimator" name="estimator" output="screen"/>

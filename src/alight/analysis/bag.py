@@ -10,9 +10,10 @@ import numpy as np
 from rosbags.rosbag1 import Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from alight.analysis.beacon_topics import READING_TOPICS
 from alight.analysis.logs.messages import MESSAGE_TYPES, message_from
 from alight.analysis.messages import to_camera_info, to_message
-from alight.analysis.sensor_topics import FLOW_FIELDS, SENSOR_TOPICS
+from alight.analysis.sensor_topics import FLOW_FIELDS
 from alight.core import topics
 from alight.core.readings import Flow
 from alight.core.records import BOTTOM, Detection, Frame
@@ -90,7 +91,7 @@ class FlightRecorder:
 
     def __call__(self, now: float, record: Any) -> None:
         bag = self._bag
-        if sensor := SENSOR_TOPICS.get(type(record)):
+        if sensor := READING_TOPICS.get(type(record)):
             bag.write(sensor.name, now, message_from(record, bag, sensor.frame))
         elif not isinstance(record, Frame):
             topic = self._topics[type(record)]

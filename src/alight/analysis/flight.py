@@ -6,7 +6,7 @@ import json
 from typing import Any, Callable, Sequence, get_args
 
 from alight.analysis.result import Result, result_of
-from alight.core.readings import Reading
+from alight.core.readings import BeaconReading, Reading
 from alight.core.records import Change, Estimate, Focus, Frame, Goal, LaserPose, PadTrack, VehicleState, VehicleStatus
 from alight.mission.cockpit import Cockpit, Order
 from alight.mission.sequence import build
@@ -19,6 +19,7 @@ from alight.sim.simulation import Simulation
 Listener = Callable[[float, Any], None]
 
 _READINGS = get_args(Reading)
+BEACONS = get_args(BeaconReading)
 
 
 class _LockStep(Cockpit):
@@ -50,6 +51,8 @@ class _LockStep(Cockpit):
                 self.state = record
             if not isinstance(record, Estimate):
                 self._stack.observe_state(record)
+        elif isinstance(record, BEACONS):
+            self._stack.observe_beacon_reading(record)
         elif isinstance(record, _READINGS):
             self._stack.observe_reading(record)
         elif isinstance(record, LaserPose):

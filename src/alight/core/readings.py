@@ -79,3 +79,18 @@ class Scan(NamedTuple):
 
 
 Reading = Union[Inertial, GpsFix, GpsVelocity, Flow, Range, Pressure, Scan]
+
+
+class PadFix(GpsFix):
+    """Where the pad's beacon says that it is."""
+
+
+class PadVelocity(GpsVelocity):
+    """And how it moves."""
+
+
+class OwnFix(GpsFix):
+    """Where the autopilot believes the drone to be, against which the beacon is read."""
+
+
+BeaconReading = Union[PadFix, PadVelocity, OwnFix]

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Any, Callable
 
 from alight.control.controller import Controller
-from alight.core.readings import Inertial, Reading, Scan
+from alight.core.readings import BeaconReading, Inertial, Reading, Scan
 from alight.core.records import Beacon, Focus, Frame, Goal, PadTrack, VehicleState, VehicleStatus
 from alight.core.timing import Pacer
+from alight.estimation.beacon import BeaconReceiver
 from alight.estimation.image_state import ImageStateEstimator
 from alight.estimation.laser.linemap import load_map
 from alight.estimation.laser.localizer import Localizer
@@ -33,6 +34,7 @@ class Stack:
         sensors = settings.estimator.sensors
         self._navigator = Navigator(settings.estimator) if sensors else None
         self._localizer = Localizer(settings.laser, load_map(settings.laser.map)) if "laser" in sensors else None
+        self._receiver = BeaconReceiver(on_map="laser" in sensors)
         self._flown_by = settings.state_topic.record
 
     def configure(self, settings: FlightSettings) -> None:
@@ -64,6 +66,10 @@ class Stack:
         self._emit(detection)
         self._image_state.observe_detection(detection)
         self._pass_on(self._tracker.observe_detection(detection))
+
+    def observe_beacon_reading(self, reading: BeaconReading) -> None:
+        if beacon := self._receiver.observe(reading):
+            self.observe_beacon(beacon)
 
     def observe_beacon(self, beacon: Beacon) -> None:
         self._pass_on(self._tracker.observe_beacon(beacon))
@@ -103,6 +109,7 @@ class Stack:
         self._lookout.observe_state(state)
         self._image_state.observe_state(state)
         self._tracker.observe_state(state)
+        self._receiver.observe_state(state)
         if self._image_pacer.due(state.stamp) and (features := self._image_state.step(state.stamp)):
             self._planner.observe_features(features)
             self._emit(features)

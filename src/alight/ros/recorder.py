@@ -14,10 +14,12 @@ from std_msgs.msg import String
 
 from alight.analysis import result as results
 from alight.analysis.bag import RECORD_TOPICS, BagWriter
+from alight.analysis.beacon_topics import BEACON_TOPICS
 from alight.analysis.logs.messages import MESSAGE_TYPES
 from alight.analysis.sensor_topics import sensor_topics
 from alight.core import topics
 from alight.mission.settings import FlightSettings
+from alight.ros.beacon import listen_for_beacon
 from alight.ros.node import Node
 
 _RECORDED = {
@@ -35,7 +37,8 @@ def main(node: Node) -> None:
     bag.write_text(topics.SETTINGS, rospy.get_time(), settings.model_dump_json())
     finished = threading.Event()
     sensors = sensor_topics(settings.estimator.sensors)
-    recorded = {**_RECORDED, **{topic.name: MESSAGE_TYPES[kind] for kind, topic in sensors.items()}}
+    always = {**_RECORDED, **{topic.name: MESSAGE_TYPES[kind] for kind, topic in sensors.items()}}
+    recorded = {**always, **{topic.name: MESSAGE_TYPES[kind] for kind, topic in BEACON_TOPICS.items()}}
 
     def record(topic: str, message: Any) -> None:
         if not finished.is_set() and message._connection_header["type"] == recorded[topic]:
@@ -51,8 +54,9 @@ def main(node: Node) -> None:
             bag.write_text(topics.SETTINGS, rospy.get_time(), settings.model_dump_json())
 
     node.on_settings(record_settings)
-    for topic in recorded:
+    for topic in always:
         node.listen(topic, rospy.AnyMsg, partial(record, topic), queue=1000)
+    listen_for_beacon(node, lambda kind, message: record(BEACON_TOPICS[kind].name, message))
     node.listen(results.RESULT_TOPIC, String, finish)
     while not (finished.wait(0.1) or rospy.is_shutdown()):
         pass

@@ -9,8 +9,9 @@ import rospy
 from genpy.dynamic import generate_dynamic
 from std_msgs.msg import Header
 
+from alight.analysis.beacon_topics import READING_TOPICS
 from alight.analysis.logs.messages import MESSAGE_TYPES, message_from, reading_from
-from alight.analysis.sensor_topics import FLOW_FIELDS, SENSOR_TOPICS, sensor_topics
+from alight.analysis.sensor_topics import FLOW_FIELDS, sensor_topics
 from alight.core.readings import Flow, Reading, Scan
 from alight.ros.node import Node, message_class
 
@@ -31,7 +32,7 @@ class ReadingPublisher:
     """Publishes one kind of reading, as a sensor's driver would. It is also the Factory of its messages."""
 
     def __init__(self, node: Node, kind: type) -> None:
-        self.header, self._topic = node.header, SENSOR_TOPICS[kind]
+        self.header, self._topic = node.header, READING_TOPICS[kind]
         message_type = _class_of(MESSAGE_TYPES[kind])
         self.publisher = rospy.Publisher(self._topic.name, message_type, queue_size=_QUEUE, tcp_nodelay=True)
 

@@ -15,12 +15,13 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import CameraInfo, Image
 from std_msgs.msg import String
 
+from alight.analysis.beacon_topics import BEACON_TOPICS
 from alight.analysis.messages import to_camera_info
 from alight.analysis.result import RESULT_TOPIC, result_of
 from alight.analysis.sensor_topics import sensor_topics
 from alight.core import topics
 from alight.core.errors import InputError
-from alight.core.readings import GpsFix, GpsVelocity, Inertial, Pressure, Scan
+from alight.core.readings import GpsFix, GpsVelocity, Inertial, OwnFix, Pressure, Scan
 from alight.core.records import (
     Command,
     Detection,
@@ -49,7 +50,7 @@ _MAX_BACKLOG = 0.02  # s
 _MAX_SILENCE = 0.05  # s of simulated time, after which a stage is late
 _PATIENCE = 0.5  # s of wall time that a late stage is waited for
 _LANDING_TIME = 10.0  # s that a Crazyflie is given to come down, once the launch is ending
-_FROM_FIRMWARE = (Inertial, GpsFix, GpsVelocity, Pressure)  # MAVROS publishes these, where there is one
+_FROM_FIRMWARE = (Inertial, GpsFix, GpsVelocity, Pressure, OwnFix)  # MAVROS publishes these, where there is one
 
 
 class Simulator:
@@ -69,10 +70,9 @@ class Simulator:
             node.subscribe(topics.STATUS, self._crazyflie.observe_status)
             rospy.set_param("crazyflie/uri", self._crazyflie.uri)
         self._publishers = {topic.record: node.publisher(topic) for topic in outputs}
+        kinds = [*sensor_topics(simulation.settings.estimator.sensors), *(BEACON_TOPICS if simulation.beacon else ())]
         self._sensors = {
-            kind: ReadingPublisher(node, kind)
-            for kind in sensor_topics(simulation.settings.estimator.sensors)
-            if self._builtin or kind not in _FROM_FIRMWARE
+            kind: ReadingPublisher(node, kind) for kind in kinds if self._builtin or kind not in _FROM_FIRMWARE
         }
         self._clock = rospy.Publisher("/clock", Clock, queue_size=1, latch=True, tcp_nodelay=True)
         self._images, self._infos = {}, {}
@@ -134,8 +134,9 @@ class Simulator:
     def _stack_is_up(self) -> bool:
         # Perception need not listen to a camera until it is told to look through it.
         watched = not self._images or any(image.get_num_connections() for image in self._images.values())
-        # The estimator and the recorder
-        sensed = all(sensor.publisher.get_num_connections() >= 2 for sensor in self._sensors.values())
+        # The estimator or the tracker, and the recorder. They ask for the drone's own fix only once a pad's has come.
+        awaited = (sensor for kind, sensor in self._sensors.items() if kind is not OwnFix)
+        sensed = all(sensor.publisher.get_num_connections() >= 2 for sensor in awaited)
         flying = any(not isinstance(record, Focus) for record in self._inbox.copy())
         linked = self._crazyflie is None or self._crazyflie.log.is_running
         return bool(flying and watched and sensed and linked and self.result.get_num_connections())

@@ -7,6 +7,7 @@ import math
 from alight.core.frames import Array
 
 LATITUDE, LONGITUDE, ALTITUDE = 47.397742, 8.545594, 488.0
+GEOID_HEIGHT = 47.3  # m from the ellipsoid up to sea level there, by EGM96
 _EQUATOR_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
 
 

@@ -36,7 +36,7 @@ class Sunlight:
         return cv2.multiply(image, light, dtype=cv2.CV_8U)
 
     def dazzle(self, image: Array, lens: Body, deck: Body, radius_deg: Array) -> Array:
-        """Add the sun's reflection, which is white out to an angle and fades beyond. Its rim is on the deck's centre."""
+        """Add the sun's reflection, white out to an angle and fading beyond. Its rim is on the deck's centre."""
         radius, towards = np.radians(radius_deg), deck.position - lens.position
         if not radius.any():
             return image

@@ -15,6 +15,7 @@ from alight.perception.camera import Camera
 from alight.sim import navigation
 from alight.sim.airframe import Airframe
 from alight.sim.autopilot import BuiltinAutopilot, SimAutopilot
+from alight.sim.beacon import PadBeacon
 from alight.sim.body import Body, Truth
 from alight.sim.camera import SimCamera
 from alight.sim.choice import check_world
@@ -48,8 +49,8 @@ class Simulation:
         gui: bool = False,
     ) -> None:
         # A stream for each part, so that changing one part leaves the others' draws as they were.
-        streams = (np.random.default_rng([seed, n]) for n in range(11))
-        start, body, platform, wind, errors, bottom, front, faults, people, sensors, sides = streams
+        streams = (np.random.default_rng([seed, n]) for n in range(12))
+        start, body, platform, wind, errors, bottom, front, faults, people, sensors, sides, beacon = streams
         scenario = scenario.model_copy(update={"markers": tuple(board.drawn(sides) for board in scenario.markers)})
         vehicle, airborne, placement = scenario.vehicle, scenario.start == "air", scenario.placement
         turn = math.radians(placement.heading_error_deg)
@@ -84,6 +85,9 @@ class Simulation:
         boards = [board.box for board in scenario.markers]
         self._surroundings = Surroundings(scenario.room, boards, scenario.platform, people)
         self._sensors = fit_sensors(vehicle.sensors, scenario.flight.estimator.sensors, self.autopilot, sensors)
+        self.beacon = PadBeacon(beacon) if scenario.platform.beacon and self._has_deck else None
+        if self.beacon:
+            self._sensors.insert(0, self.beacon)
         self._on_station = False
         self._steps = 0
         self.world = self._make_world(world, scenario, drone, gui)
@@ -161,6 +165,8 @@ class Simulation:
                 Truth.of(now, world.drone, deck if self._has_deck else self.scorer.spot and self.scorer.spot.pose),
                 *autopilot.report(now, world.drone),
             ]
+            if self.beacon:
+                records += self.beacon.own_fixes(records)
         moment = Moment(now, dt, world.drone, deck, self._surroundings, self._effects)
         for sensor in self._sensors:
             records += sensor.step(moment)

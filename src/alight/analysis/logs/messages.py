@@ -9,7 +9,19 @@ import numpy as np
 
 from alight.analysis.messages import Factory, seconds
 from alight.core.frames import Array
-from alight.core.readings import Flow, GpsFix, GpsVelocity, Inertial, Pressure, Range, Reading, Scan
+from alight.core.readings import (
+    Flow,
+    GpsFix,
+    GpsVelocity,
+    Inertial,
+    OwnFix,
+    PadFix,
+    PadVelocity,
+    Pressure,
+    Range,
+    Reading,
+    Scan,
+)
 from alight.core.topics import BODY_FRAME, WORLD_FRAME
 
 MESSAGE_TYPES: dict[type, str] = {
@@ -20,6 +32,9 @@ MESSAGE_TYPES: dict[type, str] = {
     Range: "sensor_msgs/Range",
     Pressure: "sensor_msgs/FluidPressure",
     Scan: "sensor_msgs/LaserScan",
+    PadFix: "sensor_msgs/NavSatFix",
+    PadVelocity: "geometry_msgs/TwistStamped",
+    OwnFix: "sensor_msgs/NavSatFix",
 }
 
 _BEST_QUALITY = 255
@@ -163,4 +178,7 @@ _WRITERS: dict[type, Callable[[Any, Factory], dict[str, Any]]] = {
     Range: _range_fields,
     Pressure: lambda baro, _: {"fluid_pressure": baro.pascals, "variance": 0.0},
     Scan: _scan_fields,
+    PadFix: _fix_fields,
+    PadVelocity: _velocity_fields,
+    OwnFix: _fix_fields,
 }
