@@ -36,7 +36,7 @@ def test_the_reference_has_every_setting_and_the_modules_keys_once():
     for key, field in describe(Scenario):
         assert f"| `{key.rpartition('.')[2]}` " in page
         assert field.description in page
-    assert page.count("| `kp` |") == 1
+    assert page.count("| `anti_windup` |") == 1
 
 
 def test_the_page_is_up_to_date():

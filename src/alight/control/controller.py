@@ -15,6 +15,7 @@ from alight.core.settings import Settings, number, option
 
 _MIN_LIFT = 0.2 * GRAVITY  # with less, the rotors could not hold the attitude
 MAX_THRUST = 0.95
+_LEAD_SHARES = np.array([1.0, 1.0, 0.5])  # a climb need not wait for a tilt
 _STALL_MARGIN = 0.2  # m/s
 
 
@@ -35,6 +36,7 @@ class ControlSettings(Settings):
         ModuleSettings(kp=5.0, ki=2.0, b=0.91, limit=4.0), "One PID, from m/s to m/s²."
     )
     yaw: ModuleSettings = option(ModuleSettings(kp=2.0, limit=1.0, rate=25.0), "One PID, from rad to rad/s.")
+    velocity_lag: float = number(0.4, "s", 0, 2, "How long the autopilot's own speed loop takes, if it is used.")
     max_tilt_deg: float = number(40.0, "°", 1, 60, "The steepest attitude that is commanded.")
     hover_thrust: float = number(0.455, "", 0.05, 0.9, "A first guess at the thrust that holds the weight.")
     hover_memory: float = number(2.0, "s", 0, 60, "How long the hover thrust is averaged; 0 keeps the guess.")
@@ -95,7 +97,9 @@ class Controller:
         velocity = self._run("position", now, setpoint.position, state.position, setpoint.velocity)
         # The autopilot takes commands in its own frame, which may be turned from that of Alight's estimate.
         turn = state.heading_offset if isinstance(state, Estimate) else 0.0
-        turned = from_euler(yaw=-turn) @ velocity if turn else velocity
+        # Its speed loops take no acceleration, so they are given the velocity that they will have caught up with.
+        led = velocity + setpoint.acceleration * self._settings.velocity_lag * _LEAD_SHARES
+        turned = from_euler(yaw=-turn) @ led if turn else led
         if self._settings.output == "velocity" or not self._settings.horizontal_speed.enabled:
             for name in ("horizontal_speed", "vertical_speed"):
                 self.modules.pop(name, None)
