@@ -1,9 +1,11 @@
 """`alight campaign`."""
 
-from typing import Any, Dict, Optional
+import shlex
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any, Dict, List, Optional
 
 import typer
-from rich.progress import track
+from rich.progress import Progress
 from typing_extensions import Annotated
 
 from alight.cli.options import (
@@ -18,63 +20,125 @@ from alight.cli.options import (
     print_json,
     progress_console,
 )
+from alight.core.errors import InputError
+
+if TYPE_CHECKING:
+    from alight.analysis.campaign_journal import Journal
+    from alight.analysis.campaign_plan import Plan
 
 MAX_TRIALS = 100_000
+
+Sweeps = Annotated[
+    Optional[List[str]],
+    typer.Option("--sweep", metavar="KEY=A,B,C", help="Fly the seeds at each of these values. Repeat it for a grid."),
+]
+Scheduler = Annotated[
+    Optional[str], typer.Option(metavar="ADDRESS", help="A Dask scheduler to fly on, in place of this computer.")
+]
 
 
 def campaign(
     scenario: Annotated[str, typer.Argument(help="A shipped scenario's name, or a YAML file.")],
-    trials: Annotated[int, typer.Option(min=1, max=MAX_TRIALS, help="How many seeds to fly.")],
+    trials: Annotated[int, typer.Option(min=1, max=MAX_TRIALS, help="How many seeds to fly, in each cell of a sweep.")],
     seed: Annotated[int, typer.Option(min=0, max=MAX_SEED, metavar="FIRST", help="The first seed.")] = 0,
     assignments: Assignments = None,
+    sweeps: Sweeps = None,
     config: Config = "",
     mission: MissionFile = "",
     jobs: Annotated[Optional[int], typer.Option(min=1, help="Processes; by default one for each core.")] = None,
+    scheduler: Scheduler = None,
     world: World = "mujoco",
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
-    """Fly many seeds of a scenario, and give their statistics."""
-    from alight.analysis import result as results
+    """Fly many seeds of a scenario, and give their statistics. The same command with the same --out resumes."""
+    from alight.analysis.campaign_journal import open_journal
+    from alight.analysis.campaign_plan import Plan, grid
+    from alight.analysis.result import CAMPAIGN_FILE, REPORT_FILE
 
-    loaded, label = checked_scenario(scenario, assignments, config, mission, world)
-    path = results.claim_folder(out, f"{label}-campaign") / results.CAMPAIGN_FILE
+    if jobs and scheduler is not None:
+        raise InputError("--jobs counts this computer's processes, and --scheduler flies elsewhere. Give one of them.")
+    if seed + trials - 1 > MAX_SEED:
+        raise InputError(f"--seed: the last seed would be over {MAX_SEED}. Begin with a lower one.")
+    fixed = assignments or []
+    cells = grid(
+        sweeps or (), lambda swept: checked_scenario(scenario, [*fixed, *swept], config, mission, world), world
+    )
+    if len(cells) * trials > MAX_TRIALS:
+        raise InputError(f"{len(cells)} cells of {trials} trials are more than {MAX_TRIALS:,}. Ask for fewer.")
+    flags = [("--config", config), ("--mission", mission), ("--world", "" if world == "mujoco" else world)]
+    flags += [("--set", assignment) for assignment in fixed]
+    plan = Plan(cells, range(seed, seed + trials), [scenario, *(word for flag in flags if flag[1] for word in flag)])
 
-    from alight.analysis.campaign import run_trials, summarise
+    from alight.analysis.campaign_cluster import remote_cluster
 
-    done: list[results.Result] = []
-    try:
-        running = run_trials(loaded, label, range(seed, seed + trials), jobs, world)
-        done.extend(track(running, "Flying", trials, console=progress_console, transient=True))
-    finally:
-        # Also after Ctrl-C: the trials that have ended are kept.
-        if done:
-            done.sort(key=lambda trial: trial["seed"])
-            document = {
-                "version": results.RESULT_VERSION,
-                "trials": done,
-                "summary": summarise(done),
-                "settings": loaded.model_dump(mode="json"),
-            }
-            results.write_json(path, document)
+    with ExitStack() as stack:
+        # The cluster comes first, so that a wrong address leaves no folder behind.
+        client = None if scheduler is None else stack.enter_context(remote_cluster(scheduler, cells))
+        journal = stack.enter_context(open_journal(out, plan))
+        try:
+            _fly(plan, journal, client, jobs)
+        except BaseException:
+            kept = f"{len(journal.trials)} of {len(cells) * trials} trials are saved"
+            progress_console.print(f"{kept}. Resume with the same command and --out {shlex.quote(str(journal.folder))}")
+            raise
+        finally:
+            document = _save(plan, journal) if journal.trials else {}
 
     if as_json:
         print_json(document)
+    else:
+        _print(document)
+        print(f"Trials: {journal.folder / CAMPAIGN_FILE}\nReport: {journal.folder / REPORT_FILE}")
+    if document["summary"]["error"]:
+        progress_console.print(
+            f"alight: {document['summary']['error']} of the trials ended in an error, not a verdict."
+        )
+
+
+def _fly(plan: "Plan", journal: "Journal", client: Any, jobs: Optional[int]) -> None:
+    from alight.analysis.campaign_cluster import fly_trials, local_cluster
+    from alight.analysis.campaign_trial import software
+
+    remaining, done = plan.remaining(journal.trials), len(journal.trials)
+    if done:
+        progress_console.print(f"Resuming: {done} trials are saved, and {len(remaining)} are left.")
+    if not remaining:
         return
-    for trial in done:
-        if trial["outcome"] not in results.SUCCESSES:
-            print(results.describe(trial))
-    print(f"{_describe(summarise(done))} (simulated {label}, seeds {seed} to {seed + trials - 1})\nTrials: {path}")
+    with ExitStack() as stack:
+        wanted = None if client is None else software(plan.cells[0].world)
+        client = client or stack.enter_context(local_cluster(jobs, len(remaining)))
+        hidden = not progress_console.is_terminal
+        progress = Progress(console=progress_console, transient=True, refresh_per_second=1, disable=hidden)
+        bar = stack.enter_context(progress).add_task("Flying", total=done + len(remaining), completed=done)
+        for trial in fly_trials(client, remaining, wanted):
+            journal.add(trial)
+            progress.advance(bar)
 
 
-def _describe(summary: Dict[str, Any]) -> str:
-    def show(key: str, statistic: str, scale: float, unit: str) -> str:
-        value = summary[key][statistic]
-        return "infinite" if value is None else f"{scale * value:.1f} {unit}"
+def _save(plan: "Plan", journal: "Journal") -> Dict[str, Any]:
+    from alight.analysis.result import CAMPAIGN_FILE, REPORT_FILE, write_json
 
-    if summary["completed"] and not summary["landed"]:
-        return f"{summary['completed']} of {summary['trials']} completed their mission"
-    return (
-        f"{summary['landed']} of {summary['trials']} landed; error {show('error_m', 'median', 100, 'cm')} median, "
-        f"{show('error_m', 'p95', 100, 'cm')} at the 95th percentile; median time {show('time_s', 'median', 1, 's')}"
-    )
+    document, draft = plan.document(journal.trials), journal.folder / f".{CAMPAIGN_FILE}"
+    write_json(draft, document)
+    path = draft.replace(journal.folder / CAMPAIGN_FILE)
+
+    from alight.analysis.campaign_report import write_campaign_report
+
+    write_campaign_report(path, journal.folder / REPORT_FILE)
+    return document
+
+
+def _print(document: Dict[str, Any]) -> None:
+    from alight.analysis.campaign import describe_summary
+    from alight.analysis.campaign_plan import swept_of
+    from alight.analysis.result import describe
+
+    trials, lines = document["trials"], []
+    for failure in document["failures"]:
+        lines += [describe(trials[failure["trial"]]), f"  {failure['command']}"]
+    lines += [f"{' '.join(swept_of(cell))}: {describe_summary(cell['summary'])}" for cell in document["cells"]]
+    flown = f"simulated {trials[0]['scenario']}, seeds {trials[0]['seed']} to {trials[-1]['seed']}"
+    lines.append(f"{describe_summary(document['summary'])} ({flown})")
+    for line in lines:
+        print("".join(char if char.isprintable() else repr(char)[1:-1] for char in line))

@@ -12,29 +12,36 @@ from alight.core.errors import InputError
 
 
 def report(
-    bag: Annotated[Path, typer.Argument(metavar="BAG", help="A flight's bag, or the folder that holds it.")],
+    bag: Annotated[Path, typer.Argument(metavar="BAG", help="A flight's bag or folder, or a campaign's folder.")],
     out: Annotated[
         Optional[Path], typer.Option(metavar="FILE", help="The file to write; by default beside the bag.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Make a flight's report from its bag: one HTML file that needs nothing else."""
+    """Make a flight's report from its bag, or a campaign's: one HTML file that needs nothing else."""
+    from alight.analysis.campaign import JOURNAL_FILE
     from alight.analysis.result import BAG_FILE, CAMPAIGN_FILE, REPORT_FILE, RESULT_FILE
 
     if bag.is_dir():
-        bag /= BAG_FILE
+        bag /= CAMPAIGN_FILE if any((bag / name).exists() for name in (CAMPAIGN_FILE, JOURNAL_FILE)) else BAG_FILE
     if out is None:
-        out = bag.with_name(REPORT_FILE) if bag.name == BAG_FILE else bag.with_suffix(".html")
-        if bag.name != BAG_FILE and out.name == REPORT_FILE:  # that name is kept for flight.bag's
+        usual = bag.name in (BAG_FILE, CAMPAIGN_FILE)
+        out = bag.with_name(REPORT_FILE) if usual else bag.with_suffix(".html")
+        if not usual and out.name == REPORT_FILE:  # that name is kept for flight.bag's
             out = bag.with_name(f"{bag.name}.html")
     if out.exists():
         is_the_bag = bag.exists() and out.samefile(bag)
-        if is_the_bag or out.suffix == ".bag" or out.name in (RESULT_FILE, CAMPAIGN_FILE):
+        if is_the_bag or out.suffix == ".bag" or out.name in (RESULT_FILE, CAMPAIGN_FILE, JOURNAL_FILE):
             raise InputError(f"{out} is a flight's record, and would be overwritten. Name another file with --out.")
 
-    from alight.analysis.report import write_report
+    if bag.name == CAMPAIGN_FILE:
+        from alight.analysis.campaign_report import write_campaign_report
 
-    write_report(bag, out)
+        write_campaign_report(bag, out)
+    else:
+        from alight.analysis.report import write_report
+
+        write_report(bag, out)
     if as_json:
         print_json({"report": str(out)})
     else:
