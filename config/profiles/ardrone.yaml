@@ -10,6 +10,8 @@ control:
   horizontal_position: {limit: 1.0}
   vertical_position: {limit: 0.7}
   horizontal_speed: {kp: 3.0, ki: 1.0, kd: 0.3, b: 0.89, limit: 2.0}
+planner:
+  rendezvous: {gain: 1.8, response: 4, braking: 0.8, max_acceleration: 1.5, max_speed: 3, max_climb: 0.7}
 mission:
   leg_height: 0.06
   home: [0.0, 0.0, 2.0]

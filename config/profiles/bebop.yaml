@@ -13,6 +13,7 @@ control:
   horizontal_speed: {kp: 1.6, ki: 0.3, kd: 0, b: 0.88, limit: 2.0}
   yaw: {kp: 1.2}
 mission:
+  guidance: ibvs # the look-ahead law needs a faster state
   leg_height: 0.05
   home: [0.0, 0.0, 2.0]
   climb_rate: 0.7
