@@ -1,9 +1,10 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support.scenes import MOUNT, detection_of, state_at
+from support.scenes import MOUNT, detection_of, state_at, track_at
 
 from alight.estimation.image_state import ImageStateEstimator, ImageStateSettings
 
@@ -82,3 +83,14 @@ def test_held_features_still_point_at_the_pad_after_the_drone_has_turned():
     estimator.observe_state(state_at(0.2, (0, 0, 4), yaw=0.2))
     features = estimator.step(0.2)
     assert features.heading + math.atan2(-features.x, -features.y) == pytest.approx(0.0, abs=1e-6)
+
+
+def test_the_delay_and_the_mount_error_that_the_tracker_found_are_taken_out():
+    estimator = estimator_of("static")
+    estimator.observe_track(replace(track_at(0.0, (1, 2, 0)), delay=0.1, mount_error=np.array([0.05, 0.0, 0.0])))
+    for now in TIMES[:4]:
+        estimator.observe_state(state_at(now, (0, 0, 4), roll=2.0 * now))
+    # Taken at time 0, when the body was level, by a camera that is rolled on it.
+    seen = detection_of((1, 2, 0), state_at(0.0, (0, 0, 4), roll=0.05))
+    estimator.observe_detection(replace(seen, stamp=0.1))
+    assert_allclose(features(estimator, 0.1), (-0.5, -0.25, 0.25), atol=2e-3)

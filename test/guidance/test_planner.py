@@ -99,3 +99,27 @@ def test_there_is_no_setpoint_for_a_pad_that_was_never_seen():
 @pytest.mark.parametrize("height", [4.0, 5.0])
 def test_a_pad_level_with_the_drone_or_above_it_gives_a_finite_setpoint(height):
     assert np.isfinite(setpoint_of(planner_with(track_at(0.0, (1, 0, height)))).velocity).all()
+
+
+@pytest.mark.parametrize("reference", [Reference.PAD, Reference.DECK])
+def test_a_track_that_comes_after_the_state_steers_as_if_it_had_come_before(reference):
+    early, late = planners = [planner_with(track_at(0.0, (0, 0, 0)), max_acceleration=2.0) for _ in range(2)]
+    for planner in planners:
+        planner.observe_goal(Goal(0.0, reference, vector(0, 0, 4), 0.0))
+    for now in np.arange(10) * 0.02:
+        state, track = state_at(now, (0, 0, 4)), track_at(now, (0.1 * now, -0.2 * now, 0))
+        early.observe_track(track)
+        expected, stale = early.step(state), late.step(state)
+        late.observe_track(track)
+        revised = late.revise(reference)
+        assert revised.stamp == now
+        assert_allclose([revised.velocity, revised.acceleration], [expected.velocity, expected.acceleration])
+    assert not np.allclose([stale.velocity, stale.acceleration], [revised.velocity, revised.acceleration])
+
+
+def test_nothing_is_revised_before_the_first_state_or_for_a_goal_of_another_kind():
+    planner = planner_with(track_at(0.0, (1, 0, 0)))
+    assert planner.revise(Reference.PAD) is None
+    planner.step(state_at(0.0, (0, 0, 4)))
+    assert planner.revise(Reference.DECK) is None
+    assert planner.revise(Reference.PAD) is not None

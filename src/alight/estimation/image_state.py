@@ -9,7 +9,7 @@ import numpy as np
 
 from alight.core import kalman
 from alight.core.frames import world_from_level_camera
-from alight.core.records import BOTTOM, FRONT, Detection, ImageFeatures, VehicleState
+from alight.core.records import BOTTOM, FRONT, Detection, ImageFeatures, PadTrack, VehicleState
 from alight.core.settings import Settings, number, option
 from alight.estimation.sighting import Sightings
 from alight.perception.camera import FRONT_MOUNT, Mount
@@ -50,6 +50,10 @@ class ImageStateEstimator:
         self._sightings.remember(state)
         if self._settings.variant != "static":  # held features keep the heading that they were seen at
             self._heading = self._sightings.view_heading(self._camera, state.yaw)
+
+    def observe_track(self, track: PadTrack) -> None:
+        """Take what the tracker has learnt of the camera's delay and mount."""
+        self._sightings.calibrate(track.delay, track.mount_error)
 
     def observe_detection(self, detection: Detection) -> None:
         if (detection.camera, detection.pad) != (self._camera, self._pad):

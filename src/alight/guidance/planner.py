@@ -38,7 +38,9 @@ class Planner:
         self._goal: Goal | None = None
         self._features: ImageFeatures | None = None
         self._track: PadTrack | None = None
+        self._state: VehicleState | None = None
         self._servoing: Setpoint | None = None
+        self._earlier: Setpoint | None = None  # the last one at the stamp before
         self._rendezvous: Rendezvous | None = None
 
     def configure(self, settings: PlannerSettings) -> None:
@@ -53,9 +55,15 @@ class Planner:
     def observe_track(self, track: PadTrack) -> None:
         self._track = track
 
+    def revise(self, *references: Reference) -> Setpoint | None:
+        """Plan again for the newest state, with what has come since, if the goal has one of these references."""
+        return self.step(self._state) if self._state and self._goal and self._goal.reference in references else None
+
     def step(self, state: VehicleState) -> Setpoint | None:
         """Return the setpoint as of this state. Silence tells the stages downstream that the mission is gone."""
-        goal, previous, self._servoing = self._goal, self._servoing, None
+        if state is not self._state:
+            self._state, self._earlier = state, self._servoing
+        goal, previous, self._servoing = self._goal, self._earlier, None
         rendezvous, self._rendezvous = self._rendezvous, None
         if goal is None or abs(state.stamp - goal.stamp) > self._settings.goal_timeout:
             return None

@@ -20,5 +20,6 @@ def main(node: Node) -> None:
     node.on_settings(configure)
     node.subscribe(settings.state_topic, estimator.observe_state, queue=50)
     node.subscribe(topics.DETECTION, estimator.observe_detection, queue=10)
+    node.subscribe(topics.TRACK, estimator.observe_track)
     publish = node.publisher(topics.FEATURES)
     node.every(lambda: settings.image_state.rate, lambda now: publish(estimator.step(now)))
