@@ -118,9 +118,10 @@ def test_without_a_pad_it_holds_at_home_or_lands_where_it_began(choice, mode, pl
 
 
 def test_the_search_spirals_out_to_its_radius():
-    cockpit, _ = fly(never_seen, search_radius=3.0, search_timeout=10.0)
+    cockpit, _ = fly(never_seen, search_radius=3.0, search_wait=2.0, search_timeout=12.0)
     reach = [np.hypot(*sent.record.position[:2]) for sent in cockpit.sent(Goal) if sent.phase == "SEARCH"]
     assert max(reach) == pytest.approx(3.0)
+    assert reach.count(0.0) == pytest.approx(2.0 * 20, abs=2), "it waits first"
 
 
 def test_a_vehicle_that_is_already_flying_has_its_home_where_it_is():

@@ -25,6 +25,7 @@ from alight.perception.camera import FRONT_MOUNT, Mount
 
 MAX_DELAY = 2.0  # s: an older frame is of no use
 _MAX_LEAD = 0.1  # s: how far a frame may be ahead of the newest state
+_TURN_CHANGE = 10.0  # rad/s², by which the attitude of such a frame may be wrong
 # Nothing lands on a steeper deck: such a pose is a false marker or a wrong mount.
 _MAX_PAD_TILT = math.radians(60.0)
 
@@ -64,6 +65,8 @@ class Sightings:
         self.delay, self.mount_error, self._correction = delay, mount_error, from_rotation_vector(mount_error)
 
     def remember(self, state: VehicleState) -> None:
+        if not math.isfinite(state.position.sum() + state.velocity.sum() + state.orientation.sum()):
+            return
         if self._states and state.stamp <= self._states[-1].stamp:
             if state.stamp > self._states[0].stamp:
                 return
@@ -98,7 +101,9 @@ class Sightings:
         offset = world_from_camera @ detection.position + world_from_body @ lens
         turn_both, turned = np.zeros((6, 6)), np.vstack([-skew(offset), np.eye(3)])
         turn_both[:3, :3] = turn_both[3:, 3:] = world_from_camera
-        covariance = turn_both @ detection.covariance @ turn_both.T + self.attitude_std**2 * turned @ turned.T
+        guessed = _TURN_CHANGE * max(0.0, stamp - self._states[-1].stamp) ** 2 / 2.0
+        attitude_variance = self.attitude_std**2 + guessed**2
+        covariance = turn_both @ detection.covariance @ turn_both.T + attitude_variance * turned @ turned.T
         heading = yaw_of(world_from_pad)
         if upright:  # by its normal, so that it may hang any way up
             heading = math.atan2(world_from_pad[0, 2], -world_from_pad[1, 2])

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from alight.core.frames import UP, Array, wrap
-from alight.core.records import Action, Mode
+from alight.core.frames import UP, Array, length, wrap
+from alight.mission.disarming import Disarming
 from alight.mission.glide import Approach
 from alight.mission.step import Step, Verdict
 from alight.mission.touchdown import TouchdownDetector
@@ -13,10 +13,11 @@ from alight.mission.touchdown import TouchdownDetector
 _COMMIT_MARGIN = 1.5  # s, beyond the time that the last descent should take
 _HOLD_MARGIN = 0.02  # m below the commit height, so that a good moment is taken at once
 _HOLD_GAIN = 3.0  # 1/s, towards the commit height while the approach is not yet good
-_DISARM_TIMEOUT = 5.0  # s
+_MOVING = 0.3  # m/s
 _CHOOSY = 0.6  # the share of its patience for which it waits for the deck
 _ALIGNED = math.radians(10.0)
 _PAUSE_CLEARANCE = 1.5  # m
+_OUT_OF_REACH = "the vehicle was out of reach"
 
 
 class OverPad(Step):
@@ -29,11 +30,17 @@ class OverPad(Step):
     def resume(self) -> Verdict:
         return "gone", "the mission was resumed"
 
+    def recover(self) -> Verdict:
+        return ("poor", _OUT_OF_REACH) if self.by_sight else self.resume()
+
+    def finishing(self) -> bool:
+        return self.pad_locked()
+
 
 class Align(OverPad):
     """Catches up with the pad at a steady height."""
 
-    label, results = "ALIGN", ("aligned", "poor", "gone")
+    label, results, by_sight = "ALIGN", ("aligned", "poor", "gone"), True
 
     def enter(self) -> None:
         self.progress.attempts += 1
@@ -41,8 +48,6 @@ class Align(OverPad):
 
     def tick(self, elapsed: float) -> Verdict:
         settings, now = self.settings, self.approach()
-        if now.unseen > settings.retry_after:
-            return "poor", "the pad was lost"
         if elapsed > settings.align_timeout:
             return "poor", "the pad was not caught in time"
         inside = now.offset < settings.funnel.radius(now.clearance)
@@ -55,15 +60,13 @@ class Align(OverPad):
 class Descend(OverPad):
     """Sinks inside the funnel, never blind, and no lower than the commit height until the approach is good."""
 
-    label, results = "DESCEND", ("ready", "poor", "gone")
+    label, results, by_sight = "DESCEND", ("ready", "poor", "gone"), True
 
     def enter(self) -> None:
         self._waiting_since = math.inf
 
     def tick(self, elapsed: float) -> Verdict:
         settings, now = self.settings, self.approach()
-        if now.unseen > settings.retry_after:
-            return "poor", "the pad was lost"
         if elapsed > settings.descent_timeout:
             return "poor", "the descent took too long"
         above = now.clearance - settings.commit_height
@@ -96,7 +99,10 @@ class Descend(OverPad):
 class Commit(Step):
     """The last descent, carried through on the track if the pad leaves the image."""
 
-    label, results, interruptible = "COMMIT", ("contact", "poor"), False
+    label, results, interruptible, by_sight = "COMMIT", ("contact", "poor"), False, True
+
+    def recover(self) -> Verdict:
+        return "poor", _OUT_OF_REACH
 
     def enter(self) -> None:
         self._touchdown = TouchdownDetector(self.settings.touchdown, self.settings.funnel.touchdown_rate)
@@ -104,8 +110,6 @@ class Commit(Step):
     def tick(self, elapsed: float) -> Verdict:
         settings, now = self.settings, self.approach()
         rate = settings.funnel.touchdown_rate
-        if now.unseen > settings.retry_after:
-            return "poor", "the pad was lost"
         if self._touchdown.update(self.state.stamp, now.clearance, now.sink_rate):
             return "contact", "the deck stopped the descent"
         if now.offset > settings.wave_off_offset:
@@ -117,24 +121,16 @@ class Commit(Step):
         return None
 
 
-class Disarm(Step):
-    """Presses onto the deck and asks for the motors to stop, for only as long as the drone is still there."""
+class Disarm(Disarming):
+    results = "disarmed", "poor", "failed"
+    again, surface, timeout = "poor", "deck", 5.0
 
-    label, results, flies = "DISARM", ("disarmed", "poor", "failed"), False
+    @property
+    def clearance(self) -> float:
+        return self.approach().clearance
 
-    def tick(self, elapsed: float) -> Verdict:
-        status = self.cockpit.status
-        if status and not status.armed:
-            return "disarmed", "the motors are off"
-        if status and status.mode is Mode.PILOT:
-            return "released", status.detail or "the pilot took over"
-        if self.approach().clearance > 2.0 * self.settings.touchdown.max_clearance:
-            return "poor", "it left the deck again"
-        if elapsed > _DISARM_TIMEOUT:
-            return "failed", "the vehicle did not disarm"
+    def press(self) -> None:
         self.follow_pad(-self.settings.funnel.touchdown_rate)
-        self.request(Action.DISARM)
-        return None
 
 
 class Retry(OverPad):
@@ -145,18 +141,28 @@ class Retry(OverPad):
     def enter(self) -> None:
         self._cause = self.progress.reason
 
+    def recover(self) -> Verdict:
+        return None
+
+    def finishing(self) -> bool:
+        return False
+
     def tick(self, elapsed: float) -> Verdict:
         settings, now = self.settings, self.approach()
         high_enough = now.clearance >= settings.retry_height
-        overdue = elapsed > settings.retry_height / settings.climb_rate + 2.0 * settings.retry_after
+        track, patience = self.pad(), settings.retry_height / settings.climb_rate + 2.0 * settings.retry_after
+        overdue = elapsed > patience
         if self.progress.attempts >= settings.max_attempts and (high_enough or overdue):
             return "failed", f"{self._cause}, on the last of {self.progress.attempts} attempts"
         if self.progress.overdue and (high_enough or overdue):
             return "failed", f"{self._cause}, and the time is up"
         if high_enough and self.pad_locked():
             return "again", "the pad is in sight"
-        if overdue:
+        # A pad that was moving will not be found from home.
+        if elapsed > patience + settings.pursuit_time * (length(track.velocity[:2]) > _MOVING):
             return "gone", "the pad did not come back into sight"
         below_home = self.state.position[2] < self.home[2]
-        self.follow_pad(settings.climb_rate if below_home or not high_enough else 0.0)
+        climb = settings.climb_rate if below_home or not (high_enough or overdue) else 0.0
+        # What is guessed of an unseen deck's heave is not followed.
+        self.follow_pad(climb - track.velocity[2] * (now.unseen > settings.retry_after))
         return None

@@ -44,6 +44,7 @@ class Chase(OverPad):
             return self._leave("no contact where the deck should be")
         if self._stopped_by_deck(now):
             return "contact", "the deck stopped the drop"
+        self._pacer.period = 1.0 / settings.rover_pid.rate
         if self._pacer.due(elapsed):
             self._velocity = self._steer(now.unseen, elapsed - self._ran)
             self._ran = elapsed

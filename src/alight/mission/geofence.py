@@ -13,6 +13,11 @@ class Geofence(Settings):
     ceiling: float = number(120.0, "m", 0.2, 10_000, "How high above it.")
     floor: float = number(0.2, "m", -1000, 1000, "The lowest point that a mission may name.")
 
+    def excess(self, point: Iterable[float]) -> float:
+        """Return how far a point is beyond the wall or the ceiling. It is negative inside."""
+        east, north, up = point
+        return max(math.hypot(east, north) - self.radius, up - self.ceiling)
+
     def breach(self, point: Iterable[float]) -> str:
         """Return how a point, east, north and up of the take-off, is outside; or nothing if it is inside."""
         east, north, up = point

@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from alight.core.frames import UP, Array, from_euler, length
-from alight.core.records import Action, Mode, PadTrack
+from alight.core.records import PadTrack
 from alight.guidance.leg import Leg
 from alight.mission import tasks
 from alight.mission.cockpit import Cockpit
+from alight.mission.disarming import Disarming
 from alight.mission.moves import TaskStep
 from alight.mission.servo import Servo
 from alight.mission.settings import FlightSettings, MissionSettings
@@ -132,6 +133,10 @@ class CloseIn(_NearMarker):
     """Flies down the normal, level with the marker so that it stays in view for longest."""
 
     label, results = "CLOSE_IN", ("there", "lost")
+    fence_leeway = 0.0
+
+    def finishing(self) -> bool:
+        return True
 
     def enter(self) -> None:
         self.progress.attempts += 1
@@ -175,6 +180,9 @@ class SetDown(_NearMarker):
 
     label, results, interruptible = "SET_DOWN", ("down", "lost"), False
 
+    def recover(self) -> Verdict:
+        return "lost", "the vehicle was out of reach"
+
     def enter(self) -> None:
         self._rate = self.settings.funnel.touchdown_rate
         self._contact = TouchdownDetector(self.settings.touchdown, self._rate)
@@ -191,22 +199,12 @@ class SetDown(_NearMarker):
         return None
 
 
-class MotorsOff(_NearMarker):
-    label, results, flies = "DISARM", ("disarmed", "lost", "failed"), False
+class MotorsOff(_NearMarker, Disarming):
+    results = "disarmed", "lost", "failed"
+    again, surface, timeout = "lost", "ground", _OVERTIME
 
-    def tick(self, elapsed: float) -> Verdict:
-        status = self.cockpit.status
-        if status and not status.armed:
-            return "disarmed", "the motors are off"
-        if status and status.mode is Mode.PILOT:
-            return "released", status.detail or "the pilot took over"
-        if self.clearance > 2.0 * self.settings.touchdown.max_clearance:
-            return "lost", "it left the ground again"
-        if elapsed > _OVERTIME:
-            return "failed", "the vehicle did not disarm"
+    def press(self) -> None:
         self.fly_to(np.full(3, math.nan), -self.settings.funnel.touchdown_rate * UP)
-        self.request(Action.DISARM)
-        return None
 
 
 class BackOff(_NearMarker):

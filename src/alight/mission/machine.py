@@ -9,7 +9,7 @@ import smach
 
 from alight.core.records import Action, MissionStatus, Mode, Request
 from alight.mission.cockpit import Cockpit
-from alight.mission.endings import Land
+from alight.mission.endings import Land, TurnBack
 from alight.mission.settings import FlightSettings, MissionSettings
 from alight.mission.step import Progress, Step
 from alight.mission.supervisor import Supervisor
@@ -81,10 +81,11 @@ class Machine:
 
     def _add(self, label: str, state: smach.State, transitions: Mapping[str, str]) -> None:
         """Add a state to the outermost machine, which must be open."""
-        smach.StateMachine.add(label, state, {**transitions, "failsafe": Land.label})
+        smach.StateMachine.add(label, state, {**transitions, "failsafe": Land.label, "fenced": TurnBack.label})
 
     def _add_endings(self) -> None:
         self._add(Land.label, self._step(Land), {"done": "aborted"})
+        self._add(TurnBack.label, self._step(TurnBack), {"done": "aborted"})
 
     def _step(self, kind: type[S], *more: object) -> S:
         step = kind(self._cockpit, self._settings, self.progress, *more)

@@ -27,6 +27,8 @@ class TaskStep(Step, Generic[T]):
     """Flies one task until it is `done`, or has `failed`."""
 
     results: ClassVar[tuple[str, ...]] = ("done", "failed")
+    # A task's points were checked, and one that roams fails at the fence by itself: the supervisor is the backstop.
+    fence_leeway, fence_lead = 0.5, 0.0
 
     def __init__(
         self, cockpit: Cockpit, settings: MissionSettings, progress: Progress, task: T, flight: FlightSettings

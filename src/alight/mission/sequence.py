@@ -57,7 +57,7 @@ class Mission(Machine):
     def __init__(self, cockpit: Cockpit, settings: FlightSettings, plan: Sequence[tasks.Task]) -> None:
         check_mission(plan, settings)
         super().__init__(cockpit, settings.mission)
-        self._flight = settings
+        self._flight, self.progress.supervisor.fence = settings, settings.geofence
         self.progress.tasks = len(plan)
         names = [f"{number}_{task.name.upper()}" for number, task in enumerate(plan, 1)]
         add = self._add
@@ -91,7 +91,7 @@ class Mission(Machine):
         else:
             states = [(self._step(_STEPS[type(task)], task, self._flight), {})]
 
-        machine = smach.StateMachine(outcomes=["done", "failed", "failsafe", *OUTCOMES])
+        machine = smach.StateMachine(outcomes=["done", "failed", "failsafe", "fenced", *OUTCOMES])
         with machine:
             begin = _Begin(self._cockpit, self.progress, number, task, self._flight)
             smach.StateMachine.add("BEGIN", begin, {"begun": states[0][0].label})
@@ -109,7 +109,7 @@ def build(
     """
     plan = chosen_mission(settings) if tasks is None else tasks
     machine = Landing(cockpit, settings.mission) if plan is None else Mission(cockpit, settings, plan)
-    machine.progress.pad = settings.pad
+    machine.progress.pad, machine.progress.supervisor.fence = settings.pad, settings.geofence
     sensors = settings.estimator.sensors if settings.state_source == "estimator" else ()
     machine.progress.supervisor.needs_laser = "laser" in sensors and "gps" not in sensors
     if origin is not None:

@@ -3,76 +3,47 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
 from typing import Any, ClassVar, Optional, Tuple
 
 import numpy as np
 import smach
 
 from alight.core.frames import Array, length, wrap
-from alight.core.records import Action, Focus, Goal, MissionStatus, Mode, PadTrack, Reference, Request, VehicleState
+from alight.core.records import Action, Focus, Goal, PadTrack, Reference, Request, VehicleState
 from alight.mission.cockpit import Cockpit
-from alight.mission.glide import Approach, GlidePath
+from alight.mission.glide import Approach
+from alight.mission.progress import Progress as Progress
 from alight.mission.settings import MissionSettings
-from alight.mission.supervisor import Response, Supervisor
+from alight.mission.supervisor import Duty, Fault, Response
 from alight.perception.pad import Pad
 
-_STATE_TIMEOUT = 1.0  # s
 _BEACON_TIMEOUT = 1.5  # s
 _MOMENT = 0.3  # s
 _BRAKING = 2.0  # m/s²
+_LEVEL = np.array([1.0, 1.0, 0.0])
+_ENDINGS = {Response.TURN_BACK: "fenced", Response.LAND: "failsafe", Response.RELEASE: "released"}
 
 # An outcome and the reason for it, or None to stay in the state.
 Verdict = Optional[Tuple[str, str]]
 
 
-@dataclass
-class Progress:
-    """What one state leaves for the next, and what the operator has asked for."""
-
-    supervisor: Supervisor
-    origin: Array = field(default_factory=lambda: np.zeros(3))  # the take-off; until one, the autopilot's origin
-    start: Array = field(default_factory=lambda: np.zeros(3))
-    home: Array = field(default_factory=lambda: np.zeros(3))
-    yaw: float = math.nan
-    attempts: int = 0
-    reason: str = ""
-    place: Array | None = None  # the point that the last state held
-    pad: Pad | None = None  # to land on; None is the one in the settings
-    tolerance: float | None = None  # of that landing
-    focus: Focus | None = None
-    fingerprint: str = ""  # of the pad in focus, if known
-    glide: GlidePath = field(default_factory=GlidePath)
-    task: int = 0
-    tasks: int = 0
-    time_left: float = math.inf  # for the task; it stands still in a pause
-    step: Step | None = None
-    paused: bool = False
-    stopped: str = ""  # why
-
-    @property
-    def overdue(self) -> bool:
-        return self.time_left <= 0.0
-
-    def status(self, now: float, state: str) -> MissionStatus:
-        return MissionStatus(now, state, self.attempts, self.reason, self.task, self.tasks, self.origin)
-
-
 class Step(smach.State):
     """A state that looks and decides at a fixed rate, until it has an outcome.
 
-    Any state ends with `stopped` when it is preempted or the program ends, and one that flies ends with
-    `released` as soon as someone else has the vehicle. One that flies and is `interruptible` can be paused, by the
-    operator or the supervisor, and ends with `failsafe` when the supervisor wants it down.
+    Any state ends with `stopped` when it is preempted or the program ends. One that flies obeys the supervisor, and
+    can be paused; unless it is `interruptible`, it gives way only when the vehicle or the pad is lost to it.
     """
 
     label: ClassVar[str]
     results: ClassVar[tuple[str, ...]]
     flies: ClassVar[bool] = True
     interruptible: ClassVar[bool] = True
+    by_sight: ClassVar[bool] = False  # it ends as `poor` once the pad is lost
+    fence_leeway: ClassVar[float] = 0.0  # m
+    fence_lead: ClassVar[float] = 1.0  # s that it may need before it can brake, as to rise from the deck
 
     def __init__(self, cockpit: Cockpit, settings: MissionSettings, progress: Progress) -> None:
-        super().__init__(outcomes=[*self.results, "failsafe", "released", "stopped"])
+        super().__init__(outcomes=[*self.results, *_ENDINGS.values(), "stopped"])
         self.cockpit, self.settings, self.progress = cockpit, settings, progress
 
     def enter(self) -> None:
@@ -89,15 +60,21 @@ class Step(smach.State):
         """Prepare to go on after a pause, or end."""
         return None
 
+    def recover(self) -> Verdict:
+        """The same, after the vehicle was out of reach."""
+        return self.resume()
+
+    def finishing(self) -> bool:
+        """Tell whether a low battery is better spent on going on."""
+        return False
+
     def execute(self, userdata: Any) -> str:
         cockpit, progress = self.cockpit, self.progress
         progress.step, elapsed = self, 0.0
         self.enter()
         cockpit.send(progress.status(cockpit.now(), self.label))
         while True:
-            verdict = self._interruption()
-            if verdict is None and self._why_paused():
-                verdict = self._pause()
+            verdict = self._interruption() or self._sit_out() or self._pause() or self._lost_sight()
             before = cockpit.now()
             verdict = verdict or self.tick(elapsed) or self._wait()
             if verdict:
@@ -106,36 +83,60 @@ class Step(smach.State):
             elapsed += cockpit.now() - before
             progress.time_left -= cockpit.now() - before
 
+    def assess(self) -> Fault | None:
+        state, progress = self.state, self.progress
+        stop = Step.resting_place(self) + self.fence_lead * state.velocity * _LEVEL
+        track = self.cockpit.track
+        blind = self.by_sight and track is not None and state.stamp - track.sighted > self.settings.retry_after
+        finishing = not progress.paused and self.finishing()
+        duty = Duty(state.position - progress.origin, stop - progress.origin, self.fence_leeway, blind, finishing)
+        fault = progress.supervisor.assess(duty)
+        if fault and not self.interruptible and Response.RETRY < fault.response < Response.WAIT:
+            return Fault(Response.RETRY, "the pad was lost") if blind else None
+        return fault
+
     def _interruption(self) -> Verdict:
-        status = self.cockpit.status
         if self.progress.stopped or self.preempt_requested():
             self.service_preempt()
             return "stopped", self.progress.stopped or "the mission was stopped"
-        if self.flies and status and status.mode is not Mode.FOLLOWING:
-            return "released", status.detail or f"the vehicle is no longer Alight's ({status.mode.value})"
-        if self.flies and self.cockpit.now() - self.state.stamp > _STATE_TIMEOUT:
-            return "released", "the vehicle's state stopped coming"
-        self._fault = self.progress.supervisor.assess() if self.flies and self.interruptible else None
-        if self._fault and self._fault.response is not Response.HOVER:
-            return "failsafe", self._fault.reason
-        return None
+        self._fault = fault = self.assess() if self.flies else None
+        return (_ENDINGS[fault.response], fault.reason) if fault and fault.response in _ENDINGS else None
+
+    def _calls_for(self, response: Response) -> str:
+        return self._fault.reason if self._fault and self._fault.response is response else ""
+
+    def _lost_sight(self) -> Verdict:
+        return ("poor", reason) if (reason := self._calls_for(Response.RETRY)) else None
+
+    def _sit_out(self) -> Verdict:
+        if not self._calls_for(Response.WAIT):
+            return None
+        while self._calls_for(Response.WAIT):
+            if self.progress.supervisor.contact.claim():
+                self.request(Action.TAKE_OFF)
+            if verdict := self._wait() or self._interruption():
+                return verdict
+        self.progress.reason = "the vehicle is heard again"
+        self.cockpit.send(self.progress.status(self.cockpit.now(), self.label))
+        return self.recover()
 
     def _why_paused(self) -> str:
-        if self._fault:
-            return self._fault.reason
-        return f"paused in {self.label}" if self.progress.paused and self.flies and self.interruptible else ""
+        asked = self.progress.paused and self.flies and self.interruptible
+        return self._calls_for(Response.HOVER) or f"paused in {self.label}" * asked
 
     def _wait(self) -> Verdict:
         return None if self.cockpit.wait(1.0 / self.settings.rate) else ("stopped", "the program is ending")
 
     def _pause(self) -> Verdict:
+        if not self._why_paused():
+            return None
         cockpit, progress = self.cockpit, self.progress
         place, yaw = self.resting_place(), self.state.yaw
         progress.reason = self._why_paused()
         cockpit.send(progress.status(cockpit.now(), "PAUSED"))
         while self._why_paused():
             cockpit.send(Goal(cockpit.now(), Reference.WORLD, place, yaw))
-            if verdict := self._wait() or self._interruption():
+            if verdict := self._wait() or self._interruption() or self._sit_out():
                 return verdict
         progress.reason = "resumed"
         cockpit.send(progress.status(cockpit.now(), self.label))
@@ -181,7 +182,7 @@ class Step(smach.State):
         progress, text = self.progress, pad.model_dump_json() if pad else ""
         if progress.focus is None or (progress.focus.camera, progress.focus.pad) != (camera, text):
             progress.focus = Focus(self.cockpit.now(), camera, text)
-            progress.fingerprint = pad.fingerprint if pad else ""
+            progress.fingerprint, progress.deck = pad.fingerprint if pad else "", False
             self.cockpit.send(progress.focus)
 
     def fly_to(self, position: Array, *motion: Array) -> float:

@@ -6,9 +6,15 @@ import math
 from enum import IntEnum
 from typing import Callable, NamedTuple
 
-from alight.core.records import Estimate, Walls
-from alight.core.settings import Settings, number
+from alight.core.frames import Array
+from alight.core.records import Estimate, Mode, Walls
+from alight.core.settings import Settings, number, option
 from alight.mission.cockpit import Cockpit
+from alight.mission.contact import Contact
+from alight.mission.geofence import Geofence
+
+_SAG_TIME = 1.5  # s: a battery that reads low for less has only sagged under a load
+_OUTSIDE_SLACK = 0.5  # m that a vehicle which began outside the fence may stray further
 
 
 class SupervisorSettings(Settings):
@@ -16,13 +22,24 @@ class SupervisorSettings(Settings):
     laser_patience: float = number(3.0, "s", 0, 600, "Land if it stays so for this long.")
     max_position_std: float = number(5.0, "m", 0.01, 1000, "Land if Alight's own estimate is less sure than this.")
     max_velocity_std: float = number(1.0, "m/s", 0.01, 100, "Or if its velocity is less sure than this.")
+    low_battery: float = number(0.2, "", 0, 1, "Below this share, finish a good approach, and otherwise land.")
+    critical_battery: float = number(0.08, "", 0, 1, "Below this share, land now.")
+    keep_clear: float = number(3.0, "m", 0, 100, "The autopilot lands at least this far from the pad and its path.")
+    take_back_within: float = number(
+        10.0, "s", 0, 60, "Take the vehicle back, once, from the hold after a lost link this short; 0 never does."
+    )
+    take_back_mavlink: bool = option(False, "Also from PX4 and ArduCopter, which do not say why they hold.")
 
 
 class Response(IntEnum):
     """In order of gravity."""
 
-    HOVER = 1  # as in a pause, and go on once the fault has passed
-    LAND = 2  # the autopilot lands on the spot
+    RETRY = 1  # climb along the pad's predicted path
+    HOVER = 2  # as in a pause, and go on once the fault has passed
+    TURN_BACK = 3  # stop inside the geofence, and have the autopilot hold
+    LAND = 4  # get clear of the deck, and have the autopilot land
+    WAIT = 5  # send no goal, so that the autopilot holds, and go on once the fault has passed
+    RELEASE = 6  # send nothing more
 
 
 class Fault(NamedTuple):
@@ -33,36 +50,84 @@ class Fault(NamedTuple):
 class Rule(NamedTuple):
     """`find` says what is wrong, or nothing. After `patience` seconds of that, `then` replaces the response."""
 
+    name: str
     find: Callable[[], str]
-    response: Response
+    response: Response | None
     patience: float = math.inf
-    then: Response = Response.LAND
+    then: Response | None = Response.LAND
+
+
+class Duty(NamedTuple):
+    """What the state that is flying tells of itself. Its points are measured from the take-off."""
+
+    place: Array
+    stop: Array  # where it could come to rest
+    leeway: float  # how far beyond the fence that may be
+    blind: bool  # it flies by sight, and has lost the pad
+    finishing: bool  # it is about to land anyway
 
 
 class Supervisor:
     def __init__(self, cockpit: Cockpit, settings: SupervisorSettings) -> None:
         self.settings = settings
         self.needs_laser = False  # nothing else tells where the vehicle is
+        self.fence = Geofence()
+        self.contact = Contact(cockpit)
         self._cockpit = cockpit
-        self._since: dict[int, float] = {}
+        self._since: dict[str, float] = {}
         self._located = math.nan
+        self._outside = math.inf  # the least that it has been
 
-    def rules(self) -> tuple[Rule, ...]:
+    def rules(self, duty: Duty) -> tuple[Rule, ...]:
+        settings = self.settings
+        link_patience = 0.0 if self.contact.spent else settings.take_back_within
+        when_low = None if duty.finishing else Response.LAND
         return (
-            Rule(self._diverged, Response.LAND),
-            Rule(self._off_the_map, Response.HOVER, self.settings.laser_patience),
+            Rule("Pilot or failsafe", self._taken, Response.RELEASE),
+            Rule("Link or state", self._cut_off, Response.WAIT, link_patience, Response.RELEASE),
+            Rule("Divergence", self._diverged, Response.LAND),
+            Rule("Critical battery", lambda: self._drained(settings.critical_battery), None, _SAG_TIME),
+            Rule("Low battery", lambda: self._drained(settings.low_battery), None, _SAG_TIME, when_low),
+            Rule("Geofence", lambda: self._at_the_fence(duty), Response.TURN_BACK),
+            Rule("Laser", self._off_the_map, Response.HOVER, settings.laser_patience),
+            Rule("Camera", lambda: "the pad was lost" * duty.blind, Response.RETRY),
         )
 
-    def assess(self) -> Fault | None:
+    def assess(self, duty: Duty) -> Fault | None:
         """Return the gravest fault. Call it often, since it times them."""
+        self.contact.judge_hold(self.settings.take_back_mavlink)
         now, faults = self._cockpit.now(), []
-        for index, rule in enumerate(self.rules()):
+        for rule in self.rules(duty):
             if reason := rule.find():
-                lasted = now - self._since.setdefault(index, now)
-                faults.append(Fault(rule.then if lasted >= rule.patience else rule.response, reason))
+                lasted = now - self._since.setdefault(rule.name, now)
+                if response := rule.then if lasted >= rule.patience else rule.response:
+                    faults.append(Fault(response, reason))
             else:
-                self._since.pop(index, None)
+                self._since.pop(rule.name, None)
         return max(faults, key=lambda fault: fault.response, default=None)
+
+    @property
+    def adrift(self) -> bool:
+        """Whether the vehicle's own position is in doubt."""
+        return "Divergence" in self._since or "Laser" in self._since
+
+    def _taken(self) -> str:
+        status = self._cockpit.status
+        if status is None or status.mode is Mode.FOLLOWING or self.contact.held:
+            return ""
+        return status.detail or f"the vehicle is no longer Alight's ({status.mode.value})"
+
+    def _cut_off(self) -> str:
+        return self.contact.silence() or "the link was lost, and the autopilot holds" * self.contact.held
+
+    def _drained(self, limit: float) -> str:
+        status = self._cockpit.status
+        return f"the battery fell to {status.battery:.0%}" if status and status.battery < limit else ""
+
+    def _at_the_fence(self, duty: Duty) -> str:
+        self._outside = min(self._outside, max(0.0, self.fence.excess(duty.place)))
+        allowed = duty.leeway + (self._outside and self._outside + _OUTSIDE_SLACK)
+        return "it came to the geofence" if self.fence.excess(duty.stop) > allowed else ""
 
     def _diverged(self) -> str:
         state, settings = self._cockpit.state, self.settings

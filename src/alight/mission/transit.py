@@ -9,8 +9,10 @@ import numpy as np
 from alight.core.frames import UP, Array, clamp, length
 from alight.core.records import BOTTOM, Action, Estimate, Mode
 from alight.mission.step import Step, Verdict
+from alight.mission.supervisor import Response
 
 _READY_TIMEOUT = 15.0  # s
+_FENCE_GAP = 2.0  # m between the spiral and the geofence
 _AUTOPILOT_LANDING_TIMEOUT = 300.0  # s
 _LANDED_BY = {"alight": "found", "ibvs": "found", "autopilot": "hand_over", "rover_pid": "chase"}
 
@@ -41,6 +43,8 @@ class TakeOff(Step):
         # An estimate that is still settling moves, so the start is wherever the vehicle last stood.
         if not self.may_arm and status.mode not in (Mode.FOLLOWING, Mode.HOLDING):
             return "failed", f"the vehicle is not Alight's ({status.mode.value}), and the mission has no take_off"
+        if status.mode is Mode.GROUNDED and status.battery < self.settings.supervisor.low_battery:
+            return "failed", status.detail or f"the battery is down to {status.battery:.0%}. Charge it"
         if status.mode is Mode.GROUNDED:
             self.progress.origin = self.state.position
         if not self._started or status.mode not in (Mode.TAKING_OFF, Mode.FOLLOWING):
@@ -86,15 +90,20 @@ class GoHome(Step):
 
 
 class Search(Step):
-    """Waits at home, or spirals out from it, until the pad is in sight."""
+    """Waits at home, and then spirals out from it, until the pad is in sight."""
 
     label, results = "SEARCH", ("found", "hand_over", "chase", "beacon", "failed")
 
     def enter(self) -> None:
         self.look(BOTTOM, self.progress.pad)
+        self.progress.deck = self._waiting = True
+
+    def finishing(self) -> bool:
+        """A pad that is on its way here must be seen before any ground is known to be clear of it."""
+        return self._waiting and not (self.progress.attempts or self.pad_locked() or self.beacon_heard())
 
     def tick(self, elapsed: float) -> Verdict:
-        settings = self.settings
+        settings, progress = self.settings, self.progress
         if self.pad_locked():
             return _LANDED_BY[settings.guidance], "the pad is in sight"
         if elapsed > settings.search_timeout or self.progress.overdue:
@@ -103,7 +112,11 @@ class Search(Step):
             return "beacon", "the pad's beacon is heard"
         # Rings one height apart overlap for any lens that is over 53° wide.
         spacing = max(self.home[2] - self.progress.origin[2], 1.0)
-        self.fly_to(self.home + spiral(settings.search_speed * elapsed, spacing, settings.search_radius))
+        free = progress.supervisor.fence.radius - length((self.home - progress.origin)[:2]) - _FENCE_GAP
+        flown = max(0.0, elapsed - min(settings.search_wait, settings.search_timeout / 2.0))
+        self._waiting = not flown
+        radius = clamp(free, 0.0, settings.search_radius)
+        self.fly_to(self.home + spiral(settings.search_speed * flown, spacing, radius))
         return None
 
 
@@ -170,9 +183,18 @@ class GiveUp(Step):
             return "released", status.detail or "the pilot took over"
         if status is None or status.mode is not Mode.FOLLOWING:
             return "done", self._cause
+        if (fault := self.assess()) and fault.response is Response.LAND:
+            return "failsafe", f"{self._cause}, and {fault.reason}"
+        if fault and fault.response >= Response.WAIT:
+            self.request(Action.HOLD)
+            return None
+        if fault and fault.response is Response.TURN_BACK:
+            return "fenced", f"{self._cause}, and {fault.reason}"
         land = settings.on_give_up == "land"
         place = np.append(self.progress.start[:2], self.home[2]) if land else self.home
         if self.fly_to(place) <= settings.home_tolerance or elapsed > settings.home_timeout:
+            if land and self.cockpit.track:
+                return "failsafe", self._cause  # which first gets clear of the deck
             self.request(Action.LAND if land else Action.HOLD)
         return None
 

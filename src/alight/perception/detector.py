@@ -75,6 +75,10 @@ class PadDetector:
         pose = fit.position, to_quaternion(fit.rotation)
         return Detection(frame.stamp, markers, *pose, fit.covariance, error, frame.camera, self._pad)
 
+    def forget(self) -> None:
+        """Do not look for the pad where it was last found."""
+        self._sightings = []
+
     def _carry_on(self, stamp: float) -> tuple[Array, Array] | None:
         if not self._sightings:
             return None

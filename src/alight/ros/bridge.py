@@ -6,6 +6,7 @@ from typing import Any
 
 import rospy
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import BatteryState
 from sensor_msgs.msg import Imu as ImuMessage
 
 from alight.analysis.messages import to_array
@@ -17,10 +18,12 @@ from alight.ros.mavros import Mavros, msg
 from alight.ros.node import Node
 from alight.vehicles.bridge import Bridge
 from alight.vehicles.conversions import Imu, LandingTargets, vehicle_state
+from alight.vehicles.odometry import Odometry as Smoother
 from alight.vehicles.pose_feed import PoseFeed
 
 _RATE = 25.0  # Hz
 _UNDEFINED, _ON_GROUND = 0, 1  # in mavros_msgs/ExtendedState
+_FIRST_BATTERY = ("", "id0")  # from SYS_STATUS, and from BATTERY_STATUS
 _WARNING = 4  # MAVLink's severities fall as they get graver
 
 
@@ -32,6 +35,7 @@ class BridgeNode:
         self._autopilot = autopilot = bridge.autopilot
         autopilot.sensors = settings.estimator.sensors
         self._targets = LandingTargets(settings.mount)
+        self._odometry = Smoother()
         self._imu: Imu | None = None
         self._detail = ""
         self._publish_state, self._publish_status = node.publisher(topics.STATE), node.publisher(topics.STATUS)
@@ -40,6 +44,7 @@ class BridgeNode:
         mavros.listen_to_heartbeats(bridge.observe_heartbeat)
         node.listen("mavros/extended_state", msg.ExtendedState, self._on_extended_state)
         node.listen("mavros/statustext/recv", msg.StatusText, self._on_text, queue=10)
+        node.listen("mavros/battery", BatteryState, self._on_battery, queue=5)
         node.listen("mavros/imu/data", ImuMessage, self._on_imu)
         node.listen("mavros/local_position/odom", Odometry, self._on_odometry)
         node.subscribe(topics.REQUEST, lambda request: bridge.observe_request(rospy.get_time(), request), queue=5)
@@ -83,6 +88,10 @@ class BridgeNode:
         if message.landed_state != _UNDEFINED:
             self._autopilot.observe_landed_state(rospy.get_time(), message.landed_state == _ON_GROUND)
 
+    def _on_battery(self, message: Any) -> None:
+        if message.location in _FIRST_BATTERY:
+            self._autopilot.observe_battery(rospy.get_time(), message.percentage)
+
     def _on_text(self, message: Any) -> None:
         if message.severity <= _WARNING:
             self._autopilot.complaint = message.text.strip()
@@ -97,10 +106,11 @@ class BridgeNode:
         if self._imu is None or not orientation.any():
             return
         velocity = from_quaternion(orientation) @ to_array(message.twist.twist.linear)  # it comes in the body frame
-        if state := vehicle_state(message.header.stamp.to_sec(), to_array(pose.position), velocity, self._imu):
-            self._autopilot.observe_state(rospy.get_time(), state)
-            self._targets.observe_state(state)
-            self._publish_state(state)
+        state = vehicle_state(message.header.stamp.to_sec(), to_array(pose.position), velocity, self._imu)
+        if state and (smooth := self._odometry.convert(state, self._autopilot.heartbeat.armed)):
+            self._autopilot.observe_state(rospy.get_time(), smooth)
+            self._targets.observe_state(state)  # PX4 wants them in its own frame
+            self._publish_state(smooth)
 
     def _on_detection(self, detection: Detection) -> None:
         firmware = self._autopilot.firmware

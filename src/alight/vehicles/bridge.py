@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from enum import Enum, auto
 
 import numpy as np
@@ -15,11 +16,14 @@ from alight.vehicles.firmware import HOLD_TRIES, Firmware
 from alight.vehicles.link import Autopilot, Heartbeat, Link
 from alight.vehicles.pose_feed import PoseFeedSettings
 
+LINK_LOST = "the MAVLink connection was lost"
+
 _STREAM_LEAD = 0.3  # s of setpoints before PX4 is asked for OFFBOARD
 _RETRY_PERIOD = 2.0  # s: longer than a heartbeat takes to show a change
 _DISARM_PERIOD = 0.3  # s
 _MAX_REQUEST_AGE = 1.0  # s: an older one comes from a backlog or a bag
 _MAX_DISARM_AGE = 0.15  # s: by then the vehicle may have left the deck again
+_STATUS_LAG = 0.2  # s that the mission may take to hear of a change of mode
 _BRAKE_CLIMB = 0.5  # m/s: takes the feet clear of a deck that drives on
 _BRAKED_SPEED = 0.5  # m/s
 _BRAKE_TIMES = (0.5, 3.0)  # s, at least and at most
@@ -56,14 +60,16 @@ class Bridge:
         self._settings, self._link = settings, link
         self._phase, self._since, self._detail = _Phase.IDLE, -math.inf, ""
         self._asked, self._tries = -math.inf, 0
-        self._commanded = -math.inf
+        self._commanded = self._barred_until = -math.inf
         self._mode_before = self._next_mode = ""
         self._confirmed = self._link_lost = False
         self._ground = 0.0
 
     def observe_heartbeat(self, heartbeat: Heartbeat) -> None:
-        was_armed = self.autopilot.heartbeat.armed
+        was_armed, was_in = self.autopilot.heartbeat.armed, self.autopilot.heartbeat.mode
         self.autopilot.heartbeat, now = heartbeat, heartbeat.stamp
+        if self._link_lost and heartbeat.mode not in (was_in, self._firmware.hold_mode):
+            self._barred_until = now + _STATUS_LAG  # a mission that takes it back must first hear of this
         if self._phase is _Phase.IDLE:
             return
         ours = heartbeat.mode == self._firmware.offboard_mode
@@ -93,7 +99,8 @@ class Bridge:
             return
         if action is Action.TAKE_OFF:
             # One from before it last let go would take the vehicle back from whoever has it now.
-            if phase is _Phase.IDLE and request.stamp >= self._since and not self.autopilot.missing(now):
+            informed = request.stamp >= max(self._since, self._barred_until)
+            if phase is _Phase.IDLE and informed and not self.autopilot.missing(now):
                 self._mode_before, self.autopilot.complaint = self.autopilot.heartbeat.mode, ""
                 self._confirmed = self._link_lost = False
                 self._enter(now, _Phase.ENGAGING)
@@ -122,7 +129,7 @@ class Bridge:
         elif not self.autopilot.is_alive(now) and not self._link_lost:
             # The stream must stop for good: PX4 would go back to OFFBOARD by itself once it heard it again.
             self._link_lost = True
-            self._give_back(now, Action.HOLD, "the MAVLink connection was lost")
+            self._give_back(now, Action.HOLD, LINK_LOST)
         elif self._phase is _Phase.ENGAGING:
             self._engage(now)
         elif self._phase is _Phase.CLIMBING:
@@ -131,7 +138,7 @@ class Bridge:
             self._follow(now)
         elif not self._link_lost:
             self._brake(now)
-        return self._status(now)
+        return replace(self._status(now), battery=self.autopilot.battery(now))
 
     def _engage(self, now: float) -> None:
         heartbeat, firmware = self.autopilot.heartbeat, self._firmware

@@ -11,6 +11,8 @@ from alight.vehicles.firmware import FIRMWARES, STATE_RATE, Firmware
 
 _ASK_PERIOD = 2.0  # s
 _HEARTBEAT_TIMEOUT = 3.0  # s
+_BATTERY_TIMEOUT = 10.0  # s
+_BATTERY_STREAM = {1: 1.0}  # SYS_STATUS, in Hz: ArduCopter sends it only when asked
 _SLOW_INTERVAL = 1.3 / STATE_RATE
 
 
@@ -64,6 +66,7 @@ class Autopilot:
         self._link, self._state_timeout = link, state_timeout
         self._heard = self._asked = self._landed_state_heard = -math.inf
         self._interval = math.inf
+        self._battery, self._battery_heard = math.nan, -math.inf
         self._first_heartbeat = self.heartbeat
 
     def observe_identity(self, mav_autopilot: int) -> None:
@@ -77,6 +80,13 @@ class Autopilot:
 
     def observe_landed_state(self, now: float, on_ground: bool) -> None:
         self.on_ground, self._landed_state_heard = on_ground, now
+
+    def observe_battery(self, now: float, share: float) -> None:
+        """An autopilot that does not know the share gives a negative one."""
+        self._battery, self._battery_heard = share if 0.0 <= share <= 1.0 else math.nan, now
+
+    def battery(self, now: float) -> float:
+        return self._battery if now - self._battery_heard <= _BATTERY_TIMEOUT else math.nan
 
     def is_alive(self, now: float) -> bool:
         return now - self._heard <= self._state_timeout and now - self.heartbeat.stamp <= _HEARTBEAT_TIMEOUT
@@ -105,7 +115,7 @@ class Autopilot:
             self._link.identify()
             return
         if self._interval > _SLOW_INTERVAL or not self._is_streaming(now):
-            self._link.request_streams(self.firmware.streams_with(self.sensors))
+            self._link.request_streams({**self.firmware.streams_with(self.sensors), **_BATTERY_STREAM})
         # Read again and again, since a ground station may change them at any time.
         if names := (*self.firmware.parameters, *self.more_parameters.get(self.firmware.name, ())):
             self._link.read_parameters(names)
