@@ -148,7 +148,7 @@ def _quiet() -> Iterator[None]:
     """What matters of Dask's troubles comes as an exception. Its log would bury that."""
     with warnings.catch_warnings(), ExitStack() as stack:
         warnings.filterwarnings("ignore", module="distributed")
-        for logger in map(logging.getLogger, ("distributed", "tornado.application")):
+        for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado.application")):
             stack.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL)
         yield

@@ -88,6 +88,9 @@ def _curves(trials: Sequence[Result], key: str, values: list[str]) -> Figure:
             axes.plot(places, found, f"o{line}", color=colour, label=words)
             top = max(top, float(np.nan_to_num(found).max()))
         axes.set(ylim=(0, 1.15 * top or 1.0), ylabel=label)
+        if not top:
+            axes.set_yticks([])
+            axes.text(0.5, 0.5, "Too few landed", color=MUTED, ha="center", transform=axes.transAxes)
     others[-1].legend(frameon=False)
     for axes in (success, *others):
         axes.set_xlabel(key)
