@@ -13,6 +13,7 @@ from support.bench import body
 from support.runs import Run
 
 from alight.core.errors import InputError
+from alight.core.frames import UP
 from alight.core.records import Frame
 from alight.core.share import shipped
 from alight.perception.detector import PadDetector
@@ -148,3 +149,18 @@ def descendants(pid):
 
 def is_alive(pid):
     return Path(f"/proc/{pid}/exe").exists()
+
+
+def test_a_deck_that_heaves_and_rolls_carries_the_drone():
+    with gazebo("start=air") as simulation:
+        world = simulation.world
+        under = world.drone.position - (0.0, 0.0, 0.121)
+        for now in 0.004 * np.arange(400):
+            swell, rate = 1.0 - math.cos(now), math.sin(now)
+            deck = body(under + 0.3 * swell * UP, 0.3 * rate * UP, roll=0.1 * swell)
+            deck = deck._replace(angular_velocity=np.array([0.1 * rate, 0.0, 0.0]))
+            world.step(STILL, STILL, deck, 0.004)
+
+        feet = world.drone.position + load_scenario("calm").vehicle.feet @ world.drone.rotation.T
+        assert np.abs(deck.after(0.004).local(feet)[:, 2]).max() < 0.002
+        assert np.abs(deck.local(world.drone.position)[:2]).max() < 0.01

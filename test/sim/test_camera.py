@@ -15,7 +15,7 @@ from alight.perception.detector import PadDetector, PerceptionSettings
 from alight.perception.markers import MarkerDetector
 from alight.sim import camera as sim_camera
 from alight.sim.camera import CameraSettings, SimCamera
-from alight.sim.render import Texture, deck_texture
+from alight.sim.render import GROUND_TILE, Texture, deck_texture
 
 PAD, DECK = DEFAULTS.flight.pad, body((0, 0, 0.4))
 TRUE_LENS = {"mount_error_deg": 0.0, "focal_error": 0.0}
@@ -161,3 +161,24 @@ def test_neighbouring_markers_do_not_pull_at_the_corners_of_the_standard_pad(hei
         for marker in MarkerDetector(pad.dictionary).detect(image):
             worst = max(worst, np.linalg.norm(marker.corners - corners[marker.id], axis=1).max())
     assert worst < 1.0
+
+
+def test_the_picture_is_the_same_a_kilometre_from_the_origin():
+    far = np.array([50 * GROUND_TILE, -45 * GROUND_TILE, 0.0])
+    near, there = (
+        camera_of(noise=0.0).capture(body(shift + vector(0.5, 0, 3), (14, 0, 0)), body(shift + vector(0, 0, 0.4)))
+        for shift in (0.0 * far, far)
+    )
+    assert near[:, :100].std() > 10
+    assert np.abs(near.astype(int) - there).max() <= 2
+
+
+def test_leaving_out_the_ground_that_the_deck_hides_changes_no_pixel():
+    lazy, thorough, draws, hidden = camera_of(), camera_of(), rng(), 0
+    thorough.renderer._fills_view = lambda lens, deck: False
+    for _ in range(20):
+        x, y, height = draws.uniform((-0.3, -0.3, 0.55), (0.3, 0.3, 1.0))
+        drone = body((x, y, height), (5, 0, 0), pitch=draws.uniform(-0.3, 0.3))
+        assert np.array_equal(lazy.capture(drone, DECK), thorough.capture(drone, DECK))
+        hidden += lazy.renderer._fills_view(drone._replace(rotation=drone.rotation @ lazy.body_from_camera), DECK)
+    assert 3 < hidden < 17

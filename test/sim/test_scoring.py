@@ -69,6 +69,9 @@ CASES = {
     "a hard failsafe landing": ("crashed", set_down_beside(Mode.LANDING, down=2.0)),
     "at rest beside the deck": ("missed", set_down_beside(Mode.FOLLOWING)),
     "a foot over the edge": ("missed", arrive(x=0.6) + rest(x=0.6, contacts=Contacts(3))),
+    "a contact that flickers": ("landed", arrive() + rest(contacts=Contacts(3))),
+    "two feet 6 mm up": ("missed", [*arrive(), Phase(4.0, 0.0, 0.523, Contacts(2), Mode.GROUNDED, roll=0.02)]),
+    "a foot that hangs on the edge": ("missed", arrive(x=0.6) + rest(x=0.6)),
     "a failsafe landing on the ground": ("aborted", set_down_beside(Mode.LANDING)),
     "a touch and then a failsafe": ("aborted", arrive() + set_down_beside(Mode.LANDING)),
     "holding": ("aborted", [Phase(4.0, height=5.0, x=3.0, mode=Mode.HOLDING, given_up=True)]),
@@ -116,4 +119,5 @@ def test_a_stop_on_the_way_is_not_taken_for_the_touchdown():
 def test_speeds_and_time_are_of_the_first_contact_and_the_error_is_at_rest():
     touchdown = score_of(arrive(0.8, 0.3, x=0.05) + arrive(0.2) + rest(x=0.12)).touchdown
     expected = {"error_m": 0.12, "time_s": 0.75, "vertical_speed_mps": 0.8, "horizontal_speed_mps": 0.3}
-    assert touchdown._asdict() == pytest.approx({**expected, "yaw_error_deg": 20.0})
+    place = {"x_m": 0.12 * math.cos(math.radians(170)), "y_m": -0.12 * math.sin(math.radians(170))}
+    assert touchdown._asdict() == pytest.approx({**expected, **place, "yaw_error_deg": 20.0})

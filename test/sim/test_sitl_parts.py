@@ -231,9 +231,10 @@ def test_a_fault_on_the_way_down_ends_the_built_in_autopilots_flight_in_the_air(
         if isinstance(record, MissionStatus):
             states.append(record.state)
 
-    changes = ["start=air", "flight.mission.home=[4, 0, 3.5]", f"faults=[{{kind: {kind}, below: 2.5}}]"]
+    changes = ["start=air", "flight.mission.home=[4, 0, 3.5]", f"faults=[{{kind: {kind}, below: 2.5, duration: 600}}]"]
     states = []
     result = run(Simulation(load_scenario("calm", changes), 0), "calm", 0, [note])
     assert (result["outcome"], result["touchdown"]) == ("aborted", None)
     assert reason in result["reason"]
-    assert states[-2:] == ["DESCEND", "released"]
+    # It is scored while the mission still waits for a lost link.
+    assert states[-2:] == ["DESCEND", "stopped" if kind == "link_loss" else "released"]

@@ -27,6 +27,8 @@ def check_world(name: str, scenario: Scenario) -> None:
             raise InputError("vehicle.rotor_count: Gazebo has a model of a quadrotor only. Use the world mujoco.")
         if not scenario.room.is_empty or not scenario.platform.exists:
             raise InputError("Gazebo needs a platform, and does not build a scenario's room. Use the world mujoco.")
+        if not scenario.flight.cameras:
+            raise InputError("flight.cameras: Gazebo does not start without a camera. Use the world mujoco.")
         if any(fault.kind == "decoy_marker" for fault in scenario.faults):
             raise InputError("faults: Gazebo has no model of a decoy_marker. Use the world mujoco.")
         find_site(scenario.site)

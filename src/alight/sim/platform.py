@@ -7,11 +7,11 @@ import math
 from typing import Any, Literal, Optional, Tuple
 
 import numpy as np
-from pydantic import ValidationError, ValidatorFunctionWrapHandler, field_validator
+from pydantic import ValidationError, ValidatorFunctionWrapHandler, field_validator, model_validator
 
 from alight.core.errors import quote
 from alight.core.frames import Array, from_euler, yaw_of
-from alight.core.settings import Coordinate, Settings, number, option
+from alight.core.settings import Conflict, Coordinate, Settings, number, option
 from alight.sim.body import Body
 from alight.sim.route import Place, Route, Swell, Swerve, chord, wander
 
@@ -48,6 +48,14 @@ class PlatformSettings(Settings):
             return check(value)
         except ValidationError:
             raise ValueError(f"{quote(value)} will not do. Give [east, north], each from -1000 to 1000 m.") from None
+
+    @model_validator(mode="after")
+    def _stays_above_ground(self) -> PlatformSettings:
+        dip = self.heave + self.size / 2.0 * math.sin(math.radians(self.roll_deg))
+        if dip >= self.height:
+            mend = f"Raise its height to over {dip:.2f} m, or lower heave or roll_deg."
+            raise Conflict(f"the deck would dip into the ground. {mend}", ("heave",), ("roll_deg",), ("height",))
+        return self
 
     @property
     def exists(self) -> bool:

@@ -23,6 +23,7 @@ _REPEATS = 3
 _DECK_TEXELS, _BOARD_TEXELS = 3000, 1500
 _GRID = 8  # pixels between the rays that are traced; the texture's place in between is interpolated
 _MAX_EXPOSURES = 8
+_WITHIN_EDGE = 0.49  # of the deck's side, from its centre
 _MIN_DIP = 0.01  # rays that meet a plane at less than this slope count as missing it
 
 
@@ -140,7 +141,7 @@ class Renderer:
 
     def render(self, lens: Body, deck: Body) -> Array:
         """`lens` is the optical frame's motion at the middle of the exposure."""
-        image = self._backdrop(lens)
+        image = np.zeros(self._camera.size[::-1], np.uint8) if self._fills_view(lens, deck) else self._backdrop(lens)
         # From far to near. The deck is seen only from above, so it hides no board that is higher than itself.
         sides = sorted(self._sides, key=lambda side: -length(side[0].position - lens.position))
         low = [side for side in sides if side[0].position[2] < deck.position[2]]
@@ -148,6 +149,14 @@ class Renderer:
         for plane, texture in (*self.litter, *low, (deck, self._deck), *high):
             self._expose(image, lens, plane, texture)
         return image
+
+    def _fills_view(self, lens: Body, deck: Body) -> bool:
+        """Return whether it hides the ground all through the exposure. From so near, that is the dearest to paint."""
+        if not 0.0 < deck.local(lens.position)[2] < self._deck.size:
+            return False
+        ends = (-self._shutter.exposure / 2.0, self._shutter.exposure / 2.0)
+        traces = (self._trace(lens.after(end), deck.after(end), self._deck.size, 1) for end in ends)
+        return all(hits.all() and np.abs(places).max() < _WITHIN_EDGE for places, hits in traces)
 
     def _ground(self, lens: Body) -> Array:
         image = np.full(self._camera.size[::-1], SKY, np.uint8)

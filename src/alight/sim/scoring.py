@@ -17,6 +17,7 @@ MAX_CUT_HEIGHT = 0.3  # m
 SETTLE_TIME = 3.0  # s
 _TIPPED, _UPRIGHT = math.radians(70.0), math.radians(15.0)
 _AIRBORNE_HEIGHT = 0.05  # m
+_FOOT_GAP = 0.002  # m
 _AT_REST, _HOLDING_SPEED = 0.05, 0.5  # m/s
 
 
@@ -99,6 +100,11 @@ class Scorer:
         rows = zip(deck.local(feet).tolist(), feet[:, 2].tolist())
         return min(z if max(abs(x), abs(y)) <= self._half_deck else ground for (x, y, z), ground in rows)
 
+    def _stands(self, drone: Body, deck: Body) -> bool:
+        """Return whether every foot is on the deck. On one that rolls, a foot's contact comes and goes."""
+        feet = deck.local(drone.position + self._feet @ drone.rotation.T)
+        return bool((abs(feet) <= (self._half_deck, self._half_deck, _FOOT_GAP)).all())
+
     def _find_crash(
         self, now: float, drone: Body, deck: Body, contacts: Contacts, clearance: float, armed: bool
     ) -> str:
@@ -134,7 +140,8 @@ class Scorer:
         surface = deck.velocity_at(drone.position) * bool(contacts.feet_on_deck)
         if length(drone.velocity - surface) > _AT_REST or not any(contacts):
             return None
-        if tilt_of(deck.rotation.T @ drone.rotation) > _UPRIGHT or contacts.feet_on_deck in (1, 2, 3):
+        upright = tilt_of(deck.rotation.T @ drone.rotation) <= _UPRIGHT
+        if not upright or (contacts.feet_on_deck and not self._stands(drone, deck)):
             return Score("missed", "it came to rest with a foot off the deck", touchdown)
         if contacts.feet_on_deck:
             return Score("landed", "it rests on the deck with its motors off", touchdown)

@@ -22,7 +22,7 @@ from alight.sim.render import GROUND_TILE, board_texture, deck_texture, ground_i
 from alight.sim.scenario import Scenario
 from alight.sim.world import FRICTION
 
-_GROUND_REPEATS = 32
+_GROUND_REPEATS = 128  # a kilometre each way
 _TEXELS = 2048  # a power of two, which mipmaps need
 _NEAR = 0.02  # m: nothing closer to a lens is drawn
 _GRASS = np.array([0.72, 1.09, 0.93])  # BGR, and grey again in a grey camera
