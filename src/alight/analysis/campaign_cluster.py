@@ -94,8 +94,8 @@ def fly_trials(
 
     Each worker is handed one trial at a time, so one that kills its worker takes no other down with it.
     """
-    waiting, flying = iter(trials), {}
-    ended = _dask.as_completed(loop=client.loop)
+    flying: dict[Any, tuple[Cell, int]] = {}
+    waiting, ended = iter(trials), _dask.as_completed(loop=client.loop)
     while True:
         with _explained():
             for cell, seed in islice(waiting, max(0, max(1, len(client.nthreads())) - len(flying))):

@@ -43,7 +43,8 @@ def _scatter(trials: Sequence[Result], p95: float | None) -> Figure:
     landed, many = np.array([trial["outcome"] == "landed" for trial in trials]), len(trials) > _MAX_POINTS
     for chosen, colour, marker, label in ((landed, DRONE, "o", "landed"), (~landed, TOUCHDOWN, "X", "failed")):
         if chosen.any():
-            axes.scatter(*points[chosen].T, 30, colour, marker=marker, alpha=0.7, lw=0, label=label, rasterized=many)
+            x, y = points[chosen].T
+            axes.scatter(x, y, 30, colour, marker=marker, alpha=0.7, lw=0, label=label, rasterized=many)
     if p95 is not None:
         axes.add_patch(Circle((0, 0), 100 * p95, fill=False, color=PAD, ls="--", label="95 % of trials"))
     # One wreck far away would shrink all the landings to a dot.

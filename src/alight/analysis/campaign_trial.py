@@ -55,8 +55,8 @@ class Cell:
     def error(self, seed: int, reason: str, trace: str = "") -> Result:
         """Return the result of a trial that gave none."""
         flight = {"version": RESULT_VERSION, "scenario": self.label, "seed": seed, "outcome": ERROR, "attempts": 0}
-        rest = {"touchdown": None, "reason": reason, "world": self.world, "autopilot": "builtin", "tasks": []}
-        return self.marked({**flight, **rest, "traceback": trace})
+        rest = {"touchdown": None, "reason": reason, "world": self.world, "autopilot": "builtin"}
+        return self.marked({**flight, **rest, "tasks": [], "traceback": trace})
 
 
 @lru_cache(maxsize=None)
