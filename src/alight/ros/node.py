@@ -21,6 +21,8 @@ from alight.mission.settings import FlightSettings
 
 # With rospy's default buffer, a subscriber to images falls further and further behind.
 IMAGE_BUFFER = 32 * 1024 * 1024
+# Each read allocates a whole buffer. One this small comes from the heap, with no system calls.
+_RECORD_BUFFER = 64 * 1024
 
 
 def message_class(message_type: str) -> Any:
@@ -45,7 +47,9 @@ class Node:
     def header(self, stamp: float, frame: str) -> Any:
         return Header(stamp=rospy.Time(nsecs=round(stamp * 1e9)), frame_id=frame)
 
-    def listen(self, name: str, message_type: Any, handle: Callable[[Any], Any], queue: int = 1) -> Any:
+    def listen(
+        self, name: str, message_type: Any, handle: Callable[[Any], Any], queue: int = 1, buffer: int = IMAGE_BUFFER
+    ) -> Any:
         """Subscribe to any topic. With a queue of one, a slow handler skips to the newest message."""
 
         def call(message: Any) -> None:
@@ -53,11 +57,13 @@ class Node:
                 if not rospy.is_shutdown():
                     handle(message)
 
-        return rospy.Subscriber(name, message_type, call, queue_size=queue, buff_size=IMAGE_BUFFER, tcp_nodelay=True)
+        return rospy.Subscriber(name, message_type, call, queue_size=queue, buff_size=buffer, tcp_nodelay=True)
 
     def subscribe(self, topic: topics.Topic, handle: Callable[[Any], Any], queue: int = 1) -> Any:
         kind = message_class(topic.message_type)
-        return self.listen(topic.name, kind, lambda message: handle(from_message(message, topic.record)), queue)
+        return self.listen(
+            topic.name, kind, lambda message: handle(from_message(message, topic.record)), queue, _RECORD_BUFFER
+        )
 
     def publisher(self, topic: topics.Topic, latch: bool = False, queue: int = 10) -> Callable[[Any], None]:
         """Return a function that publishes a record, and does nothing with None."""
