@@ -24,7 +24,7 @@ class ControlSettings(Settings):
         "attitude", "Send attitude and thrust, or leave both speed loops to the autopilot."
     )
     horizontal_position: ModuleSettings = option(
-        ModuleSettings(kp=1.0, limit=2.0, rate=25.0), "Two PIDs, from metres to m/s."
+        ModuleSettings(kp=0.9, limit=2.0, rate=25.0), "Two PIDs, from metres to m/s."
     )
     vertical_position: ModuleSettings = option(
         ModuleSettings(kp=1.2, limit=2.0, rate=25.0), "One PID, from metres to m/s."
