@@ -7,6 +7,7 @@ from typing import NamedTuple, Sequence
 # MAVLink's message ids
 _HEARTBEAT, _RAW_IMU, _ATTITUDE, _ATTITUDE_QUATERNION = 0, 27, 30, 31
 _LOCAL_POSITION_NED, _HIGHRES_IMU, _EXTENDED_SYS_STATE = 32, 105, 245
+_GLOBAL_POSITION_INT = 33  # to place a pad's beacon by
 _GPS_RAW_INT, _SCALED_PRESSURE, _OPTICAL_FLOW_RAD, _DISTANCE_SENSOR = 24, 29, 106, 132
 
 STATE_RATE = 50.0  # Hz
@@ -40,7 +41,7 @@ PX4 = Firmware(
     precision_mode="AUTO.PRECLAND",
     streams={
         **dict.fromkeys((_LOCAL_POSITION_NED, _ATTITUDE_QUATERNION, _HIGHRES_IMU), STATE_RATE),
-        _EXTENDED_SYS_STATE: 5.0,
+        **dict.fromkeys((_EXTENDED_SYS_STATE, _GLOBAL_POSITION_INT), 5.0),
     },
     parameters=(),
     takes_off_on_setpoints=True,

@@ -35,7 +35,7 @@ _KNOWN = {
 }
 # And the names that are read only if the user asks: the right type, but another quantity or not from a sensor.
 _OTHER = {
-    "gps": r"global_position/global$",
+    "gps": r"(global_position/global|pad/fix)$",
     "gps_velocity": r"^(?!.*(gps|gnss|fix|navsat|^/vel$))",
     "baro": r"diff_pressure$",
     "flow": r"raw/send$",
