@@ -1,6 +1,7 @@
 """The front camera's filter, on sightings that are built with SciPy and OpenCV."""
 
 import math
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -26,10 +27,10 @@ def made(**settings):
     return FrontFilter(FrontSettings(**{"acceleration_noise": 0.03, "turn_noise": 0.003, **settings}), MOUNT)
 
 
-def see(front, frame, marker=MARKER, heading=HEADING, lean=0.0):
+def see(front, frame, marker=MARKER, heading=HEADING, lean=0.0, **changes):
     turn = (FROM_WORLD * attitude(roll=math.pi / 2 + lean, yaw=heading)).as_quat()
     detection = Detection(frame * FRAME, (), FROM_WORLD.apply(marker), turn, 1e-4 * np.eye(6), 0.1, "front")
-    return front.observe(detection, (np.zeros(3), np.eye(3)))
+    return front.observe(replace(detection, **changes), (np.zeros(3), np.eye(3)))
 
 
 def miss(front, frame):
@@ -83,3 +84,16 @@ def test_a_flight_past_the_marker_fits_its_heading_better_than_a_frame_does():
         single.append(math.atan2(east, -north) - HEADING)
     assert abs(track.heading - HEADING) < np.std(single) / 3.0
     assert_allclose(track.position, MARKER, atol=0.01)
+
+
+@pytest.mark.parametrize("kind", ["kalman", "moving_average"])
+@pytest.mark.parametrize(
+    "flaw", [{"orientation": np.full(4, np.nan)}, {"orientation": np.zeros(4)}, {"covariance": np.full((6, 6), np.nan)}]
+)
+def test_a_position_without_a_whole_pose_counts_as_a_frame_without_the_pad(kind, flaw):
+    front = made(filter=kind)
+    assert see(front, 0, **flaw) is None
+    for n in range(1, 10):
+        track = see(front, n, **flaw) if n == 7 else see(front, n)
+        assert_allclose([*track.position, track.heading], [*MARKER, HEADING], atol=1e-6)
+        assert track.position_std < 0.1

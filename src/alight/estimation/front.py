@@ -61,7 +61,7 @@ class FrontFilter:
         if self._belief and dt <= 0.0:
             return None
         prior = self._belief and self._predict(self._belief, dt)
-        belief = self._take(self._measure(detection, *body), prior) if detection.has_pad and body else None
+        belief = self._take(self._measure(detection, *body), prior) if body and _has_pose(detection) else None
         self._unseen = 0 if belief else self._unseen + 1
         belief = belief or (prior and self._coast(prior))
         if belief is None:
@@ -132,6 +132,11 @@ class FrontFilter:
             return None
         kept = settings.decay if self._unseen < settings.max_unseen else 0.0
         return prior._replace(mean=prior.mean * np.repeat([1.0, kept], 4))
+
+
+def _has_pose(detection: Detection) -> bool:
+    rest = np.append(detection.orientation, detection.covariance)
+    return detection.has_pad and bool(np.isfinite(rest).all() and detection.orientation.any())
 
 
 def _at_rest(pose: kalman.Gaussian, rate_std: Array) -> kalman.Gaussian:
