@@ -71,6 +71,7 @@ def test_a_level_command_is_not_taken_for_the_drones_own_hover(model, parameters
     [
         (ARDRONE, {"euler_angle_max": 0.2, "control_yaw": 1}, "control_vz_max is not set"),
         (ARDRONE, {**SAMPLE, "control_yaw": "fast"}, "control_yaw is 'fast'"),
+        (ARDRONE, {**SAMPLE, "euler_angle_max": 12}, "euler_angle_max is 12, a tilt of 688°"),
         (BEBOP, {**BEBOP_PARAMETERS, "PilotingSettingsMaxTiltCurrent": 0}, "MaxTiltCurrent is 0"),
         (BEBOP, {**BEBOP_PARAMETERS, "PictureSettingsVideoStabilizationModeMode": 0}, "ModeMode must be 3"),
     ],

@@ -10,6 +10,8 @@ from alight.core.errors import InputError, quote, suggest
 from alight.core.frames import clamp, from_euler, from_quaternion, limit_length
 from alight.core.records import Command
 
+_MAX_TILT_DEG = 45.0  # more than either drone can be set to
+
 
 class Flight(Enum):
     """What the drone says that it is doing."""
@@ -66,7 +68,12 @@ class Model(NamedTuple):
             if not isinstance(value, (int, float)) or not 0.0 < value < math.inf:
                 problem = "is not set" if value is None else f"is {quote(value)}"
                 raise InputError(f"the driver's parameter {name} {problem}. Start the driver with it above 0")
-        return Scales(*(parameters[name] * unit for name, unit in self.parameters.items()))
+        scales = Scales(*(parameters[name] * unit for name, unit in self.parameters.items()))
+        if (degrees := math.degrees(scales.tilt)) > _MAX_TILT_DEG:
+            name = next(iter(self.parameters))
+            cause = f"the driver's parameter {name} is {parameters[name]:g}, a tilt of {degrees:.0f}°"
+            raise InputError(f"{cause}. Start the driver with less; the AR.Drone's takes radians")
+        return scales
 
     def sticks(self, command: Command, yaw: float, scales: Scales) -> Sticks:
         """Return the sticks that fly a command's tilt, climb rate and yaw rate, on a drone that heads along `yaw`."""
