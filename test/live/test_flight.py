@@ -6,15 +6,18 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
 from support.crazyflie import NEAR_MARKER, SMALL_VIDEO, connected
 
+from alight.cli.crazyflie import _record
 from alight.core.errors import InputError
 from alight.core.records import Frame, MissionStatus
 from alight.live.real import RealSite
+from alight.mission.settings import FlightSettings
 from alight.perception.devices.feed import Shot, Unavailable
 from alight.perception.devices.settings import DeviceSettings
 from alight.perception.devices.uvc import UvcCamera
@@ -60,6 +63,18 @@ def test_ctrl_c_lands_first(tmp_path):
 
     assert airborne and run.returncode == 130
     assert "set it down on the ground" in output and "Report: " in output
+
+
+@pytest.mark.parametrize("name", ["SIGTSTP", "SIGQUIT"], ids=["Ctrl-Z", "Ctrl-backslash"])
+def test_no_key_stops_the_setpoints_in_the_air(name, tmp_path, monkeypatch):
+    handlers, number = {}, getattr(signal, name)
+    monkeypatch.setattr(signal, "signal", handlers.__setitem__)
+    flight = Mock()
+    flight.run.side_effect = lambda _: handlers[number](number, None) or MissionStatus(0.0, "stopped", 0)
+
+    _, interrupted = _record(flight, Mock(calibrations={}), FlightSettings(), tmp_path, None, True)
+
+    assert interrupted and flight.interrupt.called
 
 
 @pytest.mark.parametrize(

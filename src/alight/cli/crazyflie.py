@@ -18,7 +18,10 @@ from alight.core.errors import InputError
 app = typer.Typer(no_args_is_help=True, help="Find a Crazyflie, and fly it without ROS.", rich_markup_mode=None)
 
 _NAME = "crazyflie"  # of the shipped profile and scenario
-_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+# Ctrl-Z too: a Crazyflie falls when the program stands still.
+_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP") if hasattr(signal, name)
+]
 
 
 @app.command()
