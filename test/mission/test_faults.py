@@ -165,3 +165,12 @@ def test_the_manual_has_the_same_table():
     rows = re.findall(r"^\| \*\*(.+?)\*\* \|.*\| (.*) \|$", text, re.MULTILINE)
     assert [name for name, _ in rows] == [rule.name for rule in rules]
     assert all((rule.response or rule.then).name in cell for rule, (_, cell) in zip(rules, rows))
+
+
+def test_a_swerve_in_the_last_descent_is_waved_off():
+    def trouble(cockpit, time):
+        if 0.0 < time < 0.2:
+            cockpit.track = replace(cockpit.track, surge=vector(0, 2, 0))
+
+    cockpit = Troubled("COMMIT", trouble)
+    assert cockpit.phases[cockpit.phases.index("COMMIT") + 1] == "RETRY" and cockpit.end.state == "landed"

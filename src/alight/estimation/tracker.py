@@ -34,6 +34,7 @@ from alight.estimation.sighting import Sighting, Sightings
 from alight.perception.camera import FRONT_MOUNT, Mount
 
 _FIRST_WEIGHTS = np.array([0.6, 0.1, 0.3])
+_SWERVE_WEIGHTS = np.array([0.1, 0.8, 0.1])
 _PAD = slice(0, DELAY)
 _SEEN = [0, 1, 2, HEADING, 11, 12]
 # From a small rotation in the world, to the changes of a level pad's heading and lean.
@@ -103,7 +104,7 @@ class PadTracker:
         self._last_frame = detection.stamp
         if self._is_stale(sighting.stamp) or self._rejections >= self._settings.max_rejections:
             self._restart(sighting.stamp, sighting.body_position + sighting.offset, sighting.pad_heading)
-        if not self._fuse_sighting(sighting):
+        if not (self._fuse_sighting(sighting) or (self._rejections and self._fuse_as_swerve(sighting))):
             self._rejections += 1
             return None
         self._sighted, self._rejections = sighting.stamp, 0
@@ -188,6 +189,16 @@ class PadTracker:
         mean = fused.mean
         self._sightings.calibrate(clamp(float(mean[DELAY]), *_DELAYS), mean[MOUNT])
         return True
+
+    def _fuse_as_swerve(self, sighting: Sighting) -> bool:
+        """One surprise is an outlier. A second may be a pad that has turned more sharply than any model expects."""
+        before, deviations = self._mixture, np.zeros(SIZE)
+        deviations[VELOCITY], deviations[SURGE], deviations[TURN] = (0.1, 0.1, 0.0), (1.0, 1.0, 0.0), 1.0
+        mean, covariance = before.merged()
+        self._mixture = Mixture.of(Gaussian(mean, covariance + np.diag(deviations**2)), _SWERVE_WEIGHTS)
+        if not (fused := self._fuse_sighting(sighting)):
+            self._mixture = before
+        return fused
 
     def _track(self) -> PadTrack:
         mean, covariance = self._mixture.merged()

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from alight.core.frames import UP, Array, length, wrap
 from alight.mission.disarming import Disarming
 from alight.mission.glide import Approach
@@ -13,6 +15,9 @@ from alight.mission.touchdown import TouchdownDetector
 _COMMIT_MARGIN = 1.5  # s, beyond the time that the last descent should take
 _HOLD_MARGIN = 0.02  # m below the commit height, so that a good moment is taken at once
 _HOLD_GAIN = 3.0  # 1/s, towards the commit height while the approach is not yet good
+_NEWS = 0.08  # s since a sighting last came in: after that, frames are being lost or rejected
+_TOO_LATE = 0.04  # m: from lower, a climb would touch all the same
+_TOO_LOW, _BLIND_FOR = 0.6, 1.5  # m, and times `lost_after`: it does not wait blind so near the deck
 _MOVING = 0.3  # m/s
 _CHOOSY = 0.6  # the share of its patience for which it waits for the deck
 _ALIGNED = math.radians(10.0)
@@ -64,6 +69,7 @@ class Descend(OverPad):
 
     def enter(self) -> None:
         self._waiting_since = math.inf
+        self._sighted, self._news = -math.inf, 0.0
 
     def tick(self, elapsed: float) -> Verdict:
         settings, now = self.settings, self.approach()
@@ -82,9 +88,14 @@ class Descend(OverPad):
         locked = self.pad_locked()
         good = locked and now.miss <= tolerance and now.drift <= settings.commit_speed
         good = good and (waited > _CHOOSY or self._deck_is_ready(now)) and self._on_heading()
+        if (track := self.cockpit.track) and track.sighted > self._sighted:
+            self._sighted, self._news = track.sighted, elapsed
+        good = good and (above > 0.0 or elapsed - self._news <= _NEWS)
         if good and above <= 0.0:
             return "ready", f"{100 * now.offset:.1f} cm from the axis"
         rate = settings.funnel.descent_rate(now.clearance, now.offset) if locked else 0.0
+        if now.unseen > _BLIND_FOR * settings.lost_after and now.clearance < _TOO_LOW:
+            rate = -settings.climb_rate
         self.follow_pad(-(rate if good else min(rate, _HOLD_GAIN * (above + _HOLD_MARGIN))))
         return None
 
@@ -106,6 +117,7 @@ class Commit(Step):
 
     def enter(self) -> None:
         self._touchdown = TouchdownDetector(self.settings.touchdown, self.settings.funnel.touchdown_rate)
+        self._acceleration = self.pad().acceleration
 
     def tick(self, elapsed: float) -> Verdict:
         settings, now = self.settings, self.approach()
@@ -114,6 +126,9 @@ class Commit(Step):
             return "contact", "the deck stopped the descent"
         if now.offset > settings.wave_off_offset:
             return "poor", f"pushed {100 * now.offset:.0f} cm off the axis"
+        swerve = length((self.pad().acceleration - self._acceleration)[:2])
+        if now.clearance > _TOO_LATE and now.drift + swerve * now.clearance / rate > settings.wave_off_speed:
+            return "poor", "the pad swerved"
         overdue = elapsed > settings.commit_height / rate + _COMMIT_MARGIN
         if overdue or now.clearance < -settings.touchdown.max_clearance:
             return "poor", "no contact where the deck should be"
@@ -150,7 +165,13 @@ class Retry(OverPad):
     def tick(self, elapsed: float) -> Verdict:
         settings, now = self.settings, self.approach()
         high_enough = now.clearance >= settings.retry_height
-        track, patience = self.pad(), settings.retry_height / settings.climb_rate + 2.0 * settings.retry_after
+        last = self.cockpit.track
+        assert last is not None, "the search waits for the first track"
+        steady = self.progress.course.steadied(last)
+        track, patience = (
+            steady.at(self.state.stamp),
+            settings.retry_height / settings.climb_rate + 2.0 * settings.retry_after,
+        )
         overdue = elapsed > patience
         if self.progress.attempts >= settings.max_attempts and (high_enough or overdue):
             return "failed", f"{self._cause}, on the last of {self.progress.attempts} attempts"
@@ -159,10 +180,13 @@ class Retry(OverPad):
         if high_enough and self.pad_locked():
             return "again", "the pad is in sight"
         # A pad that was moving will not be found from home.
-        if elapsed > patience + settings.pursuit_time * (length(track.velocity[:2]) > _MOVING):
+        if elapsed > patience + settings.pursuit_time * (length(steady.velocity[:2]) > _MOVING):
             return "gone", "the pad did not come back into sight"
         below_home = self.state.position[2] < self.home[2]
         climb = settings.climb_rate if below_home or not (high_enough or overdue) else 0.0
+        if steady is not last and self.state.stamp - last.stamp > settings.retry_after:
+            self.fly_to(np.append(track.position[:2], math.nan), track.velocity + climb * UP)
+            return None
         # What is guessed of an unseen deck's heave is not followed.
         self.follow_pad(climb - track.velocity[2] * (now.unseen > settings.retry_after))
         return None

@@ -68,7 +68,7 @@ class Hold(Step):
         """Return the track of the pad that it meant to land on, if that has been found."""
         track, progress = self.cockpit.track, self.progress
         found = progress.deck and track and progress.focus and track.stamp >= progress.focus.stamp
-        return self.pad() if found else None
+        return progress.course.steadied(track).at(self.state.stamp) if track and found else None
 
     def over_deck(self, point: Array) -> Array:
         """Return the point, raised if need be to where the deck passes beneath it."""

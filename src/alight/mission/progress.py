@@ -10,6 +10,7 @@ import numpy as np
 
 from alight.core.frames import Array
 from alight.core.records import Focus, MissionStatus
+from alight.mission.course import Course
 from alight.mission.glide import GlidePath
 from alight.mission.supervisor import Supervisor
 from alight.perception.pad import Pad
@@ -36,6 +37,7 @@ class Progress:
     fingerprint: str = ""  # of the pad in focus, if known
     deck: bool = False  # the pad in focus is one to land on, and so one to keep clear of otherwise
     glide: GlidePath = field(default_factory=GlidePath)
+    course: Course = field(default_factory=Course)
     task: int = 0
     tasks: int = 0
     time_left: float = math.inf  # for the task; it stands still in a pause

@@ -66,6 +66,7 @@ class MissionSettings(Settings):
     max_rocking_deg: float = number(2.0, "°", 0, 90, "Wait while the deck's roll would add more tilt at contact.")
     commit_patience: float = number(5.0, "s", 0.1, 120, "How long to wait at that height before a retry.")
     wave_off_offset: float = number(0.25, "m", 0.02, 5, "Once committed, climb again if this far off.")
+    wave_off_speed: float = number(0.5, "m/s", 0.05, 5, "Or if a swerve is set to make it touch this fast across.")
     touchdown: TouchdownSettings = option(TouchdownSettings(), "What counts as contact.")
     retry_height: float = number(2.5, "m", 0.3, 50, "The height over the pad from which to try again.")
     climb_rate: float = number(1.2, "m/s", 0.1, 5, "The climb to it.")

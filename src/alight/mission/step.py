@@ -156,6 +156,7 @@ class Step(smach.State):
         assert self.cockpit.track is not None, "the search waits for the first track"
         track = self.cockpit.track.at(self.state.stamp)
         self.progress.glide.observe(self.state, track)
+        self.progress.course.observe(self.cockpit.track)
         return track
 
     def approach(self) -> Approach:
