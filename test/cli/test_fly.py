@@ -26,7 +26,7 @@ def test_a_landing_prints_its_result_and_nothing_else(flown):
 
     assert (run.returncode, run.stderr) == (0, "")
     assert (result["scenario"], result["seed"], result["outcome"], result["attempts"]) == ("calm", 2, "landed", 1)
-    keys = {"error_m", "time_s", "vertical_speed_mps", "horizontal_speed_mps", "yaw_error_deg"}
+    keys = {"error_m", "time_s", "vertical_speed_mps", "horizontal_speed_mps", "yaw_error_deg", "x_m", "y_m"}
     assert set(result["touchdown"]) == keys
     assert result["touchdown"]["error_m"] < 0.04
     assert json.loads((folder / "flights/calm-seed2/result.json").read_text()) == result

@@ -140,6 +140,8 @@ def test_a_beacon_leads_until_the_pad_is_seen_and_then_carries_the_track_without
     def hear(start, end):
         for now in np.arange(start, end, 0.2):
             position, velocity, *_ = line(now)
+            if start:
+                tracker.observe_state(circling(now))
             tracker.observe_beacon(Beacon(now, np.full(3, math.nan), velocity))
             track = tracker.observe_beacon(Beacon(now, position + offset, np.full(3, math.nan)))
         return track, position

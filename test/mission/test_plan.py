@@ -43,6 +43,8 @@ def test_a_mission_survives_being_sent_as_text(name):
         ("- go_to: {position: [1, 0, 1], sped: 1}", 3, "Did you mean 'speed'?"),
         ("- go_to:\n  position: [1, 0, 1]", 4, "Indent it further"),
         ("- hover: 1\n  land:", 4, "Begin it with '- '"),
+        ("- go_to: {position: [9, 0, 1], speed: 0.1}", 3, "Raise its time_limit"),
+        ("- set: 5", 3, "needs settings"),
         ("- go_to", 3, "missing"),
         ("- 5", 3, "not a task"),
         ("- hover: 5 s", 3, "leave out quotes and units"),

@@ -87,7 +87,7 @@ def test_a_hover_fails_when_pushed_beyond_its_tolerance():
     ],
 )
 def test_a_task_that_runs_out_of_time_takes_its_fallback(fallback, outcome, mode, east):
-    slow = tasks.GoTo(position=(15, 0, 2), speed=1.0, time_limit=3.5, fallback=fallback)
+    slow = tasks.GoTo(position=(3.4, 0, 2), speed=1.0, time_limit=3.5, fallback=fallback)
     cockpit, end = fly(UP, slow, tasks.GoTo(position=(-1, 0, 2)))
     assert (end.state, cockpit.mode) == (outcome, mode)
     assert (cockpit.position - START)[0] == pytest.approx(east, abs=0.35)

@@ -41,13 +41,21 @@ def _long_name(message_type: str) -> str:
     return message_type.replace("/", "/msg/")
 
 
+class _Writer(Writer):
+    """The library keeps each message's index entry until it closes, when it needs only their number."""
+
+    def write_chunk(self, chunk: Any) -> None:
+        super().write_chunk(chunk)
+        chunk.connections = {key: range(len(entries)) for key, entries in chunk.connections.items()}
+
+
 class BagWriter:
     """Takes messages, or the bytes that ROS has already made of them. It is also their Factory."""
 
     def __init__(self, path: Path) -> None:
         self._store = _typestore()
         self._connections: dict[str, Any] = {}
-        self._writer = Writer(path)
+        self._writer = _Writer(path)
         self._writer.open()
 
     def message(self, message_type: str, **fields: Any) -> Any:

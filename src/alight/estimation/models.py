@@ -56,7 +56,7 @@ class Mixture(NamedTuple):
         if not squares.min() <= gate**2:
             return None
         misfits = squares + np.linalg.slogdet(spreads)[1]
-        weights = self.weights * np.exp((misfits.min() - misfits) / 2.0)
+        weights = np.maximum(self.weights * np.exp((misfits.min() - misfits) / 2.0), 1e-300)  # never 0 / 0
         covariances = self.covariances - cross @ informations @ cross.transpose(0, 2, 1)
         covariances = (covariances + covariances.transpose(0, 2, 1)) / 2.0
         return Mixture(weights / weights.sum(), self.means + (cross @ pulls)[..., 0], covariances)

@@ -85,7 +85,8 @@ class Sightings:
         """
         bottom = detection.camera == BOTTOM
         stamp = detection.stamp - self.delay * bottom
-        state = self.state_at(stamp) if detection.has_pad and detection.camera in self._mounts else None
+        usable = detection.has_pad and detection.orientation.any() and detection.camera in self._mounts
+        state = self.state_at(stamp) if usable else None
         if state is None:
             return None
         position, world_from_body = state.position, state.world_from_body

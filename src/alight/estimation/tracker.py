@@ -42,6 +42,7 @@ _TURNED = np.array([[0.0, 0.0, 1.0], [0.0, 1.0, 0.0], [-1.0, 0.0, 0.0]])
 _LEAN_GATE = 3.0  # σ: beyond it, the fit has taken the wrong one of a flat target's two poses
 _DELAYS = (-0.1, 0.5)  # s
 _MAX_LATENESS = 1.0  # s
+_BEACON_AGES = (-0.2, 0.8)  # s: one beyond these would make the sightings seem stale, or itself
 
 
 class TrackerSettings(Settings):
@@ -72,7 +73,8 @@ class PadTracker:
         self._front = FrontFilter(settings.front, front_mount)
         self.configure(settings)
         self._pad = ""
-        self._stamp = self._sighted = self._last_frame = -math.inf
+        self._now = self._stamp = self._sighted = self._last_frame = -math.inf
+        self._ahead = False
         self._rejections = 0
         deviations = np.zeros(SIZE)
         deviations[DELAY], deviations[MOUNT] = settings.delay_std, math.radians(settings.mount_std_deg)
@@ -89,11 +91,13 @@ class PadTracker:
         self._motion = Motion(settings.models, wander)
 
     def observe_state(self, state: VehicleState) -> None:
+        self._now = state.stamp
         self._sightings.remember(state)
 
     def observe_detection(self, detection: Detection) -> PadTrack | None:
         """Return the track, or None if the frame added nothing to it."""
-        if detection.camera == FRONT:
+        self._ahead = detection.camera == FRONT
+        if self._ahead:
             state = self._sightings.state_at(detection.stamp)
             return self._front.observe(detection, (state.position, state.world_from_body) if state else None)
         if detection.pad != self._pad:
@@ -112,6 +116,9 @@ class PadTracker:
 
     def observe_beacon(self, beacon: Beacon) -> PadTrack | None:
         settings = self._settings
+        timely = _BEACON_AGES[0] <= self._now - beacon.stamp <= _BEACON_AGES[1]
+        if self._ahead or (not timely and self._now - self._sighted <= settings.max_coast):
+            return None
         if self._is_stale(beacon.stamp):
             if not np.isfinite(beacon.position).all():
                 return None

@@ -61,6 +61,8 @@ class Planner:
 
     def step(self, state: VehicleState) -> Setpoint | None:
         """Return the setpoint as of this state. Silence tells the stages downstream that the mission is gone."""
+        if not state.is_finite:
+            return None
         if state is not self._state:
             self._state, self._earlier = state, self._servoing
         goal, previous, self._servoing = self._goal, self._earlier, None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from dataclasses import replace
 from typing import Any, Iterator, Optional, Sequence, Tuple
 
@@ -14,7 +15,7 @@ from alight.core.records import BOTTOM, FRONT
 from alight.core.settings import FORMAT_VERSION, REQUIRED, Settings, load, option
 from alight.core.share import locate
 from alight.mission.settings import FlightSettings
-from alight.mission.tasks import TASKS, Land, LandBefore, LandOn, Servo, Set, TakeOff, Task
+from alight.mission.tasks import TASKS, Hover, Land, LandBefore, LandOn, Rotate, Servo, Set, TakeOff, Task, Travel
 from alight.mission.tunable import changed
 
 MAX_TASKS = 500
@@ -95,6 +96,8 @@ def _in_full(entry: Any, index: int, document: Document) -> dict[str, Any]:
         mend = "Begin it with '- '." if other in TASKS else f"Indent it further than '{name}'."
         raise document.error(("tasks", index, other), f"this is in the same item as '{name}'. {mend}")
     task = TASKS[name]
+    if task is Set and not isinstance(value, dict):
+        raise document.error(key, "it needs settings. Write them as in a config file: {tracker: {gate: 5}}.")
     if value is None:
         return {name: {}}
     return {name: {task.short: value} if task is Set or (task.short and not isinstance(value, dict)) else value}
@@ -103,6 +106,7 @@ def _in_full(entry: Any, index: int, document: Document) -> dict[str, Any]:
 def _faults(tasks: Sequence[Task], settings: FlightSettings) -> Iterator[tuple[Key, str]]:
     if not 1 <= len(tasks) <= MAX_TASKS:
         yield ("tasks",), f"there are {len(tasks)} tasks. List from 1 to {MAX_TASKS}."
+    place = (0.0, 0.0, 0.0) if tasks and isinstance(tasks[0], TakeOff) else None  # if it is known
     for index, task in enumerate(tasks):
         key: Key = ("tasks", index, task.name)
         if index and isinstance(task, TakeOff):
@@ -115,6 +119,16 @@ def _faults(tasks: Sequence[Task], settings: FlightSettings) -> Iterator[tuple[K
         for part, point in task.places():
             if breach := settings.geofence.breach(point):
                 yield (*key, *part), f"{breach}. Move the point, or widen 'geofence'."
+        if isinstance(task, (TakeOff, Travel)):
+            points = [place, *(point for _, point in task.places())]
+            way = sum(math.dist(start, end) for start, end in zip(points, points[1:]) if start and end)
+            speed = task.speed if isinstance(task, Travel) else settings.mission.climb_rate
+            if way / speed > task.time_limit:
+                cause = f"{way:.0f} m at {speed:g} m/s takes longer than its {task.time_limit:g} s"
+                yield key, f"{cause}. Raise its time_limit."
+            place = points[-1]
+        elif not isinstance(task, (Rotate, Hover, Set)):
+            place = None
         if isinstance(task, Set):
             try:
                 settings = changed(settings, task.settings)

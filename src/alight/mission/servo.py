@@ -50,7 +50,10 @@ class Servo(TaskStep[T]):
             facing = math.atan2(-offset[1], -offset[0]) + self._right
             progress.yaw = facing - self._mount_yaw if self._ahead else final
             heading = facing + np.clip(wrap(final - facing), -_MAX_SWING, _MAX_SWING) if self._ahead else final
-        self.cockpit.send(Goal(self.cockpit.now(), Reference.PAD, self._station(heading), progress.yaw))
+        station = self._station(heading)
+        if self._ahead:  # a low marker that is wanted high in the image would have it fly into the ground
+            station[2] = max(station[2], progress.origin[2] + self.flight.geofence.floor - track.position[2])
+        self.cockpit.send(Goal(self.cockpit.now(), Reference.PAD, station, progress.yaw))
         turn = wrap(final - self._mount_yaw - self.state.yaw)
         return length(self._station(final) - offset), abs(math.degrees(turn))
 

@@ -77,6 +77,7 @@ class Stack:
     def _pass_on(self, track: PadTrack | None) -> None:
         if track:
             self._lookout.observe_track(track)
+            self._image_state.observe_track(track)
             self._planner.observe_track(track)
             self._emit(track)
 

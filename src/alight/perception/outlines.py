@@ -14,6 +14,8 @@ _STRAIGHTNESS = 0.04  # how far an outline may stray from four lines, as a share
 _MIN_FULLNESS = 0.02  # area over length squared: a square has 1/16, and one seen at 80° this
 _NOISE_FLOOR = 2.0  # grey levels
 
+_AROUND = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 1]], np.uint8)
+
 
 class Look(NamedTuple):
     """One way to tell ink from paper. It compares by ratio, so it works alike in sun and in shade.
@@ -41,6 +43,7 @@ def find_outlines(image: Array, look: Look) -> Array:
     else:
         paper = cv2.blur(image, window, borderType=cv2.BORDER_REPLICATE)
     ink = cv2.compare(image, cv2.LUT(paper, _limits(look.darker_than)), cv2.CMP_LT)
+    ink &= cv2.dilate(ink, _AROUND)  # a lone pixel is no outline, but tracing it takes time
 
     contours, _ = cv2.findContours(ink, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)
     quads, min_length = [], int(2.8 * look.min_side)  # a slanted side has fewer pixels than it is long

@@ -57,7 +57,7 @@ ARDUPILOT = Firmware(
     precision_mode="LAND",
     streams={
         **dict.fromkeys((_LOCAL_POSITION_NED, _ATTITUDE, _RAW_IMU), STATE_RATE),
-        **dict.fromkeys((_EXTENDED_SYS_STATE, _HEARTBEAT), 5.0),
+        **dict.fromkeys((_EXTENDED_SYS_STATE, _HEARTBEAT, _GLOBAL_POSITION_INT), 5.0),
     },
     parameters=("GUID_OPTIONS", "WPNAV_SPEED_UP", "WPNAV_SPEED_DN"),
     takes_off_on_setpoints=False,
