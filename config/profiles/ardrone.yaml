@@ -13,6 +13,7 @@ control:
 planner:
   rendezvous: {gain: 1.8, response: 4, braking: 0.8, max_acceleration: 1.5, max_speed: 3, max_climb: 0.7}
 mission:
+  search_radius: 0 # it may be in a room
   leg_height: 0.06
   home: [0.0, 0.0, 2.0]
   climb_rate: 0.7

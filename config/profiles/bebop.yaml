@@ -13,6 +13,7 @@ control:
   horizontal_speed: {kp: 1.6, ki: 0.3, kd: 0, b: 0.88, limit: 2.0}
   yaw: {kp: 1.2}
 mission:
+  search_radius: 0 # it may be in a room
   guidance: ibvs # the look-ahead law needs a faster state
   leg_height: 0.05
   home: [0.0, 0.0, 2.0]

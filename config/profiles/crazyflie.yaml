@@ -15,6 +15,7 @@ control:
   horizontal_position: {kp: 2.5, kd: 0.5, limit: 0.4, rate: 50}
   vertical_position: {kp: 2.0, limit: 0.4}
 mission:
+  search_radius: 0 # it may be in a room
   file: crazyflie
   leg_height: 0.02
   home: [0.0, 0.0, 0.3]

@@ -15,4 +15,4 @@ control:
   horizontal_speed: {kp: 5.0, ki: 2.0, kd: 0.6, b: 1.0, limit: 7.0}
   vertical_position: {kp: 2.0}
   drag_filter: 0.1
-mission: {leg_height: 0.15}
+mission: {leg_height: 0.15, search_radius: 0}

@@ -48,8 +48,8 @@ def test_a_blackout_on_the_way_down_makes_it_climb_and_try_again():
 
 def test_a_pad_out_of_sight_is_found_by_the_spiral():
     narrow = ["camera.fov_deg=45", "flight.mission.home=[4, 0, 2.2]", "start=air"]
-    waited, _ = fly("calm", *narrow, "flight.mission.search_timeout=2", seed=1)
-    searched, _ = fly("calm", *narrow, "flight.mission.search_radius=2", seed=1)
+    waited, _ = fly("calm", *narrow, "flight.mission={search_timeout: 2, search_radius: 0}", seed=1)
+    searched, _ = fly("calm", *narrow, "flight.mission={search_radius: 2, search_wait: 0}", seed=1)
 
     assert (waited["outcome"], waited["attempts"]) == ("aborted", 0)
     assert searched["outcome"] == "landed"

@@ -14,6 +14,7 @@ from alight.mission.stack import Stack
 from alight.mission.tasks import Task
 from alight.mission.tunable import changed
 from alight.sim.simulation import Simulation
+from alight.vehicles.odometry import Odometry
 
 # Called with the time and each record, as it is made.
 Listener = Callable[[float, Any], None]
@@ -26,7 +27,7 @@ class _LockStep(Cockpit):
     def __init__(self, simulation: Simulation, listeners: Sequence[Listener], tasks: Sequence[Task] | None) -> None:
         self._simulation, self._listeners = simulation, listeners
         self._stack = Stack(simulation.settings, self._route)
-        self._settings = simulation.settings
+        self._settings, self._odometry = simulation.settings, Odometry()
         self.mission = build(self, simulation.settings, tasks)
 
     def now(self) -> float:
@@ -35,7 +36,10 @@ class _LockStep(Cockpit):
     def wait(self, duration: float) -> bool:
         for _ in range(max(1, round(duration / self._simulation.autopilot.step))):
             for record in self._simulation.step():
-                self._route(record)
+                if type(record) is VehicleState:  # as a bridge would
+                    record = self._odometry.convert(record, bool(self.status and self.status.armed))
+                if record is not None:
+                    self._route(record)
         return self._simulation.scorer.score is None
 
     def send(self, record: Order) -> None:

@@ -43,6 +43,7 @@ from alight.sim.choice import firmware
 from alight.sim.crtp.crazyflie import SimCrazyflie
 from alight.sim.scenario import load_scenario, scenario_label
 from alight.sim.simulation import Simulation
+from alight.vehicles.odometry import Odometry
 
 _START_TIMEOUT = 90.0  # s of wall time for the other nodes to come up
 # A starved simulator falls behind the wall clock for good. Racing to catch up would starve the stack instead.
@@ -57,6 +58,7 @@ class Simulator:
     def __init__(self, node: Node, simulation: Simulation) -> None:
         self._node, self._simulation = node, simulation
         self._inbox: deque[Any] = deque()
+        self._odometry = Odometry()
         self._due: dict[type, float] = {}
         # With a firmware, it is the bridge that gives the state and takes the requests.
         self._builtin = isinstance(simulation.autopilot, BuiltinAutopilot)
@@ -110,6 +112,8 @@ class Simulator:
             if any(not isinstance(record, Inertial) for record in records):
                 self._publish_clock()
             for record in records:
+                if type(record) is VehicleState:  # as a bridge would
+                    record = self._odometry.convert(record, simulation.autopilot.armed)
                 if isinstance(record, Frame):
                     self._publish_frame(record)
                 elif type(record) in self._publishers:

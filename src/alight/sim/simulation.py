@@ -69,7 +69,8 @@ class Simulation:
         spot = Spot(target.before(scenario.markers[target.marker]), target.radius) if target else None
         self.scorer = Scorer(vehicle, scenario.platform, booted + scenario.time_limit, spot)
         self.cameras = _fit_cameras(scenario, bottom, front)
-        self._deck_pads = ("", (scenario.markers[target.marker] if target else scenario.flight).pad.fingerprint)
+        pad = (scenario.markers[target.marker] if target else scenario.flight).pad
+        self._deck_pads, self._deck_ids = ("", pad.fingerprint), {marker.id for marker in pad.markers}
         self._airframe = Airframe(vehicle, scenario.platform.size, body, scenario.room.floor)
         self._airframe.thrusts[:] = airborne * vehicle.max_rotor_thrust / vehicle.thrust_to_weight
         self._platform = Platform(scenario.platform, self._station, platform)
@@ -128,7 +129,9 @@ class Simulation:
         if isinstance(record, (Command, Request)):
             self.autopilot.receive(self.now, record)
         elif isinstance(record, Detection):
-            if self.scorer.first_detection is None and record.has_pad and record.pad in self._deck_pads:
+            # The clock starts at the first marker, whether or not the flight code believes it.
+            seen = record.has_pad or any(marker.id in self._deck_ids for marker in record.markers)
+            if self.scorer.first_detection is None and seen and record.pad in self._deck_pads:
                 self.scorer.first_detection = record.stamp
         elif isinstance(record, Focus):
             self.watched = record.camera
