@@ -93,7 +93,7 @@ def test_a_scheduler_that_is_not_there_is_bad_input(monkeypatch):
     monkeypatch.setattr("alight.analysis.campaign_cluster.PATIENCE", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
-        with pytest.raises(InputError, match="refused"), remote_cluster(f"127.0.0.1:{closed.getsockname()[1]}", []):
+        with pytest.raises(InputError, match="connect"), remote_cluster(f"127.0.0.1:{closed.getsockname()[1]}", []):
             pass
 
 

@@ -62,7 +62,7 @@ class Cell:
 @lru_cache(maxsize=None)
 def code_version() -> str:
     """Return the version, and a digest of the flight code and the simulator: a checkout changes within a version."""
-    package = Path(alight.__file__).parent
+    package = Path(__file__).parents[1]  # under catkin, `alight` itself is a stub elsewhere
     paths = [path for name in _FLOWN for path in sorted((package / name).rglob("*.py"))]
     paths += [package / "analysis" / "flight.py", *sorted((shipped("config") / "maps").glob("*.yaml"))]
     return f"{alight.__version__}+{_digest(b''.join(path.read_bytes() for path in paths))}"
