@@ -44,7 +44,7 @@ def test_a_landing_is_scored_from_the_point_before_the_marker(aside, mode, outco
         scorer.update(step / 10, drone, deck, Contacts(0, 4 * down), armed, mode if armed else Mode.GROUNDED)
     assert scorer.score.outcome == outcome
     if outcome != "aborted":
-        assert scorer.score.touchdown == pytest.approx((aside, 1.5, 0.0, 0.0, 2.0))
+        assert scorer.score.touchdown[:5] == pytest.approx((aside, 1.5, 0.0, 0.0, 2.0))
 
 
 @pytest.mark.parametrize(
