@@ -59,8 +59,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(local, start, tmp
     dask, file = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
     loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     start([*dask, "scheduler", *loopback, "--port", "0", "--scheduler-file", file], cwd=tmp_path)
+    many_threads = {**os.environ, "OPENBLAS_NUM_THREADS": "2"}
     for _ in range(2):
-        start([*dask, "worker", *loopback, "--scheduler-file", file, "--nthreads", "1", "--no-nanny"], cwd=tmp_path)
+        start(
+            [*dask, "worker", *loopback, "--scheduler-file", file, "--nthreads", "1", "--no-nanny"],
+            cwd=tmp_path,
+            env=many_threads,
+        )
     with Client(scheduler_file=str(file), timeout=120, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
         pids = client.run(os.getpid)

@@ -90,6 +90,7 @@ def check_worker(wanted: Mapping[str, str], world: str, files: Mapping[str, str]
 def fly_trial(cell: Cell, seed: int, wanted: Mapping[str, str] | None) -> Result:
     """An exception in flight is the trial's result. A worker that is unlike `wanted` raises InputError."""
     import cv2
+    from threadpoolctl import threadpool_limits
 
     from alight.analysis.flight import run
     from alight.sim.simulation import Simulation
@@ -97,6 +98,7 @@ def fly_trial(cell: Cell, seed: int, wanted: Mapping[str, str] | None) -> Result
     if wanted:
         check_worker(wanted, cell.world, cell.files)  # it may have joined since the campaign began
     cv2.setNumThreads(1)
+    threadpool_limits(1)  # OpenBLAS rounds differently on two threads, and the flight would differ
     try:
         with _ONE_AT_A_TIME, closing(Simulation(cell.scenario, seed, world=cell.world)) as simulation:
             result = run(simulation, cell.label, seed, tasks=cell.tasks)

@@ -31,6 +31,7 @@ class PlatformSettings(Settings):
     )
     speed: float = number(1.0, "m/s", 0, 30, "Its speed along the path.")
     radius: float = number(15.0, "m", 1, 1000, "The radius of a circle.")
+    heading_deg: Optional[float] = number(None, "°", -360, 360, "Its heading as it passes, from east; else drawn.")
     lead_in: float = number(12.0, "m", 0, 1000, "How far along its path it starts before the point that it passes.")
     heave: float = number(0.0, "m", 0, 5, "How far it rises and falls with a swell.")
     roll_deg: float = number(0.0, "°", 0, 30, "How far it rolls. Each seed draws both periods, from 5 to 8 s.")
@@ -88,6 +89,8 @@ class Platform:
         # Drawn again while the deck would stand on the drone, unless the station leaves no other place.
         for _ in range(100):
             self._heading, bearing = rng.uniform(-math.pi, math.pi, 2)
+            if settings.heading_deg is not None:
+                self._heading = math.radians(settings.heading_deg)
             reach = (_PASSING_DISTANCE if self._moves else _STILL_RADIUS) * math.sqrt(rng.uniform())
             self._side = rng.choice((-1.0, 1.0))
             self._anchor = np.append(station[:2], settings.height) + reach * from_euler(yaw=bearing)[:, 0]
