@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 from support.scenes import MOUNT, detection_of, state_at, vector
 
-from alight.core.records import Beacon
+from alight.core.records import Beacon, Detection
 from alight.estimation.tracker import PadTracker, TrackerSettings
 
 PLAIN = {
@@ -180,3 +180,19 @@ def test_a_track_that_coasted_too_long_starts_anew():
 @pytest.mark.parametrize("stamp", [1.0, 0.9])
 def test_a_repeated_or_overtaken_frame_adds_nothing(stamp):
     assert show(locked_on_the_origin(), stamp, (0, 0, 0)) is None
+
+
+@pytest.mark.parametrize("age", [-1.2, 1.2])
+def test_a_beacon_on_another_clock_does_not_wipe_what_the_camera_knows(age):
+    tracker = locked_on_the_origin()
+    assert tracker.observe_beacon(Beacon(1.0 - age, vector(2, 0, 0), np.zeros(3))) is None
+    assert show(tracker, 1.1, (0, 0, 0)).velocity_std < 0.3
+
+
+def test_a_beacon_gives_no_track_while_the_front_camera_is_in_use():
+    tracker, beacon = tracker_of(), Beacon(0.0, vector(20, 5, 0), np.zeros(3))
+    tracker.observe_state(state_at(0.0))
+    tracker.observe_detection(Detection(0.0, camera="front"))
+    assert tracker.observe_beacon(beacon) is None
+    tracker.observe_detection(Detection(0.0))
+    assert tracker.observe_beacon(beacon) is not None

@@ -123,3 +123,10 @@ def test_nothing_is_revised_before_the_first_state_or_for_a_goal_of_another_kind
     planner.step(state_at(0.0, (0, 0, 4)))
     assert planner.revise(Reference.DECK) is None
     assert planner.revise(Reference.PAD) is not None
+
+
+def test_a_state_that_is_not_a_number_leaves_no_trace_in_the_look_ahead_law():
+    planner = planner_with(track_at(0.0, (2, 0, 0)))
+    planner.observe_goal(Goal(0.0, Reference.DECK, vector(*OVER_THE_PAD), 0.0))
+    assert planner.step(state_at(0.0, (0, 0, 4), (math.nan, 0, 0))) is None
+    assert np.isfinite(planner.step(state_at(0.02, (0, 0, 4))).velocity).all()

@@ -220,3 +220,9 @@ def test_ctrl_c_in_a_task_is_not_wrapped():
 
     with pytest.raises(KeyboardInterrupt):
         fly(UP, tasks.Hover(), script=interrupt)
+
+
+def test_an_approach_never_aims_below_the_floor():
+    high_in_the_image = tasks.Approach(camera="front", distance=3, place_deg=(0, -20), time_limit=10)
+    cockpit, end = fly(UP, high_in_the_image, pad=START + vector(5, 0, 0.5))
+    assert end.state == "aborted" and path(cockpit, "APPROACH")[:, 2].min() > 0.19

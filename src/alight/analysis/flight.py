@@ -20,7 +20,7 @@ from alight.vehicles.odometry import Odometry
 Listener = Callable[[float, Any], None]
 
 _READINGS = get_args(Reading)
-BEACONS = get_args(BeaconReading)
+_BEACONS = get_args(BeaconReading)
 
 
 class _LockStep(Cockpit):
@@ -55,7 +55,7 @@ class _LockStep(Cockpit):
                 self.state = record
             if not isinstance(record, Estimate):
                 self._stack.observe_state(record)
-        elif isinstance(record, BEACONS):
+        elif isinstance(record, _BEACONS):
             self._stack.observe_beacon_reading(record)
         elif isinstance(record, _READINGS):
             self._stack.observe_reading(record)
