@@ -96,8 +96,7 @@ class Sightings:
         body_from_camera, lens = self._mounts[detection.camera]
         world_from_camera = world_from_body @ (self._correction @ body_from_camera if bottom else body_from_camera)
         world_from_pad = world_from_camera @ from_quaternion(detection.orientation)
-        upright = tilt_of(world_from_pad) > _MAX_PAD_TILT
-        if upright and detection.camera == BOTTOM:
+        if bottom and tilt_of(world_from_pad) > _MAX_PAD_TILT:
             return None
         offset = world_from_camera @ detection.position + world_from_body @ lens
         turn_both, turned = np.zeros((6, 6)), np.vstack([-skew(offset), np.eye(3)])
@@ -106,8 +105,6 @@ class Sightings:
         attitude_variance = self.attitude_std**2 + guessed**2
         covariance = turn_both @ detection.covariance @ turn_both.T + attitude_variance * turned @ turned.T
         heading = yaw_of(world_from_pad)
-        if upright:  # by its normal, so that it may hang any way up
-            heading = math.atan2(world_from_pad[0, 2], -world_from_pad[1, 2])
         motion = state.velocity, world_from_body @ state.angular_velocity, world_from_body
         view = self.view_heading(detection.camera, yaw)
         return Sighting(stamp, offset, covariance, heading, world_from_pad[:2, 2], position, *motion, view)

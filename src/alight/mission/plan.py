@@ -66,6 +66,11 @@ def check_mission(tasks: Sequence[Task], settings: FlightSettings) -> None:
         raise Document({}, "mission").error(key, message)
 
 
+def camera_of(task: Task) -> str | None:
+    """Return the camera that a task looks through, if any."""
+    return task.camera if isinstance(task, Servo) else _LANDS_BY.get(type(task))
+
+
 def _written(task: Task) -> Any:
     return task.settings if isinstance(task, Set) else task.model_dump(mode="json", exclude_defaults=True)
 
@@ -113,7 +118,7 @@ def _faults(tasks: Sequence[Task], settings: FlightSettings) -> Iterator[tuple[K
             yield key, "only the first task can take off. Use go_to for a new height."
         if index and isinstance(tasks[index - 1], (Land, *_LANDS_BY)) and tasks[index - 1].fallback != "skip":
             yield key, f"nothing is flown after {tasks[index - 1].name}, unless its fallback is skip. Remove this."
-        camera = task.camera if isinstance(task, Servo) else _LANDS_BY.get(type(task))
+        camera = camera_of(task)
         if camera and camera not in settings.cameras:
             yield (*key, "camera"), f"the vehicle has no {camera} camera. If it is fitted, add it to 'cameras'."
         for part, point in task.places():

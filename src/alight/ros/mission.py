@@ -13,12 +13,12 @@ from std_srvs.srv import Trigger
 from alight.analysis.result import describe_step
 from alight.core import topics
 from alight.core.errors import InputError
-from alight.core.records import BOTTOM, FRONT, Change, Focus, Goal, MissionStatus, Request
+from alight.core.records import Change, Focus, Goal, MissionStatus, Request
 from alight.mission.cockpit import Cockpit, Order
 from alight.mission.machine import Machine
-from alight.mission.plan import chosen_mission, parse_mission
+from alight.mission.plan import camera_of, chosen_mission, parse_mission
 from alight.mission.settings import FlightSettings
-from alight.mission.tasks import LandBefore, LandOn, Servo, Task
+from alight.mission.tasks import LandOn, Task
 from alight.ros.dispatcher import Dispatcher
 from alight.ros.node import Node
 from alight.ros.situation import require_estimate
@@ -140,9 +140,7 @@ def _flyable(tasks: Sequence[Task] | None) -> Sequence[Task] | None:
 
 def require_cameras(tasks: Sequence[Task] | None) -> None:
     """Wait for an image and a calibration from each camera that these tasks, or the plain landing, look through."""
-    lookers = [task for task in ([LandOn()] if tasks is None else tasks) if isinstance(task, (Servo, LandOn))]
-    names = {task.camera if isinstance(task, Servo) else BOTTOM for task in lookers}
-    for name in sorted(names | {FRONT for task in tasks or () if isinstance(task, LandBefore)}):
+    for name in sorted(set(filter(None, map(camera_of, [LandOn()] if tasks is None else tasks)))):
         for topic in (topics.CAMERAS[name].image, topics.CAMERAS[name].info):
             try:
                 rospy.wait_for_message(topic, rospy.AnyMsg, _CAMERA_TIME)
