@@ -9,7 +9,7 @@ import unittest
 import numpy as np
 import rospy
 import rostest
-from alight.msg import Goal, Truth, VehicleStatus
+from alight.msg import Goal, Truth, VehicleState, VehicleStatus
 from std_srvs.srv import Trigger
 
 from alight.core.errors import InputError
@@ -22,6 +22,11 @@ PATIENCE = 120.0
 
 def true_position():
     point = rospy.wait_for_message("alight/sim/truth", Truth, PATIENCE).position
+    return np.array([point.x, point.y, point.z])
+
+
+def estimated_position():
+    point = rospy.wait_for_message("alight/vehicle/state", VehicleState, PATIENCE).position
     return np.array([point.x, point.y, point.z])
 
 
@@ -58,7 +63,7 @@ class Steering(unittest.TestCase):
             require_cameras([Approach(camera="front")])
 
     def move_from_the_console(self):
-        before, pipe = true_position(), subprocess.PIPE
+        before, pipe = estimated_position(), subprocess.PIPE
         command = [sys.executable, "-u", "-m", "alight", "console"]
         with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as console:
             console.stdin.write("move south 1\nn\nmove north 1\ny\nwait\nhelp\n")
@@ -69,7 +74,8 @@ class Steering(unittest.TestCase):
         self.assertTrue(arrived)
         self.assertEqual(console.returncode, 130)
         self.assertIn("Alight is flying, armed. The mission is in HOVER, task 2 of 2.", farewell)
-        np.testing.assert_allclose(true_position() - before, [0, 1, 0], atol=0.45)  # the estimate drifts
+        # The truth drifts from the estimate for as long as the console takes to start.
+        np.testing.assert_allclose(estimated_position() - before, [0, 1, 0], atol=0.3)
 
     def pause_abort_and_land(self, client):
         client.fly([Hover(duration=0.0), GoTo(position=(20, 1, 2))])
