@@ -5,9 +5,10 @@ from __future__ import annotations
 import json
 import threading
 import time
+from collections import deque
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 import rospy
 from std_msgs.msg import String
@@ -18,7 +19,7 @@ from alight.analysis.beacon_topics import BEACON_TOPICS
 from alight.analysis.logs.messages import MESSAGE_TYPES
 from alight.analysis.sensor_topics import sensor_topics
 from alight.core import topics
-from alight.mission.settings import FlightSettings
+from alight.core.errors import InputError
 from alight.ros.beacon import listen_for_beacon
 from alight.ros.node import Node
 
@@ -36,33 +37,40 @@ def main(node: Node) -> None:
     bag = BagWriter(folder / results.BAG_FILE)
     bag.write_text(topics.SETTINGS, rospy.get_time(), settings.model_dump_json())
     finished = threading.Event()
+    waiting: deque[Callable[[], None]] = deque()
     sensors = sensor_topics(settings.estimator.sensors)
     always = {**_RECORDED, **{topic.name: MESSAGE_TYPES[kind] for kind, topic in sensors.items()}}
     recorded = {**always, **{topic.name: MESSAGE_TYPES[kind] for kind, topic in BEACON_TOPICS.items()}}
 
+    def keep(write: Callable[..., None], topic: str, *content: Any) -> None:
+        if not finished.is_set():
+            waiting.append(partial(write, topic, rospy.get_time(), *content))
+
     def record(topic: str, message: Any) -> None:
-        if not finished.is_set() and message._connection_header["type"] == recorded[topic]:
-            bag.write_bytes(topic, rospy.get_time(), recorded[topic], message._buff)
+        if message._connection_header["type"] == recorded[topic]:
+            keep(bag.write_bytes, topic, recorded[topic], message._buff)
 
     def finish(message: Any) -> None:
-        bag.write_text(results.RESULT_TOPIC, rospy.get_time(), message.data)
+        keep(bag.write_text, results.RESULT_TOPIC, message.data)
         results.write_json(folder / results.RESULT_FILE, json.loads(message.data))
         finished.set()
 
-    def record_settings(settings: FlightSettings) -> None:
-        if not finished.is_set():
-            bag.write_text(topics.SETTINGS, rospy.get_time(), settings.model_dump_json())
-
-    node.on_settings(record_settings)
+    node.on_settings(lambda changed: keep(bag.write_text, topics.SETTINGS, changed.model_dump_json()))
     for topic in always:
         node.listen(topic, rospy.AnyMsg, partial(record, topic), queue=1000)
     listen_for_beacon(node, lambda kind, message: record(BEACON_TOPICS[kind].name, message))
     node.listen(results.RESULT_TOPIC, String, finish)
-    while not (finished.wait(0.1) or rospy.is_shutdown()):
-        pass
-    with node.lock:
-        finished.set()
+    # This thread alone writes. If the subscribers' did, the bag's buffers would fragment each one's heap without end.
+    ended = False
+    try:
+        while not ended:
+            ended = finished.wait(0.1) or rospy.is_shutdown()
+            with node.lock:
+                while waiting:
+                    waiting.popleft()()
         bag.close()
+    except OSError as error:
+        raise InputError(f"cannot write in {folder} ({error.strerror}). The rest is not recorded.") from None
 
     from alight.analysis.report import write_report  # late, to keep matplotlib out of memory in flight
 
