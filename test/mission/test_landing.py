@@ -3,7 +3,7 @@ import pytest
 import smach
 from numpy.testing import assert_allclose
 from support.cockpit import ToyCockpit
-from support.scenes import vector
+from support.scenes import track_at, vector
 
 from alight.core.records import Action, Goal, Mode, Request
 
@@ -93,6 +93,23 @@ def test_there_is_no_descent_on_an_old_sighting():
     assert blind
     assert min(goal.velocity[2] for goal in blind) >= 0.0
     assert "COMMIT" not in cockpit.phases
+
+
+def test_near_the_deck_it_rises_before_the_pad_counts_as_lost():
+    def script(cockpit):
+        cockpit.visible = cockpit.visible and (cockpit.phase != "DESCEND" or cockpit.clearance > 0.55)
+
+    cockpit, _ = fly(script, lost_after=0.4)
+    rising = [sent for sent in cockpit.sent(Goal) if sent.phase == "DESCEND" and sent.record.velocity[2] > 0.5]
+    assert 0.1 < rising[0].unseen < 0.4
+
+
+def test_frames_that_come_too_late_are_named_as_the_cause():
+    def late(cockpit):
+        cockpit.visible, cockpit.track = False, track_at(cockpit.time - 0.5, cockpit.pad, cockpit.pad_velocity)
+
+    assert "lost_after" in fly(late)[1].reason
+    assert "lost_after" not in fly(never_seen)[1].reason
 
 
 def test_the_last_descent_is_carried_through_when_the_pad_leaves_the_image():

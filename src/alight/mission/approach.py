@@ -17,7 +17,8 @@ _HOLD_MARGIN = 0.02  # m below the commit height, so that a good moment is taken
 _HOLD_GAIN = 3.0  # 1/s, towards the commit height while the approach is not yet good
 _NEWS = 0.08  # s since a sighting last came in: after that, frames are being lost or rejected
 _TOO_LATE = 0.04  # m: from lower, a climb would touch all the same
-_TOO_LOW, _BLIND_FOR = 0.6, 1.5  # m, and times `lost_after`: it does not wait blind so near the deck
+# So near the deck, a pad that sets off has soon left the view for good, unless the view widens at once.
+_TOO_LOW, _BLIND_FOR = 0.6, 0.5  # m, and times `lost_after` since a sighting last came in
 _MOVING = 0.3  # m/s
 _CHOOSY = 0.6  # the share of its patience for which it waits for the deck
 _ALIGNED = math.radians(10.0)
@@ -94,7 +95,7 @@ class Descend(OverPad):
         if good and above <= 0.0:
             return "ready", f"{100 * now.offset:.1f} cm from the axis"
         rate = settings.funnel.descent_rate(now.clearance, now.offset) if locked else 0.0
-        if now.unseen > _BLIND_FOR * settings.lost_after and now.clearance < _TOO_LOW:
+        if elapsed - self._news > _BLIND_FOR * settings.lost_after and now.clearance < _TOO_LOW:
             rate = -settings.climb_rate
         self.follow_pad(-(rate if good else min(rate, _HOLD_GAIN * (above + _HOLD_MARGIN))))
         return None

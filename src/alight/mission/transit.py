@@ -14,6 +14,7 @@ from alight.mission.supervisor import Response
 _READY_TIMEOUT = 15.0  # s
 _FENCE_GAP = 2.0  # m between the spiral and the geofence
 _AUTOPILOT_LANDING_TIMEOUT = 300.0  # s
+_GLIMPSED = ": one was seen, but too briefly, or in frames that came later than mission.lost_after"
 _LANDED_BY = {"alight": "found", "ibvs": "found", "autopilot": "hand_over", "rover_pid": "chase"}
 
 
@@ -107,7 +108,9 @@ class Search(Step):
         if self.pad_locked():
             return _LANDED_BY[settings.guidance], "the pad is in sight"
         if elapsed > settings.search_timeout or self.progress.overdue:
-            return "failed", f"no pad was found in {elapsed:.0f} s"
+            track = self.cockpit.track
+            glimpsed = track is not None and track.sighted > self.cockpit.now() - elapsed
+            return "failed", f"no pad was found in {elapsed:.0f} s" + _GLIMPSED * glimpsed
         if self.beacon_heard():
             return "beacon", "the pad's beacon is heard"
         # Rings one height apart overlap for any lens that is over 53° wide.
