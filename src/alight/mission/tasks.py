@@ -178,7 +178,7 @@ class Follow(Servo, Timed):
 
 
 class LandOn(Task):
-    """Wait here for a pad, land on it and stop the motors. An approach that has begun outlasts the time limit."""
+    """Search for a pad from here, land on it and stop the motors. An approach, once begun, outlasts the limit."""
 
     name, short = "land_on", "pad"
 

@@ -29,6 +29,8 @@ FIXED = (
     "state_source",
     "estimator.sensors",
     "estimator.filter",
+    "tracker.mount_std_deg",
+    "tracker.beacon_offset_std",
     "laser.map",
     "laser.initial",
     "laser.mount",

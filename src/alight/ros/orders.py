@@ -65,7 +65,8 @@ def land(words: Sequence[str], position: Array, yaw: float) -> Order:
         return Order("Stop, land on whatever is below, and disarm", [Land()])
     if " ".join(words) not in ("pad", "on pad", "on the pad"):
         raise InputError("write `land` to land on the spot, or `land pad`.")
-    return Order("Wait here for the pad, follow it however far it goes, land on it and disarm", [LandOn()])
+    said = "Wait here for the pad, then search around or go to its beacon; follow it, land on it and disarm"
+    return Order(said, [LandOn()])
 
 
 ORDERS: dict[str, Callable[[Sequence[str], Array, float], Order]] = {
