@@ -34,11 +34,11 @@ class Sweep(NamedTuple):
 
 # A pad gains 1 m/s each second, so the lead-in is long enough for it to pass at its full speed.
 SWEEPS = {
-    "sight": Sweep("Speed, by sight", "m/s", "rover", "platform.speed", (4, 6, 7, 8, 9), ("platform.lead_in=45",)),
+    "sight": Sweep("Speed, by sight", "m/s", "rover", "platform.speed", (4, 6, 8, 10, 12), ("platform.lead_in=80",)),
     "beacon": Sweep(
         "Speed, with a beacon", "m/s", "highway", "platform.speed", (15, 17, 19), ("platform.lead_in=200",)
     ),
-    "wind": Sweep("Wind", "m/s", "rover-fast", "wind.speed", (6, 9, 12, 15, 18, 21)),
+    "wind": Sweep("Wind", "m/s", "rover-fast", "wind.speed", (6, 9, 12, 15, 18)),
     "delay": Sweep("Camera delay", "s", "rover-fast", "camera.latency", (0.2, 0.3, 0.35, 0.4)),
     "hidden": Sweep("Delay that stamps hide", "s", "rover-fast", "camera.unreported_delay", (0.05, 0.1, 0.2, 0.3)),
 }

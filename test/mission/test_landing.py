@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import smach
@@ -132,6 +134,16 @@ def test_without_a_pad_it_holds_at_home_or_lands_where_it_began(choice, mode, pl
     assert (status.state, status.attempts, cockpit.mode) == ("aborted", 0, mode)
     assert "no pad" in status.reason
     assert_allclose(cockpit.position[:2], place, atol=0.3)
+
+
+@pytest.mark.parametrize(("speed", "approached"), [(1.0, False), (8.0, True)])
+def test_a_fast_pad_is_approached_on_a_velocity_that_is_less_sure(speed, approached):
+    def script(cockpit):
+        cockpit.visible = False
+        cockpit.track = replace(track_at(cockpit.time, cockpit.pad, cockpit.pad_velocity), velocity_std=0.5)
+
+    cockpit, _ = fly(script, pad_velocity=(speed, 0, 0))
+    assert ("ALIGN" in cockpit.phases) == approached
 
 
 def test_the_search_spirals_out_to_its_radius():

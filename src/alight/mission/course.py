@@ -13,7 +13,13 @@ from alight.core.timing import lag_weight
 
 _MEMORY = 3.0  # s
 _SURE = 0.3  # m/s: the deviation of a velocity that counts
+_SURE_COURSE = 0.07  # rad
 _SHARP_TURN, _HARD_SURGE = 0.6, 1.2  # rad/s and m/s²: no vehicle keeps these up for long
+
+
+def is_sure(track: PadTrack, deviation: float) -> bool:
+    """Tell whether the velocity is known to this deviation. A fast pad's never is, so its course will do."""
+    return track.velocity_std <= max(deviation, _SURE_COURSE * length(track.velocity[:2]))
 
 
 class Course:
@@ -23,7 +29,7 @@ class Course:
 
     def observe(self, track: PadTrack) -> None:
         dt = track.stamp - self._stamp
-        if dt > 0.0 and track.velocity_std <= _SURE:
+        if dt > 0.0 and is_sure(track, _SURE):
             weight = 1.0 if dt > 3.0 * _MEMORY else lag_weight(dt, _MEMORY)
             self.velocity = self.velocity + weight * (np.append(track.velocity[:2], 0.0) - self.velocity)
             self._stamp = track.stamp

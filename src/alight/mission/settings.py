@@ -48,7 +48,7 @@ class MissionSettings(Settings):
     search_radius: float = number(6.0, "m", 0, 200, "Then spiral out from home this far; 0 goes on waiting.")
     search_speed: float = number(1.0, "m/s", 0.1, 10, "The speed along the spiral.")
     search_timeout: float = number(60.0, "s", 1, 3600, "How long to look before giving up.")
-    lock_speed_std: float = number(0.3, "m/s", 0.01, 10, "Approach once the pad's velocity is known this well.")
+    lock_speed_std: float = number(0.3, "m/s", 0.01, 10, "Approach once the pad's velocity is known to this, or 7 %.")
     lost_after: float = number(0.4, "s", 0.05, 5, "No descent on a sighting that is older than this.")
     retry_after: float = number(1.5, "s", 0.1, 10, "Climb and retry once the pad is unseen for this long.")
     align_speed: float = number(2.0, "m/s", 0.01, 10, "Start down below this speed relative to the pad.")

@@ -11,6 +11,7 @@ import smach
 from alight.core.frames import Array, length, wrap
 from alight.core.records import Action, Focus, Goal, PadTrack, Reference, Request, VehicleState
 from alight.mission.cockpit import Cockpit
+from alight.mission.course import is_sure
 from alight.mission.glide import Approach
 from alight.mission.progress import Progress as Progress
 from alight.mission.settings import MissionSettings
@@ -176,7 +177,7 @@ class Step(smach.State):
             return False
         if progress.fingerprint and track.pad not in ("", progress.fingerprint):
             return False
-        return track.velocity_std <= self.settings.lock_speed_std
+        return is_sure(track, self.settings.lock_speed_std)
 
     def look(self, camera: str, pad: Pad | None) -> None:
         """Turn perception to a camera and a pad. Sightings from before then no longer count."""
