@@ -10,7 +10,7 @@ import pytest
 from support.runs import RUN, Run
 
 from alight.core.errors import InputError
-from alight.ros.launcher import parse
+from alight.ros.launcher import main, parse
 
 
 def listening_addresses(processes):
@@ -46,6 +46,17 @@ def test_a_bad_scenario_is_refused_before_any_node_starts(ros, tmp_path):
 
     assert (run.returncode, run.stdout, list(tmp_path.iterdir())) == (2, "", [])
     assert "Did you mean 'rover'?" in run.stderr
+
+
+def test_a_firmware_without_mavros_is_refused_in_words(ros, tmp_path, monkeypatch, capsys):
+    for variable in ("PATH", "ROS_ROOT", "ROS_PACKAGE_PATH"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    (tmp_path / "arducopter").touch(0o755)
+    monkeypatch.setenv("ALIGHT_ARDUCOPTER", str(tmp_path / "arducopter"))
+    monkeypatch.setattr("sys.argv", ["run", "autopilot:=ardupilot"])
+
+    assert main() == 2
+    assert "ROS cannot find mavros" in capsys.readouterr().err
 
 
 def test_a_bad_mission_is_refused_with_its_line_before_any_node_starts(ros, tmp_path):

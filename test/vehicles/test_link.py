@@ -30,7 +30,7 @@ def test_a_parameter_that_a_ground_station_changes_is_noticed():
 
 OBSTACLES = {
     "no MAVLink connection": lambda vehicle: setattr(vehicle, "downlink", False),
-    "not known to be PX4 or ArduPilot": lambda vehicle: setattr(vehicle, "mav_autopilot", 0),
+    "not yet known to be PX4 or ArduPilot": lambda vehicle: setattr(vehicle, "mav_autopilot", 0),
     "no position": lambda vehicle: vehicle.losses.update(stream=1000),
     "WPNAV_SPEED_DN has not been read": lambda vehicle: vehicle.parameters.pop("WPNAV_SPEED_DN"),
 }

@@ -124,8 +124,11 @@ def _roslaunch(values: dict[str, str], folder: Path) -> bool:
 
 
 def _require_mavros() -> None:
+    from rospkg import RosPack  # comes with ROS, which the rest of this module does without
+
+    installed = RosPack().list()
     for package in ("mavros", "mavros_extras"):
-        if subprocess.run(["rospack", "find", package], capture_output=True, check=False).returncode:
+        if package not in installed:
             raise InputError(
                 f"ROS cannot find {package}. On Noetic, install ros-noetic-mavros-extras and its GeographicLib data. "
                 "Elsewhere build MAVROS 1.20, and source its workspace before this command."

@@ -95,9 +95,11 @@ class Autopilot:
         """Return what stands in the way of a take-off, in words, or nothing."""
         if now - self.heartbeat.stamp > _HEARTBEAT_TIMEOUT:
             return "there is no MAVLink connection to the autopilot"
+        if self.firmware is None:
+            return "the autopilot is not yet known to be PX4 or ArduPilot"
         # MAVROS cannot yet name the mode in the first heartbeat, so the second would look like a change.
-        if self.firmware is None or self.heartbeat is self._first_heartbeat:
-            return "the autopilot is not known to be PX4 or ArduPilot"
+        if self.heartbeat is self._first_heartbeat:
+            return "the autopilot has not told its mode yet"
         if not self._is_streaming(now):
             return "the autopilot gives no position yet"
         if unread := [name for name in self.firmware.parameters if name not in self.parameters]:

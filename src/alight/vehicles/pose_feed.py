@@ -70,7 +70,7 @@ class PoseFeed:
 
     def _feedback(self) -> str:
         if self._autopilot.firmware is None:
-            return "the autopilot is not known to be PX4 or ArduPilot"
+            return "the autopilot is not yet known to be PX4 or ArduPilot"
         name, fuses_yaw, mend = YAW_SOURCES[self._autopilot.firmware.name]
         if (value := self._autopilot.parameters.get(name)) is None:
             return f"the autopilot's {name} has not been read yet"
