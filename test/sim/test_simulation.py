@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from alight.core.records import Frame, VehicleState
+from alight.core.records import Frame, MissionStatus, VehicleState
 from alight.sim.body import Truth
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
@@ -57,3 +57,18 @@ def test_a_blackout_darkens_the_frames_for_its_duration():
     frames = records_of(1.0, "start=air", "faults=[{kind: camera_blackout, at: 0.3, duration: 0.3}]")[Frame]
     dark = [frame.stamp for frame in frames if frame.image.mean() < 5.0]
     assert (min(dark), max(dark)) == pytest.approx((0.3, 0.6), abs=0.07)
+
+
+def test_a_drone_that_never_pauses_at_home_still_cues_the_platform_and_the_faults():
+    changes = ["flight.cameras=[]", "faults=[{kind: gust, below: 10}]"]
+    simulation = Simulation(load_scenario("highway", changes), 0)
+
+    def pad_speed():
+        records = [record for _ in range(250) for record in simulation.step()]
+        return np.linalg.norm([record for record in records if isinstance(record, Truth)][-1].pad_velocity)
+
+    assert (pad_speed(), simulation.faults.starts) == (0.0, [np.inf])
+    for state in ("SEARCH", "INTERCEPT"):
+        simulation.receive(MissionStatus(simulation.now, state, 0))
+    assert pad_speed() == pytest.approx(1.0, abs=0.05)
+    assert simulation.faults.starts == pytest.approx([1.0], abs=0.05)

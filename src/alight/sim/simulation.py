@@ -137,6 +137,8 @@ class Simulation:
             self.watched = record.camera
         elif isinstance(record, MissionStatus):
             self.statuses.append(record)
+            # A drone that has a beacon or a sighting never pauses at home, and a task may look from anywhere.
+            self._on_station |= record.state in _LOOKING_FOR_DECK
             self.scorer.given_up, self.scorer.completed = record.state in OUTCOMES, record.state == "completed"
 
     def step(self) -> list[Any]:
@@ -178,9 +180,7 @@ class Simulation:
     def _direct(self, drone: Body) -> None:
         """Give the platform and the faults their cues."""
         near = length(drone.position - self._station) < _ON_STATION_DISTANCE
-        # A mission of tasks may look for the pad anywhere.
-        searching = self.mission is not None and self.mission.tasks > 0 and self.mission.state in _LOOKING_FOR_DECK
-        self._on_station |= searching or (near and length(drone.velocity) < _ON_STATION_SPEED)
+        self._on_station |= near and length(drone.velocity) < _ON_STATION_SPEED
         height = drone.position[2] - self._deck.position[2]
         if self._on_station or (self._platform.laps and height > self._airframe.vehicle.leg_height + _CLEAR_OF_DECK):
             self._platform.set_off(self.now)
