@@ -41,6 +41,16 @@ def test_a_run_listens_on_loopback_alone_and_ctrl_c_leaves_only_its_recording(ro
     assert (tmp_path / "my flight" / "report.html").exists()
 
 
+def test_a_result_that_cannot_be_written_ends_the_run_in_words(ros, tmp_path):
+    with Run(tmp_path, "out:=flight", "set:=time_limit=4") as run:
+        assert run.reaches("GO_HOME")
+        (tmp_path / "flight" / "result.json").symlink_to(tmp_path / "no such folder" / "result.json")
+        output, _ = run.communicate(timeout=120)
+
+    assert (run.returncode, run.processes()) == (1, [])
+    assert "cannot write in" in output
+
+
 def test_a_bad_scenario_is_refused_before_any_node_starts(ros, tmp_path):
     run = subprocess.run([RUN, "scenario:=rovr"], cwd=tmp_path, capture_output=True, text=True)
 

@@ -52,7 +52,7 @@ def main(node: Node) -> None:
 
     def finish(message: Any) -> None:
         keep(bag.write_text, results.RESULT_TOPIC, message.data)
-        results.write_json(folder / results.RESULT_FILE, json.loads(message.data))
+        waiting.append(partial(results.write_json, folder / results.RESULT_FILE, json.loads(message.data)))
         finished.set()
 
     node.on_settings(lambda changed: keep(bag.write_text, topics.SETTINGS, changed.model_dump_json()))
