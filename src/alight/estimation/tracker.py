@@ -31,6 +31,7 @@ from alight.estimation.pad_motion import (
     track_of,
 )
 from alight.estimation.sighting import Sighting, Sightings
+from alight.estimation.stamps import DELAYS, DelaySearch
 from alight.perception.camera import FRONT_MOUNT, Mount
 
 _FIRST_WEIGHTS = np.array([0.6, 0.1, 0.3])
@@ -40,7 +41,6 @@ _SEEN = [0, 1, 2, HEADING, 11, 12]
 # From a small rotation in the world, to the changes of a level pad's heading and lean.
 _TURNED = np.array([[0.0, 0.0, 1.0], [0.0, 1.0, 0.0], [-1.0, 0.0, 0.0]])
 _LEAN_GATE = 3.0  # σ: beyond it, the fit has taken the wrong one of a flat target's two poses
-_DELAYS = (-0.1, 0.5)  # s
 _MAX_LATENESS = 1.0  # s
 _BEACON_AGES = (-0.2, 0.8)  # s: one beyond these would make the sightings seem stale, or itself
 
@@ -70,6 +70,7 @@ class PadTracker:
 
     def __init__(self, settings: TrackerSettings, mount: Mount, front_mount: Mount = FRONT_MOUNT) -> None:
         self._sightings = Sightings(mount, 0.0, front_mount)
+        self._search = DelaySearch(self._sightings)
         self._front = FrontFilter(settings.front, front_mount)
         self.configure(settings)
         self._pad = ""
@@ -108,7 +109,12 @@ class PadTracker:
         self._last_frame = detection.stamp
         if self._is_stale(sighting.stamp) or self._rejections >= self._settings.max_rejections:
             self._restart(sighting.stamp, sighting.body_position + sighting.offset, sighting.pad_heading)
-        if not (self._fuse_sighting(sighting) or (self._rejections and self._fuse_as_swerve(sighting))):
+        self._search.remember(detection)
+        fused = self._fuse_sighting(sighting)
+        if not fused and self._retime():
+            sighting = self._sightings.locate(detection) or sighting
+            fused = self._fuse_sighting(sighting)
+        if not (fused or (self._rejections and self._fuse_as_swerve(sighting))):
             self._rejections += 1
             return None
         self._sighted, self._rejections = sighting.stamp, 0
@@ -194,7 +200,19 @@ class PadTracker:
             return False
         self._mixture, self._stamp = fused, max(self._stamp, sighting.stamp)
         mean = fused.mean
-        self._sightings.calibrate(clamp(float(mean[DELAY]), *_DELAYS), mean[MOUNT])
+        self._sightings.calibrate(clamp(float(mean[DELAY]), *DELAYS), mean[MOUNT])
+        return True
+
+    def _retime(self) -> bool:
+        """A surprise may come of stamps that are further off than the filters can follow. If so, take that delay."""
+        delay = self._search.better_delay() if self._settings.delay_std else None
+        if delay is None:
+            return False
+        mean, covariance = self._mixture.merged()
+        mean[DELAY], covariance[DELAY], covariance[:, DELAY] = delay, 0.0, 0.0
+        covariance[DELAY, DELAY] = self._settings.delay_std**2
+        self._mixture = Mixture.of(Gaussian(mean, covariance), _FIRST_WEIGHTS)
+        self._sightings.calibrate(delay, mean[MOUNT])
         return True
 
     def _fuse_as_swerve(self, sighting: Sighting) -> bool:
