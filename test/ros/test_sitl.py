@@ -36,6 +36,13 @@ def test_it_lands_and_disarms_on_the_fast_rover(autopilot, tmp_path):
     assert result["touchdown"]["error_m"] < 0.15
 
 
+def test_it_meets_the_car_by_its_beacon(autopilot, tmp_path):
+    result, output = fly(tmp_path, autopilot, "highway")
+
+    assert "INTERCEPT" in output
+    assert result["outcome"] == "landed", output
+
+
 def test_it_lands_by_velocity_setpoints(autopilot, tmp_path):
     result, output = fly(tmp_path, autopilot, "rover", "flight.control.output=velocity")
 

@@ -7,8 +7,8 @@ from typing import NamedTuple, Sequence
 # MAVLink's message ids
 _HEARTBEAT, _RAW_IMU, _ATTITUDE, _ATTITUDE_QUATERNION = 0, 27, 30, 31
 _LOCAL_POSITION_NED, _HIGHRES_IMU, _EXTENDED_SYS_STATE = 32, 105, 245
-_GLOBAL_POSITION_INT = 33  # to place a pad's beacon by
-_GPS_RAW_INT, _SCALED_PRESSURE, _OPTICAL_FLOW_RAD, _DISTANCE_SENSOR = 24, 29, 106, 132
+_GPS_RAW_INT, _SCALED_PRESSURE, _GLOBAL_POSITION_INT, _OPTICAL_FLOW_RAD, _DISTANCE_SENSOR = 24, 29, 33, 106, 132
+_OWN_FIX = _GLOBAL_POSITION_INT, _GPS_RAW_INT  # to place a pad's beacon by; without the second, MAVROS says "no fix"
 
 STATE_RATE = 50.0  # Hz
 HOLD_TRIES = 2  # an autopilot that refuses to hold this often is asked to land
@@ -41,7 +41,7 @@ PX4 = Firmware(
     precision_mode="AUTO.PRECLAND",
     streams={
         **dict.fromkeys((_LOCAL_POSITION_NED, _ATTITUDE_QUATERNION, _HIGHRES_IMU), STATE_RATE),
-        **dict.fromkeys((_EXTENDED_SYS_STATE, _GLOBAL_POSITION_INT), 5.0),
+        **dict.fromkeys((_EXTENDED_SYS_STATE, *_OWN_FIX), 5.0),
     },
     parameters=(),
     takes_off_on_setpoints=True,
@@ -57,11 +57,11 @@ ARDUPILOT = Firmware(
     precision_mode="LAND",
     streams={
         **dict.fromkeys((_LOCAL_POSITION_NED, _ATTITUDE, _RAW_IMU), STATE_RATE),
-        **dict.fromkeys((_EXTENDED_SYS_STATE, _HEARTBEAT, _GLOBAL_POSITION_INT), 5.0),
+        **dict.fromkeys((_EXTENDED_SYS_STATE, _HEARTBEAT, *_OWN_FIX), 5.0),
     },
     parameters=("GUID_OPTIONS", "WPNAV_SPEED_UP", "WPNAV_SPEED_DN"),
     takes_off_on_setpoints=False,
-    sensor_streams={"gps": {_GPS_RAW_INT: 5.0}, "range": {_DISTANCE_SENSOR: 20.0}, "baro": {_SCALED_PRESSURE: 10.0}},
+    sensor_streams={"range": {_DISTANCE_SENSOR: 20.0}, "baro": {_SCALED_PRESSURE: 10.0}},
 )
 
 FIRMWARES = {firmware.mav_autopilot: firmware for firmware in (PX4, ARDUPILOT)}
