@@ -1,12 +1,15 @@
 // Makes gzserver one of Alight's worlds: it steps and renders only when asked to, over an inherited socket.
 // The other end, and the meaning of each number, is in alight/sim/gazebo/world.py.
 
+#include <fcntl.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include <array>
 #include <atomic>
+#include <cerrno>
 #include <condition_variable>
+#include <cstring>
 #include <mutex>
 #include <vector>
 
@@ -46,9 +49,15 @@ constexpr int kWarmUpFrames = 20;
 Vector3d VectorAt(const double* v) { return {v[0], v[1], v[2]}; }
 Pose3d PoseAt(const double* v) { return {VectorAt(v), Quaterniond(v[6], v[3], v[4], v[5])}; }
 
+// There is nothing to save, and an orderly shutdown would wait for the thread that calls this.
 [[noreturn]] void Fail(const std::string& cause) {
-  std::cerr << "[Err] " << cause << std::endl;
+  std::cerr << "[Err] Alight's plugin stops: " << cause << std::endl;
   _exit(1);
+}
+
+[[noreturn]] void FailOnSocket(const std::string& verb) {
+  const std::string cause = std::strerror(errno);
+  Fail("it cannot " + verb + " its socket: " + cause);
 }
 
 template <typename Sensor>
@@ -62,6 +71,8 @@ class Link : public SystemPlugin {
     const char* descriptor = getenv("ALIGHT_SOCKET");
     if (!descriptor) Fail("ALIGHT_SOCKET is not set: this plugin is for Alight to load");
     socket_ = std::stoi(descriptor);
+    // Python makes a socket non-blocking if the process has a default time-out, which rospy sets.
+    if (fcntl(socket_, F_SETFL, fcntl(socket_, F_GETFL) & ~O_NONBLOCK) < 0) FailOnSocket("use");
     connections_ = {
         event::Events::ConnectWorldUpdateBegin([this](const common::UpdateInfo&) { BeforeStep(); }),
         event::Events::ConnectWorldUpdateEnd([this] { AfterStep(); }),
@@ -118,8 +129,7 @@ class Link : public SystemPlugin {
   }
 
   void Serve() {
-    // Alight has gone. There is nothing to save, and an orderly shutdown would wait for this very thread.
-    if (recv(socket_, &request_, sizeof request_, MSG_WAITALL) != sizeof request_) _exit(0);
+    Receive();
     switch (static_cast<int>(request_[0])) {
       case kPlace:
         world_->Physics()->SetMaxStepSize(request_[1]);
@@ -137,6 +147,8 @@ class Link : public SystemPlugin {
         const auto f = imu->LinearAcceleration(), w = imu->AngularVelocity();
         return Send({f.X(), f.Y(), f.Z(), w.X(), w.Y(), w.Z(), FindSensor<sensors::RaySensor>("range")->Range(0)});
       }
+      default:
+        Fail("it was sent an unknown operation. Run scripts/setup gazebo to rebuild it");
     }
   }
 
@@ -167,13 +179,24 @@ class Link : public SystemPlugin {
     rendered_.notify_one();
   }
 
+  void Receive() {
+    auto* next = reinterpret_cast<char*>(&request_);
+    for (size_t size = sizeof request_; size > 0;) {
+      const ssize_t received = TEMP_FAILURE_RETRY(recv(socket_, next, size, 0));
+      if (received < 0) FailOnSocket("read from");
+      if (received == 0) Fail("the simulator closed the socket");
+      next += received;
+      size -= received;
+    }
+  }
+
   // Every answer but an image has the size of a request.
   void Send(const Request& answer) const { SendBytes(&answer, sizeof answer); }
 
   void SendBytes(const void* data, size_t size) const {
     for (auto* next = static_cast<const char*>(data); size > 0;) {
-      const ssize_t sent = send(socket_, next, size, MSG_NOSIGNAL);
-      if (sent < 0) _exit(0);
+      const ssize_t sent = TEMP_FAILURE_RETRY(send(socket_, next, size, MSG_NOSIGNAL));
+      if (sent < 0) FailOnSocket("write to");
       next += sent;
       size -= sent;
     }

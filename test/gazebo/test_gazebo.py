@@ -4,6 +4,7 @@ import json
 import math
 import os
 import signal
+import socket
 from contextlib import closing
 from pathlib import Path
 
@@ -114,6 +115,22 @@ def test_a_world_that_does_not_load_names_the_cause(old, new, cause, tmp_path):
 
     with pytest.raises(InputError, match=f"could not load the world: .*{cause}"):
         gazebo(f"site={site}")
+
+
+def test_a_default_time_out_on_sockets_as_rospy_sets_does_not_stop_the_plugin():
+    socket.setdefaulttimeout(60.0)
+    try:
+        with gazebo("start=air") as simulation:
+            simulation.world.step(STILL, STILL, FAR_DECK, 0.004)
+            assert simulation.world.drone.velocity[2] == pytest.approx(-G * 0.004, rel=0.01)
+    finally:
+        socket.setdefaulttimeout(None)
+
+
+def test_the_plugin_says_why_it_stops():
+    with gazebo() as simulation, pytest.raises(InputError, match=r"died: .*plugin stops: .*unknown operation"):
+        simulation.world._send(99)
+        simulation.world.sense()
 
 
 def test_it_lands_on_the_rover_under_roslaunch(ros, tmp_path):

@@ -22,6 +22,7 @@ PLUGIN = "libalight_link.so"
 _POLL, _START_TIMEOUT, _ANSWER_TIMEOUT = 0.2, 60.0, 15.0  # s of wall time
 # After these Gazebo would carry on without part of the world, or without a picture.
 _FATAL = re.compile(r"Unable to find uri|Unable to read|Error parsing XML|Rendering will be disabled|Failed to load")
+_PLUGIN_STOPS = re.compile(r"Alight's plugin stops")
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _X_SOCKETS = "/tmp/.X11-unix"
 
@@ -136,5 +137,7 @@ class Server:
         return [line.strip() for line in output.splitlines() if pattern.search(line)]
 
     def _failure(self, what: str) -> InputError:
-        said = self._errors(_FATAL)[:2] or self._errors(re.compile(r"\S"))[-1:]
-        return InputError(f"{what}: {' | '.join(said) or 'it said nothing'}")
+        if causes := self._errors(_FATAL)[:2] or self._errors(_PLUGIN_STOPS):
+            return InputError(f"{what}: {' | '.join(causes)}")
+        last = self._errors(re.compile(r"\S"))[-1:]
+        return InputError(f"{what}, and gave no cause." + (f" Its last line was: {last[0]}" if last else ""))
