@@ -7,9 +7,9 @@ from collections import Counter
 
 import numpy as np
 
-from alight.live.flight import Flight
-from alight.live.simulated import SimulatedSite
+from alight.runtime.crazyflie import Flight
 from alight.sim.crtp.crazyflie import SimCrazyflie
+from alight.sim.crtp.site import SimulatedSite
 from alight.sim.scenario import load_scenario
 from alight.sim.scoring import Score
 

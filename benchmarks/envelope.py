@@ -16,8 +16,8 @@ import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 
-from alight.analysis.campaign import describe_interval
-from alight.analysis.plots import DRONE, PAD, STYLE
+from alight.analysis.campaign.summary import describe_interval
+from alight.reports.plots import DRONE, PAD, STYLE
 
 FIRST_SEED = 1000
 FAILURES = ("aborted", "timeout", "missed", "crashed", "error")

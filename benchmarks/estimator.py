@@ -19,11 +19,11 @@ import numpy as np
 from support import flight_logs as logs
 from support.navigation import INDOORS, OUTDOORS, Flight, feed, settings
 
-from alight.analysis.logs.log import Onboard
 from alight.core import kalman
 from alight.core.readings import Inertial
 from alight.estimation.navigation.belief import SIZE
 from alight.estimation.navigation.navigator import Navigator
+from alight.logs.log import Onboard
 
 FORMS = ("kalman", "hinf", "fixed_gain")
 SEEDS = range(1000, 1010)

@@ -22,7 +22,7 @@ import cv2
 import numpy as np
 
 from alight.analysis.flight import run
-from alight.analysis.result import Result, describe
+from alight.logs.result import Result, describe
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 

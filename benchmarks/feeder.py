@@ -26,12 +26,12 @@ import rospy
 from sensor_msgs.msg import CameraInfo, Image
 
 from alight.analysis.flight import run
-from alight.analysis.messages import to_camera_info
 from alight.core import topics
 from alight.core.records import Frame, MissionStatus, VehicleState, VehicleStatus
+from alight.logs.messages import to_camera_info
 from alight.mission.tasks import Follow, TakeOff
-from alight.ros.launcher import private_master
 from alight.ros.node import Node
+from alight.ros.sim.launcher import private_master
 from alight.sim.isolation import when_orphaned
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation

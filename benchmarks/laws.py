@@ -15,7 +15,7 @@ os.environ["OMP_NUM_THREADS"] = "1"
 import cv2
 
 from alight.analysis.flight import run
-from alight.analysis.result import Result, describe
+from alight.logs.result import Result, describe
 from alight.sim.scenario import Scenario, load_scenario
 from alight.sim.simulation import Simulation
 

@@ -18,10 +18,6 @@ os.environ["OMP_NUM_THREADS"] = "1"
 import numpy as np
 from scipy.spatial import cKDTree
 
-from alight.analysis.logs.bag import Bag
-from alight.analysis.mapping.recording import in_order_of_need
-from alight.analysis.mapping.survey import Survey
-from alight.analysis.mapping.walls import fit_walls
 from alight.core.frames import Array, wrap
 from alight.core.readings import Scan
 from alight.estimation.laser.linemap import LineMap
@@ -29,6 +25,10 @@ from alight.estimation.laser.localizer import Localizer
 from alight.estimation.laser.motion import euler_of
 from alight.estimation.laser.settings import InitialPose, LaserSettings
 from alight.estimation.laser.sweep import level, place
+from alight.logs.bag import Bag
+from alight.tools.mapping.recording import in_order_of_need
+from alight.tools.mapping.survey import SurfaceAccumulator
+from alight.tools.mapping.walls import fit_walls
 
 SCANS, POSES = "/scan", "/reference/pose"
 SEEDS = range(1000, 1003)
@@ -92,7 +92,7 @@ def by_icp(tree: cKDTree, scans: list[Scan], odometry: Array) -> Array:
 def main(first: str, second: str) -> None:
     bags = [Bag(Path(name), print) for name in (first, second)]
     for survey, run in (bags, bags[::-1]):
-        surface = Survey(survey, SCANS, POSES, LaserSettings(), print).surface()
+        surface = SurfaceAccumulator(survey, SCANS, POSES, LaserSettings(), print).surface()
         line_map, tree, (scans, truth) = fit_walls(surface, 0.1), cKDTree(surface.points), read(run)
         for scale in (1.0, 2.0):
             errors: dict[str, list[float]] = {"Alight": [], "ICP": []}

@@ -10,11 +10,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from alight.analysis.flight import run
-from alight.analysis.plots import DRONE, PAD, STYLE, TOUCHDOWN
-from alight.analysis.result import describe
 from alight.core.records import Detection, Frame
+from alight.logs.result import describe
+from alight.logs.truth import Truth
 from alight.perception.drawing import draw_detection
-from alight.sim.body import Truth
+from alight.reports.plots import DRONE, PAD, STYLE, TOUCHDOWN
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 

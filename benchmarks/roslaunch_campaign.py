@@ -12,8 +12,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from alight.analysis.campaign import summarise
-from alight.analysis.result import RESULT_FILE, describe
+from alight.analysis.campaign.summary import summarise
+from alight.logs.result import RESULT_FILE, describe
 
 RUN = Path(__file__).resolve().parents[1] / "scripts" / "run"
 

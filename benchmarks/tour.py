@@ -12,13 +12,13 @@ from typing import Any
 import cv2
 import numpy as np
 
-from alight.analysis.campaign import summarise
+from alight.analysis.campaign.summary import summarise
 from alight.analysis.flight import run
 from alight.core.frames import length, wrap
 from alight.core.records import MissionStatus, VehicleState
+from alight.logs.truth import Truth
 from alight.mission import tasks
 from alight.mission.plan import load_mission
-from alight.sim.body import Truth
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 

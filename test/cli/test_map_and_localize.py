@@ -15,12 +15,12 @@ from support.real_data import real_file
 from support.rooms import attitude, outline, person, scan_of
 from typer.testing import CliRunner
 
-from alight.analysis.bag import BagWriter
-from alight.analysis.logs.messages import message_from
 from alight.cli.main import app
 from alight.core.errors import InputError
 from alight.core.readings import Inertial
 from alight.estimation.laser.linemap import LineMap, load_map
+from alight.logs.bag_writer import BagWriter
+from alight.logs.sensor_messages import message_from
 
 ROOM = outline((-3.0, -2.0), (2.0, -2.0), (2.5, 2.0), (-3.0, 1.5))
 PATH = [(-1.0 + 0.05 * step, -0.5 + 0.02 * step, -1.0 + 0.2 * step) for step in range(30)]

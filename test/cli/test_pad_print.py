@@ -12,10 +12,10 @@ import pytest
 from PIL import Image
 from typer.testing import CliRunner
 
-from alight.analysis.tiling import FOOTER, MARGIN, OVERLAP
 from alight.cli.main import app
 from alight.core.errors import InputError
 from alight.perception.pad import load_pad
+from alight.tools.pads.tiling import FOOTER, MARGIN, OVERLAP
 
 DPI = 127  # five pixels to the millimetre
 SMALL = """

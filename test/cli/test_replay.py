@@ -10,16 +10,16 @@ from support import logs
 from support.real_data import real_file
 from typer.testing import CliRunner
 
-from alight.analysis.logs.opening import open_log
-from alight.analysis.replay.comparison import Comparison, Trail
-from alight.analysis.replay.innovations import Channel
-from alight.analysis.replay.plan import Drop
 from alight.cli.main import app
 from alight.core.errors import InputError
 from alight.core.readings import GpsFix, GpsVelocity, Inertial, Pressure
 from alight.core.records import Estimate
 from alight.estimation.navigation.navigator import Innovation, Verdict
+from alight.logs.opening import open_log
 from alight.mission.settings import load_settings
+from alight.tools.replay.comparison import Comparison, Trail
+from alight.tools.replay.innovations import Channel
+from alight.tools.replay.plan import Drop
 
 ON_TIME = [part for name in ("gps", "flow", "baro", "range") for part in ("--set", f"estimator.{name}.delay=0")]
 

@@ -6,11 +6,11 @@ from contextlib import closing
 import pytest
 from typer.testing import CliRunner
 
-from alight.analysis.bag import BagWriter, FlightRecorder
 from alight.analysis.tuning.modules import MODULES
 from alight.analysis.tuning.steps import fly_steps
 from alight.cli.main import app
 from alight.core.errors import InputError
+from alight.logs.bag_writer import BagWriter, FlightRecorder
 from alight.mission.settings import load_settings
 from alight.sim.scenario import load_scenario
 

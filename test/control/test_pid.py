@@ -7,7 +7,8 @@ from scipy import signal
 from support.gains import gains
 from support.properties import repeatable
 
-from alight.control.pid import Pid, PidSettings
+from alight.control.pid import Pid
+from alight.control.settings import PidSettings
 
 DT = 0.02
 

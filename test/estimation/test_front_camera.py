@@ -11,13 +11,16 @@ from support.scenes import MOUNT, attitude, detection_of, state_at, vector
 
 from alight.core.errors import InputError
 from alight.core.records import Detection, Focus, Goal, Reference
-from alight.estimation.image_state import ImageStateEstimator, ImageStateSettings
-from alight.estimation.lookout import Lookout
-from alight.estimation.tracker import PadTracker, TrackerSettings
-from alight.guidance.planner import Planner, PlannerSettings
-from alight.perception.camera import Mount
-from alight.perception.detector import PerceptionSettings
+from alight.estimation.image_state import ImageStateEstimator
+from alight.estimation.pad.settings import TrackerSettings
+from alight.estimation.pad.tracker import PadTracker
+from alight.estimation.perception_stage import PerceptionStage
+from alight.estimation.settings import ImageStateSettings
+from alight.guidance.planner import Planner
+from alight.guidance.settings import PlannerSettings
+from alight.perception.mount import Mount
 from alight.perception.pad import load_pad
+from alight.perception.settings import PerceptionSettings
 
 FRONT = Mount(position=(0.1, 0.0, 0.0), pitch_deg=0.0)
 BODY_FROM_FRONT = Rotation.from_matrix([[0, 0, 1], [-1, 0, 0], [0, -1, 0]])
@@ -81,7 +84,7 @@ def test_the_planner_heads_for_a_place_before_the_marker_with_or_without_fresh_f
 
 @pytest.mark.parametrize("focus", [Focus(0, "side"), Focus(0, "front", "{"), Focus(0, "front", '{"size": 1}')])
 def test_a_bad_focus_changes_nothing(focus):
-    lookout = Lookout(load_pad(), PerceptionSettings(), MOUNT)
+    lookout = PerceptionStage(load_pad(), PerceptionSettings(), MOUNT)
     with pytest.raises(InputError, match="focus"):
         lookout.observe_focus(focus)
     assert lookout.camera == "bottom"

@@ -6,7 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 from support.scenes import MOUNT, detection_of, state_at, track_at
 
-from alight.estimation.image_state import ImageStateEstimator, ImageStateSettings
+from alight.estimation.image_state import ImageStateEstimator
+from alight.estimation.settings import ImageStateSettings
 
 TIMES = np.arange(31) / 30.0
 

@@ -7,7 +7,8 @@ from scipy.integrate import solve_ivp
 from support.properties import repeatable
 from support.scenes import vector
 
-from alight.guidance.ibvs import Axis, IbvsSettings, features_of, interaction_matrix, servo_velocity
+from alight.guidance.ibvs import features_of, interaction_matrix, servo_velocity
+from alight.guidance.settings import Axis, IbvsSettings
 
 points = st.tuples(st.floats(-3, 3), st.floats(-3, 3), st.floats(0.3, 8)).map(np.array)
 

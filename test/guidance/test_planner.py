@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from support.scenes import state_at, track_at, vector
 
 from alight.core.records import Goal, ImageFeatures, Reference
-from alight.guidance.ibvs import Axis, IbvsSettings
-from alight.guidance.planner import Planner, PlannerSettings
+from alight.guidance.planner import Planner
+from alight.guidance.settings import Axis, IbvsSettings, PlannerSettings
 
 AXIS = Axis(gain=0.5, limit=20.0)
 OVER_THE_PAD = (0.0, 0.0, math.nan)

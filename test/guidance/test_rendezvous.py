@@ -8,7 +8,8 @@ import pytest
 from support.scenes import state_at, track_at, vector
 
 from alight.core.records import Goal, Reference
-from alight.guidance.rendezvous import Rendezvous, RendezvousSettings
+from alight.guidance.rendezvous import Rendezvous
+from alight.guidance.settings import RendezvousSettings
 
 DT = 0.02
 SETTINGS = RendezvousSettings(max_acceleration=3.0, max_speed=16.0)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from support.scenes import vector
 
-from alight.guidance.rover_pid import RoverPid, RoverPidSettings
+from alight.guidance.rover_pid import RoverPid
+from alight.guidance.settings import RoverPidSettings
 
 DT = 0.01
 

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from alight.analysis.messages import from_camera_info, to_camera_info
 from alight.core.errors import InputError
-from alight.perception.camera import Camera, Mount
+from alight.logs.messages import from_camera_info, to_camera_info
+from alight.perception.camera import Camera
+from alight.perception.mount import Mount
 
 FORWARD, LEFT, UP = np.eye(3)
 FISHEYE = Camera(640, 480, 280.0, 281.0, 316.0, 243.0, (-0.02, 0.01, 0.004, -0.002), "equidistant")

@@ -12,11 +12,11 @@ from nav_msgs.msg import Odometry
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
-from alight.analysis.messages import to_array
 from alight.core.readings import Range
+from alight.logs.messages import to_array
 from alight.ros import graph
 from alight.ros.node import Node
-from alight.ros.sensors import ReadingPublisher, Sensors
+from alight.ros.sensors import ReadingPublisher, SensorSubscribers
 
 
 class Replay(unittest.TestCase):
@@ -41,7 +41,7 @@ class Replay(unittest.TestCase):
 
     def test_the_sensors_that_are_silent_are_named_once(self):
         heard, publish = [], ReadingPublisher(Node(), Range)
-        sensors = Sensors(["range", "flow"], heard.append)
+        sensors = SensorSubscribers(["range", "flow"], heard.append)
         sensors.watch(rospy.get_time() - 60.0)
         now = rospy.get_time()
         while not heard:

@@ -16,9 +16,9 @@ from std_srvs.srv import Trigger
 
 from alight.core import topics
 from alight.core.records import Action, Change, Mode, Request, Setpoint
+from alight.logs.truth import TRUTH
 from alight.mission.settings import load_settings
 from alight.ros.node import Node
-from alight.sim.body import TRUTH
 
 PATIENCE = 90.0
 POSITION = "alight/tuning/control/horizontal_position"

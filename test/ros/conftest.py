@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from alight.ros.launcher import private_master
+from alight.ros.sim.launcher import private_master
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from alight.ros.launcher import private_master
+from alight.ros.sim.launcher import private_master
 
 LAUNCH = """
 <launch>

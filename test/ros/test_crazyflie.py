@@ -9,7 +9,7 @@ import pytest
 from support.crazyflie import NEAR_MARKER, SMALL_VIDEO
 from support.runs import Run
 
-from alight.ros.launcher import private_master
+from alight.ros.sim.launcher import private_master
 
 pytest.importorskip("cflib", reason="needs the extra `crazyflie`")
 

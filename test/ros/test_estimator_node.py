@@ -8,13 +8,13 @@ import pytest
 from support.runs import RUN
 from support.scenes import state_at, vector
 
-from alight.analysis.bag_reader import BagReader
-from alight.analysis.logs.opening import open_log
-from alight.analysis.messages import seconds, to_array
 from alight.core import topics
+from alight.logs.flight_bag import BagReader
+from alight.logs.messages import seconds, to_array
+from alight.logs.opening import open_log
+from alight.logs.truth import TRUTH
 from alight.mission.settings import FlightSettings, load_settings
-from alight.ros.situation import RefusedError, require_estimate
-from alight.sim.body import TRUTH
+from alight.runtime.situation import RefusedError, require_estimate
 
 BY_LASER = load_settings(assignments=["state_source=estimator", "estimator.sensors=[laser, range]"])
 

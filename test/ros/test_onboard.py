@@ -29,7 +29,7 @@ def load(ros):
 
 
 def test_it_starts_all_that_the_check_looks_for(load):
-    from alight.analysis.preflight.survey import NODES
+    from alight.tools.preflight.survey import NODES
 
     nodes, parameters = load()
     assert set(nodes) == {*NODES, "camera", "estimator", "settings", "view"}

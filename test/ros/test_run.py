@@ -10,7 +10,7 @@ import pytest
 from support.runs import RUN, Run
 
 from alight.core.errors import InputError
-from alight.ros.launcher import main, parse
+from alight.ros.sim.launcher import main, parse
 
 
 def listening_addresses(processes):

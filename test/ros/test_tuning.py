@@ -1,8 +1,8 @@
 import json
 from contextlib import closing
 
-from alight.analysis.bag_reader import BagReader
 from alight.core import topics
+from alight.logs.flight_bag import BagReader
 
 
 def test_a_gain_is_tuned_in_flight_and_each_change_is_recorded(rostest, tmp_path):

@@ -9,15 +9,15 @@ from numpy.testing import assert_allclose
 from rosbags.highlevel import AnyReader
 from support.bench import body, rng
 
-from alight.analysis.bag import BagWriter, FlightRecorder
 from alight.core.readings import OwnFix, PadFix, PadVelocity
 from alight.core.records import Estimate, VehicleState
-from alight.estimation.beacon import BeaconReceiver
+from alight.estimation.pad.beacon import BeaconReceiver
+from alight.logs.bag_writer import BagWriter, FlightRecorder
+from alight.logs.truth import Truth
 from alight.sim import earth
 from alight.sim.beacon import PadBeacon
-from alight.sim.body import Truth
 from alight.sim.scenario import load_scenario
-from alight.sim.sensors.base import Moment
+from alight.sim.sensors.base import WorldState
 from alight.sim.simulation import Simulation
 
 # On the equator, a thousandth of a degree is 111.319 m east and 110.574 m north.
@@ -69,7 +69,7 @@ def test_a_fix_without_an_altitude_still_gives_east_and_north():
 
 
 def test_the_simulated_beacon_is_off_by_2_m_and_a_tenth_of_a_metre_a_second():
-    moment = Moment(0.2, 0.004, body(), body(velocity=(5, 0, 0)), None, {})
+    moment = WorldState(0.2, 0.004, body(), body(velocity=(5, 0, 0)), None, {})
     fixes, velocities = zip(*(PadBeacon(rng(seed)).measure(moment) for seed in range(500)))
     metres = 111_200 * math.cos(math.radians(earth.LATITUDE))
     assert_allclose(np.std([fix[1:4] for fix in fixes], axis=0) * (111_200, metres, 1), 2.0, rtol=0.1)

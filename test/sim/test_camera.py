@@ -11,8 +11,9 @@ from support.pictures import SETTINGS, pixels_of
 from support.scenes import BODY_FROM_CAMERA, attitude, vector
 
 from alight.core.records import Frame
-from alight.perception.detector import PadDetector, PerceptionSettings
+from alight.perception.detector import PadDetector
 from alight.perception.markers import MarkerDetector
+from alight.perception.settings import PerceptionSettings
 from alight.sim import camera as sim_camera
 from alight.sim.camera import CameraSettings, SimCamera
 from alight.sim.render import GROUND_TILE, Texture, deck_texture

@@ -8,8 +8,8 @@ from support.bench import body
 
 from alight.core.errors import InputError
 from alight.core.records import Frame, VehicleState, VehicleStatus
+from alight.logs.truth import Truth
 from alight.perception.markers import MarkerDetector
-from alight.sim.body import Truth
 from alight.sim.choice import check_autopilot, check_world
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation

@@ -10,12 +10,12 @@ from support.bench import DT, EXACT_F450, FAR_DECK, PLATFORM, body, rng
 from support.pictures import pixels_of
 from support.scenes import attitude, vector
 
-from alight.analysis.result import describe_step
 from alight.core.errors import InputError
 from alight.core.records import Detection, Focus, Frame, MissionStatus
+from alight.logs.boards import Board
+from alight.logs.result import describe_step
 from alight.perception.markers import MarkerDetector
 from alight.sim.airframe import Airframe
-from alight.sim.boards import Board
 from alight.sim.physics import MujocoWorld
 from alight.sim.platform import Platform, PlatformSettings
 from alight.sim.render import SKY

@@ -7,9 +7,9 @@ from alight.analysis.flight import run
 from alight.core.errors import InputError
 from alight.core.readings import Inertial, Pressure, Range, Scan
 from alight.core.records import VehicleState
+from alight.logs.truth import Truth
 from alight.mission.tasks import GoTo, Land, TakeOff
 from alight.sim.airframe import Airframe
-from alight.sim.body import Truth
 from alight.sim.choice import check_autopilot, check_world
 from alight.sim.faults import Fault, Schedule
 from alight.sim.physics import MujocoWorld

@@ -6,11 +6,11 @@ from numpy.testing import assert_allclose
 from support.bench import DT, FAR_DECK, PLATFORM, body, rng
 
 from alight.core.readings import GpsFix, GpsVelocity
+from alight.logs.room import Person, Room, Table, Wall
 from alight.sim import earth
 from alight.sim.rays import Surroundings
-from alight.sim.room import Person, Room, Table, Wall
 from alight.sim.sensors import settings
-from alight.sim.sensors.base import Moment
+from alight.sim.sensors.base import WorldState
 from alight.sim.sensors.onboard import Barometer, Gps, Imu
 from alight.sim.sensors.optical import FlowSensor, Laser, RangeFinder
 
@@ -20,17 +20,17 @@ WALL = Room(walls=[Wall(start=(2, -5), end=(2, 5))])
 def read(sensor, drone, seconds, room=WALL, deck=FAR_DECK, faults=(), dt=DT):
     """Return each reading of a body that is held as given, and when each arrived."""
     around = Surroundings(room, [], PLATFORM, rng())
-    moments = (Moment(n * dt, dt, drone, deck, around, dict(faults)) for n in range(1, round(seconds / dt) + 1))
+    moments = (WorldState(n * dt, dt, drone, deck, around, dict(faults)) for n in range(1, round(seconds / dt) + 1))
     rows = [(reading, moment.now) for moment in moments for reading in sensor.step(moment)]
     return [reading for reading, _ in rows], np.array([now for _, now in rows])
 
 
 def sonar(**changes):
-    return RangeFinder(settings.RangeSettings(**changes), rng())
+    return RangeFinder(settings.SimRangeSettings(**changes), rng())
 
 
 def scan_of(drone, room=WALL, noise=0.0, **conditions):
-    scan = read(Laser(settings.LaserSettings(noise=noise), rng()), drone, 0.3, room, **conditions)[0][0]
+    scan = read(Laser(settings.SimLaserSettings(noise=noise), rng()), drone, 0.3, room, **conditions)[0][0]
     return scan.first_angle + scan.angle_step * np.arange(len(scan.ranges)), scan.ranges
 
 
@@ -38,9 +38,9 @@ def scan_of(drone, room=WALL, noise=0.0, **conditions):
     ("sensor", "rate", "latency"),
     [
         (sonar(), 10, 0.1),
-        (Laser(settings.LaserSettings(), rng()), 10, 0.2),
-        (Barometer(settings.BaroSettings(), rng()), 100, 0.012),
-        (Gps(settings.GpsSettings(), rng()), 5, 0.2),
+        (Laser(settings.SimLaserSettings(), rng()), 10, 0.2),
+        (Barometer(settings.SimBaroSettings(), rng()), 100, 0.012),
+        (Gps(settings.SimGpsSettings(), rng()), 5, 0.2),
         (Imu(lambda drone: drone.rotation, rng()), 250, 0.0),
     ],
 )
@@ -111,7 +111,7 @@ def test_a_person_walks_there_and_back():
 
 @pytest.mark.parametrize(("deck", "expected"), [(FAR_DECK, [0.35, -0.3]), (body((0, 0, 1), (1, 0, 0)), [0.6, 0.2])])
 def test_flow_is_the_turn_and_the_speed_over_the_surface(deck, expected):
-    sensor = FlowSensor(settings.FlowSettings(noise=0.0, scale_error=0.0), rng())
+    sensor = FlowSensor(settings.SimFlowSettings(noise=0.0, scale_error=0.0), rng())
     flow = read(sensor, body((0, 0, 2), (1, 0.5, 0), turn=(0.1, 0.2, 0)), 0.1, deck=deck)[0][0]
     assert_allclose(flow.flow / flow.duration, expected)
     assert_allclose(flow.rotation / flow.duration, [0.1, 0.2], atol=0.02)
@@ -119,11 +119,11 @@ def test_flow_is_the_turn_and_the_speed_over_the_surface(deck, expected):
 
 @pytest.mark.parametrize("drone", [body((0, 0, 0.05)), body((0, 0, 1), (3, 0, 0))])
 def test_flow_has_no_quality_when_too_close_or_too_fast(drone):
-    assert read(FlowSensor(settings.FlowSettings(), rng()), drone, 0.1)[0][0].quality == 0.0
+    assert read(FlowSensor(settings.SimFlowSettings(), rng()), drone, 0.1)[0][0].quality == 0.0
 
 
 def test_the_barometer_moves_in_steps_of_10_cm():
-    low, high = (read(Barometer(settings.BaroSettings(), rng()), body((0, 0, z)), 1.0)[0] for z in (0, 10))
+    low, high = (read(Barometer(settings.SimBaroSettings(), rng()), body((0, 0, z)), 1.0)[0] for z in (0, 10))
     per_metre = 1.17 * 9.81  # the air's density at 490 m
     assert np.diff(np.unique([each.pascals for each in low])).min() == pytest.approx(0.1 * per_metre, rel=0.02)
     assert low[0].pascals - high[0].pascals == pytest.approx(10 * per_metre, rel=0.02)
@@ -136,7 +136,7 @@ def test_degrees_have_their_tabulated_lengths():
 
 def test_a_glitch_moves_the_fix_and_not_the_velocity():
     sound, glitched = (
-        read(Gps(settings.GpsSettings(), rng()), body(velocity=(3, 0, 0)), 0.4, faults=faults)[0]
+        read(Gps(settings.SimGpsSettings(), rng()), body(velocity=(3, 0, 0)), 0.4, faults=faults)[0]
         for faults in ({}, {"gps_glitch": np.array([0, 50.0, 0])})
     )
     assert [type(each) for each in sound] == [GpsFix, GpsVelocity]

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from alight.core.records import Frame, MissionStatus, VehicleState
-from alight.sim.body import Truth
+from alight.logs.truth import Truth
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 

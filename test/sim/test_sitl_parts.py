@@ -22,8 +22,8 @@ from alight.sim.choice import check_autopilot, firmware
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 from alight.sim.sitl.programs import find_program, parameter_files
-from alight.sim.sitl.sensors import Sensors
-from alight.vehicles.parameters import read_parameter_file
+from alight.sim.sitl.sensors import RawSensors
+from alight.vehicles.mavlink.parameters import read_parameter_file
 
 PROGRAMS = {
     "px4": ("ALIGHT_PX4", "build/px4_sitl_default/bin/px4"),
@@ -33,7 +33,7 @@ both_firmwares = pytest.mark.parametrize("name", PROGRAMS)
 
 
 def mean_reading(field, bodies):
-    sensors = Sensors(DT, rng())
+    sensors = RawSensors(DT, rng())
     return np.mean([getattr(sensors.read(each), field) for each in bodies], axis=0)
 
 
@@ -52,14 +52,14 @@ def test_speeding_up_to_the_north_while_facing_east_is_felt_to_the_left():
 
 
 def test_rates_are_frd_and_position_and_velocity_ned():
-    reading = Sensors(DT, rng()).read(body((10, 20, 30), (1, 2, 3), turn=(0.1, 0.2, 0.3)))
+    reading = RawSensors(DT, rng()).read(body((10, 20, 30), (1, 2, 3), turn=(0.1, 0.2, 0.3)))
     assert_allclose(reading.angular_velocity, [0.1, -0.2, -0.3], atol=0.02)
     assert_allclose([*reading.position, *reading.velocity], [20, 10, -30, 2, 1, -3], atol=0.2)
 
 
 @pytest.mark.parametrize(("yaw", "heading"), [(0, 90), (90, 0), (135, -45)])
 def test_the_attitude_is_a_compass_heading_with_the_nose_up_and_the_right_side_down_positive(yaw, heading):
-    reading = Sensors(DT, rng()).read(body(roll=math.radians(10), pitch=math.radians(20), yaw=math.radians(yaw)))
+    reading = RawSensors(DT, rng()).read(body(roll=math.radians(10), pitch=math.radians(20), yaw=math.radians(yaw)))
     angles = Rotation.from_matrix(reading.ned_from_frd).as_euler("ZYX", degrees=True)
     assert angles[0] == pytest.approx(heading, abs=9.0)  # three deviations of the compass
     assert_allclose(angles[1:], [-20, 10])

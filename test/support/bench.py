@@ -3,9 +3,9 @@
 import numpy as np
 from support.scenes import attitude, vector
 
+from alight.core.body import Body
 from alight.sim.airframe import Airframe
 from alight.sim.autopilot import BuiltinAutopilot
-from alight.sim.body import Body
 from alight.sim.physics import MujocoWorld
 from alight.sim.scenario import Scenario
 

@@ -2,9 +2,9 @@
 
 from contextlib import ExitStack, closing, contextmanager
 
-from alight.live.flight import Flight
-from alight.live.simulated import SimulatedSite
+from alight.runtime.crazyflie import Flight
 from alight.sim.crtp.crazyflie import SimCrazyflie
+from alight.sim.crtp.site import SimulatedSite
 from alight.sim.scenario import load_scenario
 
 SMALL_VIDEO = ("front_camera.width=160", "front_camera.height=120")

@@ -7,12 +7,12 @@ import numpy as np
 from support.navigation import OUTDOORS, feed
 from support.real_data import real_file
 
-from alight.analysis.logs.log import Onboard
-from alight.analysis.logs.opening import open_log
 from alight.core.readings import GpsFix, GpsVelocity
 from alight.estimation.navigation.horizontal import east_north
 from alight.estimation.navigation.navigator import Navigator
 from alight.estimation.navigation.settings import EstimatorSettings
+from alight.logs.log import Onboard
+from alight.logs.opening import open_log
 
 GPS_DELAY = 0.23  # s, as the source of quad_flow.bag states it
 CRASH = 227.0  # s into log171.bin

@@ -1,7 +1,6 @@
 """Controller settings that name every value, so that tuning the defaults changes no test."""
 
-from alight.control.controller import ControlSettings
-from alight.control.module import ModuleSettings
+from alight.control.settings import ControlSettings, ModuleSettings
 
 _PLAIN_PID = {"kp": 1.0, "ki": 0.0, "kd": 0.0, "b": 1.0, "c": 0.0, "anti_windup": 5.0, "limit": 100.0}
 _PLAIN_MODULE = {"reference_filter": 0.0, "derivative_filter": 0.0, "rate": 50.0, "blend_time": 0.1}

@@ -10,9 +10,9 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from alight.analysis.bag import BagWriter
-from alight.analysis.logs.messages import message_from
 from alight.core.readings import Flow, GpsFix, GpsVelocity, Inertial, Pressure, Range
+from alight.logs.bag_writer import BagWriter
+from alight.logs.sensor_messages import message_from
 
 EPOCH, BOOT = 1.7e9, 100.0  # s: where a bag's clock and an autopilot's stand at the start
 RATE = 50  # Hz of the IMU; GPS has a tenth of it, and the others a fifth

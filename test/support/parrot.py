@@ -8,7 +8,7 @@ from alight.sim.simulation import Simulation
 from alight.vehicles.parrot.bridge import ParrotBridge
 from alight.vehicles.parrot.cameras import CameraSwitch
 from alight.vehicles.parrot.models import ARDRONE
-from alight.vehicles.parrot.odometry import ArdroneOdometry, Odometry
+from alight.vehicles.parrot.odometry import ArdroneOdometry, DriverOdometry
 
 SAMPLE = {"euler_angle_max": 0.21, "control_vz_max": 700, "control_yaw": 1.75}  # of the driver's own launch file
 
@@ -61,6 +61,6 @@ class ThroughTheBridge(Simulation):
         self.bridge.battery = navdata.battery_percent / 100.0
         self.bridge.observe_flight(now, navdata.state)
         self._odometry.observe_imu(now, inner.orientation, inner.angular_velocity, inner.specific_force)
-        state = self._odometry.convert(Odometry(now, navdata.position, inner.orientation, navdata.velocity))
+        state = self._odometry.convert(DriverOdometry(now, navdata.position, inner.orientation, navdata.velocity))
         self.bridge.observe_state(now, state)
         return self.bridge.step(now), state

@@ -5,8 +5,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from alight.perception.camera import Camera
-from alight.perception.detector import PerceptionSettings
 from alight.perception.pad import Pad, PadMarker
+from alight.perception.settings import PerceptionSettings
 
 CAMERA = Camera(640, 480, 500.0, 500.0, 319.5, 239.5)
 SETTINGS = PerceptionSettings(corner_std=0.4, max_residual=3.0)

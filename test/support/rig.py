@@ -5,9 +5,10 @@ from support.autopilot import STAND_INS
 from support.scenes import state_at, vector
 
 from alight.core.records import Action, Command, Mode, Request
-from alight.vehicles.bridge import Bridge, BridgeSettings
-from alight.vehicles.guard import Guard
-from alight.vehicles.link import Heartbeat
+from alight.vehicles.mavlink.bridge import MavlinkBridge
+from alight.vehicles.mavlink.guard import Guard
+from alight.vehicles.mavlink.link import Heartbeat
+from alight.vehicles.mavlink.settings import BridgeSettings
 
 DT = 0.02
 SETPOINTS = ("velocity", "attitude")
@@ -58,7 +59,7 @@ class Rig:
     def __init__(self, firmware, height=0.0, **parameters):
         self.vehicle = STAND_INS[firmware](height)
         self.vehicle.parameters.update(parameters)
-        self.bridge, self.guard = Bridge(SETTINGS, Wire(self.vehicle)), Guard()
+        self.bridge, self.guard = MavlinkBridge(SETTINGS, Wire(self.vehicle)), Guard()
         self.bridge_runs, self.status, self.tilt = True, None, {}
         self.command = {"yaw_rate": 0.0, "velocity": vector(0, 0, 0)}
 

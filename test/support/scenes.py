@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from alight.core.records import Detection, PadTrack, VehicleState
-from alight.perception.camera import Mount
+from alight.perception.mount import Mount
 
 G = 9.80665
 MOUNT = Mount(position=(0.07, 0.0, 0.0), yaw_deg=0.0, pitch_deg=90.0, roll_deg=0.0)

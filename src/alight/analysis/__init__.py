@@ -1,1 +1,1 @@
-"""Flights in one process, recordings, campaigns and reports."""
+"""Experiments in the simulator: a flight, a campaign and a tuning."""

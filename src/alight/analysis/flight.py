@@ -5,16 +5,17 @@ from __future__ import annotations
 import json
 from typing import Any, Callable, Sequence, get_args
 
-from alight.analysis.result import Result, result_of
 from alight.core.readings import BeaconReading, Reading
 from alight.core.records import Change, Estimate, Focus, Frame, Goal, LaserPose, PadTrack, VehicleState, VehicleStatus
+from alight.logs.result import Result
 from alight.mission.cockpit import Cockpit, Order
 from alight.mission.sequence import build
 from alight.mission.stack import Stack
 from alight.mission.tasks import Task
 from alight.mission.tunable import changed
+from alight.sim.result import result_of
 from alight.sim.simulation import Simulation
-from alight.vehicles.odometry import Odometry
+from alight.vehicles.position_jump_filter import PositionJumpFilter
 
 # Called with the time and each record, as it is made.
 Listener = Callable[[float, Any], None]
@@ -27,7 +28,7 @@ class _LockStep(Cockpit):
     def __init__(self, simulation: Simulation, listeners: Sequence[Listener], tasks: Sequence[Task] | None) -> None:
         self._simulation, self._listeners = simulation, listeners
         self._stack = Stack(simulation.settings, self._route)
-        self._settings, self._odometry = simulation.settings, Odometry()
+        self._settings, self._odometry = simulation.settings, PositionJumpFilter()
         self.mission = build(self, simulation.settings, tasks)
 
     def now(self) -> float:

@@ -11,8 +11,8 @@ from alight.cli.options import AsJson, print_json, progress_console
 from alight.core.errors import InputError
 
 if TYPE_CHECKING:
-    from alight.analysis.calibrate import Calibration
     from alight.perception.camera import Camera
+    from alight.tools.calibration.calibrate import Calibration
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Read or make a camera's calibration.")
 
@@ -23,7 +23,7 @@ class Kind(str, Enum):
     CHESSBOARD = "chessboard"
 
 
-class Model(str, Enum):
+class LensModel(str, Enum):
     PLUMB_BOB = "plumb_bob"
     RATIONAL = "rational_polynomial"
     EQUIDISTANT = "equidistant"
@@ -62,7 +62,9 @@ def calibrate(
     size: Size = _SIZE,
     dictionary: Dictionary = _DICTIONARY,
     marker_share: Share = _SHARE,
-    model: Annotated[Model, typer.Option(help="The lens model; equidistant is for fisheyes.")] = Model.PLUMB_BOB,
+    model: Annotated[
+        LensModel, typer.Option(help="The lens model; equidistant is for fisheyes.")
+    ] = LensModel.PLUMB_BOB,
     topic: Annotated[Optional[str], typer.Option(metavar="NAME", help="Which of a bag's cameras to use.")] = None,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The YAML file to write.")] = Path("camera.yaml"),
     force: Force = False,
@@ -73,17 +75,17 @@ def calibrate(
     plot = out.with_suffix(".svg")  # not PNG, which the next calibration in this folder would take for a view
     _check_free(plot, (".svg",), force)
 
-    from alight.analysis.calibrate import calibrate as run
-    from alight.analysis.calibrate_boards import Board
-    from alight.analysis.sources import read_frames
+    from alight.logs.sources import read_frames
     from alight.perception.calibration_files import to_ros_yaml
+    from alight.tools.calibration.boards import CalibrationBoard
+    from alight.tools.calibration.calibrate import calibrate as run
 
-    board = Board(kind.value, size, dictionary, marker_share)
+    board = CalibrationBoard(kind.value, size, dictionary, marker_share)
     pictures = read_frames(sources, topic, lambda name, cause: progress_console.print(f"Skipped {name!r}: {cause}."))
     with progress_console.status(f"Looking for a {board}"):
         result = run(pictures, board, model.value)
 
-    from alight.analysis.calibrate_plot import coverage_plot
+    from alight.tools.calibration.plot import coverage_plot
 
     _write(plot, coverage_plot(result))
     _write(out, to_ros_yaml(result.fit.camera, out.stem).encode())
@@ -113,9 +115,9 @@ def board(
 
     import cv2
 
-    from alight.analysis.calibrate_boards import Board
+    from alight.tools.calibration.boards import CalibrationBoard
 
-    drawn = Board(kind.value, size, dictionary, marker_share)
+    drawn = CalibrationBoard(kind.value, size, dictionary, marker_share)
     _write(out, cv2.imencode(".png", drawn.draw())[1].tobytes())
     if as_json:
         print_json({"file": str(out)})

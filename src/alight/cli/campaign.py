@@ -23,8 +23,8 @@ from alight.cli.options import (
 from alight.core.errors import InputError
 
 if TYPE_CHECKING:
-    from alight.analysis.campaign_journal import Journal
-    from alight.analysis.campaign_plan import Plan
+    from alight.analysis.campaign.journal import Journal
+    from alight.analysis.campaign.plan import CampaignPlan
 
 MAX_TRIALS = 100_000
 
@@ -52,9 +52,9 @@ def campaign(
     as_json: AsJson = False,
 ) -> None:
     """Fly many seeds of a scenario, and give their statistics. The same command with the same --out resumes."""
-    from alight.analysis.campaign_journal import open_journal
-    from alight.analysis.campaign_plan import Plan, grid
-    from alight.analysis.result import CAMPAIGN_FILE, REPORT_FILE
+    from alight.analysis.campaign.journal import open_journal
+    from alight.analysis.campaign.plan import CampaignPlan, grid
+    from alight.logs.result import CAMPAIGN_FILE, REPORT_FILE
 
     if jobs and scheduler is not None:
         raise InputError("--jobs counts this computer's processes, and --scheduler flies elsewhere. Give one of them.")
@@ -68,9 +68,11 @@ def campaign(
         raise InputError(f"{len(cells)} cells of {trials} trials are more than {MAX_TRIALS:,}. Ask for fewer.")
     flags = [("--config", config), ("--mission", mission), ("--world", "" if world == "mujoco" else world)]
     flags += [("--set", assignment) for assignment in fixed]
-    plan = Plan(cells, range(seed, seed + trials), [scenario, *(word for flag in flags if flag[1] for word in flag)])
+    plan = CampaignPlan(
+        cells, range(seed, seed + trials), [scenario, *(word for flag in flags if flag[1] for word in flag)]
+    )
 
-    from alight.analysis.campaign_cluster import remote_cluster
+    from alight.analysis.campaign.cluster import remote_cluster
 
     with ExitStack() as stack:
         # The cluster comes first, so that a wrong address leaves no folder behind.
@@ -96,9 +98,9 @@ def campaign(
         )
 
 
-def _fly(plan: "Plan", journal: "Journal", client: Any, jobs: Optional[int]) -> None:
-    from alight.analysis.campaign_cluster import fly_trials, local_cluster
-    from alight.analysis.campaign_trial import software
+def _fly(plan: "CampaignPlan", journal: "Journal", client: Any, jobs: Optional[int]) -> None:
+    from alight.analysis.campaign.cluster import fly_trials, local_cluster
+    from alight.analysis.campaign.trial import software
 
     remaining, done = plan.remaining(journal.trials), len(journal.trials)
     if done:
@@ -116,23 +118,23 @@ def _fly(plan: "Plan", journal: "Journal", client: Any, jobs: Optional[int]) -> 
             progress.advance(bar)
 
 
-def _save(plan: "Plan", journal: "Journal") -> Dict[str, Any]:
-    from alight.analysis.result import CAMPAIGN_FILE, REPORT_FILE, write_json
+def _save(plan: "CampaignPlan", journal: "Journal") -> Dict[str, Any]:
+    from alight.logs.result import CAMPAIGN_FILE, REPORT_FILE, write_json
 
     document, draft = plan.document(journal.trials), journal.folder / f".{CAMPAIGN_FILE}"
     write_json(draft, document)
     path = draft.replace(journal.folder / CAMPAIGN_FILE)
 
-    from alight.analysis.campaign_report import write_campaign_report
+    from alight.analysis.campaign.page import write_campaign_report
 
     write_campaign_report(path, journal.folder / REPORT_FILE)
     return document
 
 
 def _print(document: Dict[str, Any]) -> None:
-    from alight.analysis.campaign import describe_summary
-    from alight.analysis.campaign_plan import swept_of
-    from alight.analysis.result import describe
+    from alight.analysis.campaign.plan import swept_of
+    from alight.analysis.campaign.summary import describe_summary
+    from alight.logs.result import describe
 
     trials, lines = document["trials"], []
     for failure in document["failures"]:

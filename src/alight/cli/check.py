@@ -12,7 +12,7 @@ from alight.cli.options import AsJson, Assignments, print_json, progress_console
 from alight.core.errors import InputError
 
 if TYPE_CHECKING:
-    from alight.analysis.preflight.finding import Finding
+    from alight.tools.preflight.finding import Finding
 
 _LABELS = {"pass": "ok", "fail": "FAIL", "unmeasured": "NOT MEASURED"}
 
@@ -37,8 +37,8 @@ def check(
 
     require_master()
 
-    from alight.analysis.preflight.checklist import judge
-    from alight.ros.surveyor import take_survey
+    from alight.ros.preflight_probe import take_survey
+    from alight.tools.preflight.checklist import judge
 
     if not as_json:
         progress_console.print(f"Listening for {duration:g} s. Rock the vehicle over the pad, in roll and then pitch.")

@@ -24,7 +24,7 @@ def console(
     require_master()
 
     from alight.ros.client import Client
-    from alight.ros.console import Console, describe
+    from alight.runtime.console import Console, describe
 
     typed = sys.stdin.isatty()
     if typed:

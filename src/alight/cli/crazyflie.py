@@ -30,7 +30,7 @@ def scan(
     as_json: AsJson = False,
 ) -> None:
     """List the URI of each Crazyflie in range."""
-    from alight.live import finding
+    from alight.runtime import radio_scan as finding
 
     uris = finding.scan(address)
     if as_json:
@@ -57,8 +57,8 @@ def fly(
     as_json: AsJson = False,
 ) -> None:
     """Take off, land before the marker, and write the bag and the report. Ctrl-C lands at once."""
-    from alight.analysis import result as results
-    from alight.live import finding
+    from alight.logs import result as results
+    from alight.runtime import radio_scan as finding
 
     finding.require_cflib()
     if simulated and (uri or camera or calibration):
@@ -79,7 +79,7 @@ def fly(
             device = {"device": camera, "latency": latency, "pixel_format": pixel_format}
             site, settings = _real_site(running, config, changes, uri, calibration, device)
 
-        from alight.live.flight import Flight
+        from alight.runtime.crazyflie import Flight
 
         flight = running.enter_context(closing(Flight(site, settings)))
         flight.await_ready()
@@ -87,7 +87,7 @@ def fly(
         folder = results.claim_folder(out, f"{_NAME}-seed{seed}" if simulated else time.strftime("%Y-%m-%d-%H%M%S"))
         result, interrupted = _record(flight, site, settings, folder, seed if simulated else None, as_json)
 
-    from alight.analysis.report import write_report
+    from alight.reports.flight_page import write_report
 
     write_report(folder / results.BAG_FILE, folder / results.REPORT_FILE)
     if as_json:
@@ -99,9 +99,9 @@ def fly(
 
 
 def _simulated_site(running: ExitStack, config: str, changes: List[str], seed: int) -> Tuple[Any, Any]:
-    from alight.live.simulated import SimulatedSite
     from alight.sim.choice import check_autopilot
     from alight.sim.crtp.crazyflie import SimCrazyflie
+    from alight.sim.crtp.site import SimulatedSite
     from alight.sim.scenario import load_scenario
 
     scenario = load_scenario(_NAME, changes, config)
@@ -116,12 +116,12 @@ def _real_site(
     from alight.core.documents import Document
     from alight.core.settings import load
     from alight.core.share import locate
-    from alight.live.finding import only_crazyflie
-    from alight.live.real import RealSite
     from alight.mission.settings import FlightSettings, overlay
     from alight.perception.calibration_files import load_camera
     from alight.perception.devices.settings import DeviceSettings
     from alight.perception.devices.uvc import UvcCamera
+    from alight.runtime.radio_scan import only_crazyflie
+    from alight.runtime.wall_clock import RealSite
     from alight.vehicles.crazyflie.settings import check_flyable
 
     settings = overlay(FlightSettings(), [locate("profile", name) for name in (_NAME, config) if name], changes)
@@ -147,9 +147,9 @@ def _record(
     flight: Any, site: Any, settings: Any, folder: Path, seed: Optional[int], quiet: bool
 ) -> Tuple[Dict[str, Any], bool]:
     """Fly, and return the result and whether a signal cut the flight short. Only a simulated flight has a seed."""
-    from alight.analysis import result as results
-    from alight.analysis.bag import BagWriter, FlightRecorder
     from alight.core.records import MissionStatus
+    from alight.logs import result as results
+    from alight.logs.bag_writer import BagWriter, FlightRecorder
 
     caught: List[int] = []
 
@@ -168,9 +168,11 @@ def _record(
         status = flight.run([FlightRecorder(bag, settings, site.calibrations), show_progress])
         if seed is None:  # nothing but the mission itself can judge a real flight
             return {"outcome": status.state, "reason": status.reason, "folder": str(folder)}, bool(caught)
+        from alight.sim.result import result_of
+
         while site.simulation.scorer.score is None:
             flight.wait(0.1)
-        result = results.result_of(site.simulation, _NAME, seed)
+        result = result_of(site.simulation, _NAME, seed)
         bag.write_text(results.RESULT_TOPIC, flight.now(), json.dumps(result))
     results.write_json(folder / results.RESULT_FILE, result)
     return result, bool(caught)

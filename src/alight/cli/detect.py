@@ -16,7 +16,7 @@ from alight.cli.options import AsJson, progress_console
 from alight.core.errors import InputError
 
 if TYPE_CHECKING:
-    from alight.analysis.detecting import Target
+    from alight.tools.detection.finder import SearchTarget
 
 _SIZE_RANGE = (0.001, 20.0)  # m, as for a pad's markers
 _MOST_COMPLAINTS = 5
@@ -50,11 +50,11 @@ def detect(
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
     target = _target(pad, dictionary, marker_size)
 
-    from alight.analysis.annotating import Annotator
-    from alight.analysis.detecting import Finder
-    from alight.analysis.near_misses import NearMisses
-    from alight.analysis.sources import read_frames
+    from alight.logs.sources import read_frames
     from alight.perception.calibration_files import load_camera
+    from alight.tools.detection.annotator import Annotator
+    from alight.tools.detection.finder import Finder
+    from alight.tools.detection.near_misses import NearMisses
 
     finder, misses = Finder(target, load_camera(camera) if camera else None, track), NearMisses(target)
     others = [Path(name) for name in (pad, dictionary, camera) if name]
@@ -79,7 +79,7 @@ def detect(
         progress_console.print("There are no poses without the markers' size. Give --marker-size M.")
 
 
-def _target(pad: Optional[str], dictionary: Optional[str], marker_size: Optional[float]) -> "Target":
+def _target(pad: Optional[str], dictionary: Optional[str], marker_size: Optional[float]) -> "SearchTarget":
     if (pad is None) == (dictionary is None):
         raise InputError("say what to look for. Give either --pad FILE or --dictionary NAME, such as DICT_4X4_50.")
     if marker_size is not None:
@@ -89,15 +89,15 @@ def _target(pad: Optional[str], dictionary: Optional[str], marker_size: Optional
         if not low <= marker_size <= high:
             raise InputError(f"--marker-size {marker_size:g} is out of range. Give metres, from {low:g} to {high:g}.")
 
-    from alight.analysis.detecting import Target
     from alight.perception.dictionaries import portable
     from alight.perception.pad import load_pad
+    from alight.tools.detection.finder import SearchTarget
 
     if pad is not None:
         loaded = load_pad(pad)
-        return Target(loaded.dictionary, pad=loaded)
+        return SearchTarget(loaded.dictionary, pad=loaded)
     try:
-        return Target(portable(dictionary or ""), marker_size)
+        return SearchTarget(portable(dictionary or ""), marker_size)
     except ValueError as error:
         raise InputError(f"--dictionary: {error}") from None
 

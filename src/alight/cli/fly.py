@@ -32,15 +32,15 @@ def fly(
     as_json: AsJson = False,
 ) -> None:
     """Fly one simulated landing or mission, and write its result, bag and report."""
-    from alight.analysis import result as results
+    from alight.logs import result as results
 
     loaded, label = checked_scenario(scenario, assignments, config, mission, world)
     folder = results.claim_folder(out, f"{label}-seed{seed}")
 
-    from alight.analysis.bag import BagWriter, FlightRecorder
     from alight.analysis.flight import run
-    from alight.analysis.report import write_report
     from alight.core.records import MissionStatus
+    from alight.logs.bag_writer import BagWriter, FlightRecorder
+    from alight.reports.flight_page import write_report
     from alight.sim.simulation import Simulation
 
     def show_progress(now: float, record: Any) -> None:

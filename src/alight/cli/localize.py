@@ -34,8 +34,8 @@ def localize(
     """Follow a bag's laser scans on a line map."""
     start = _initial_pose(initial)
 
-    from alight.analysis.mapping.outputs import check_free, picture_beside, writing
     from alight.core.share import locate
+    from alight.tools.mapping.outputs import check_free, picture_beside, writing
 
     if picture and (picture.suffix.lower() != ".png" or picture == csv):
         raise InputError(f"--picture: {quote(str(picture), 200)} will not do. Name a .png file of its own.")
@@ -43,14 +43,14 @@ def localize(
         if path:
             check_free(path, flag, force, [source, locate("map", map_name)])
 
-    from alight.analysis.logs.bag import Bag
-    from alight.analysis.mapping.tracking import COLUMNS, Course, choose_topics, track
     from alight.estimation.laser.linemap import load_map
+    from alight.logs.bag import Bag
     from alight.mission.settings import load_settings
+    from alight.tools.mapping.tracking import COLUMNS, LocalizationRun, choose_topics, track
 
     settings, line_map, warnings = load_settings(None, assignments or ()).laser, load_map(map_name), Warnings()
     settings = settings.model_copy(update={"initial": settings.initial.model_copy(update=start)})
-    bag, course = Bag(source, warnings), Course()
+    bag, course = Bag(source, warnings), LocalizationRun()
     topics = choose_topics(bag, scan, odometry, imu, reference)
     with ExitStack() as stack:
         table = stack.enter_context(writing(csv)) if csv else None
@@ -63,7 +63,7 @@ def localize(
 
     picture = picture or (picture_beside(csv, force) if csv else None)
     if picture:
-        from alight.analysis.mapping.pictures import run_picture
+        from alight.tools.mapping.pictures import run_picture
 
         with writing(picture) as file:
             file.write(run_picture(line_map, course))

@@ -35,16 +35,16 @@ def line_map(
     if not 0.01 <= min_length <= 100.0:
         raise InputError(f"--min-length: {min_length:g} is out of range. Give a number from 0.01 to 100.")
 
-    from alight.analysis.mapping.outputs import check_free, picture_beside, writing
+    from alight.tools.mapping.outputs import check_free, picture_beside, writing
 
     check_free(out, "--out", force, [source])
 
-    from alight.analysis.logs.bag import Bag
-    from alight.analysis.mapping.grid import read_grid
-    from alight.analysis.mapping.recording import POSES, SCAN, Frames, with_mount
-    from alight.analysis.mapping.survey import Survey
-    from alight.analysis.mapping.walls import fit_walls
+    from alight.logs.bag import Bag
     from alight.mission.settings import load_settings
+    from alight.tools.mapping.grid import read_grid
+    from alight.tools.mapping.recording import POSES, SCAN, Frames, with_mount
+    from alight.tools.mapping.survey import SurfaceAccumulator
+    from alight.tools.mapping.walls import fit_walls
 
     warnings, scans = Warnings(), None
     if source.suffix.lower() in (".pgm", ".png"):
@@ -56,14 +56,16 @@ def line_map(
     else:
         settings, bag = load_settings(None, assignments or ()).laser, Bag(source, warnings)
         scan, poses = bag.choose([SCAN], scan, "--scan "), bag.choose(POSES, poses, "--poses ")
-        survey = Survey(bag, scan, poses, with_mount(settings, Frames(bag, poses), scan, warnings), warnings)
+        survey = SurfaceAccumulator(
+            bag, scan, poses, with_mount(settings, Frames(bag, poses), scan, warnings), warnings
+        )
         surface, scans = survey.surface(), survey.placed
 
     found = fit_walls(surface, min_length)
     count, length = len(found.walls), round(float(found.lengths.sum()), 2)
     summary: Dict[str, Any] = {"map": None, "picture": None, "walls": count, "length_m": length, "scans": scans}
     if count:
-        from alight.analysis.mapping.pictures import map_picture
+        from alight.tools.mapping.pictures import map_picture
 
         picture = picture_beside(out, force)
         for path, content in (out, found.text().encode()), (picture, map_picture(found, surface.points)):

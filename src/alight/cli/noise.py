@@ -27,12 +27,12 @@ def noise(
     as_json: AsJson = False,
 ) -> None:
     """Derive the sensors' noise and delays from a log, and write them as a flight config."""
-    from alight.analysis.logs.log import SENSORS, sensor_of
-    from alight.analysis.replay import plan as plans
-    from alight.analysis.replay.export import check_new
-    from alight.analysis.replay.noise import measure, nested
-    from alight.analysis.replay.words import Table
-    from alight.analysis.result import claim_folder
+    from alight.logs.log import SENSORS, sensor_of
+    from alight.logs.result import claim_folder
+    from alight.tools.replay import plan as plans
+    from alight.tools.replay.export import check_new
+    from alight.tools.replay.noise import measure, nested
+    from alight.tools.replay.tables import TextTable
 
     sensors = plans.parse_names("--use", ",".join(use), SENSORS) if use else None
     named = plans.parse_topics(topics or ())
@@ -58,4 +58,4 @@ def noise(
     else:
         columns = {"value": "Value", "unit": "Unit", "density": "Density (/√Hz)", "rate_hz": "Rate (Hz)"}
         rows = [[key, *(str(each.get(column, "")) for column in columns)] for key, each in found.items()]
-        print(f"{Table(['Setting', *columns.values()], rows)}\n\nConfig: {out}")
+        print(f"{TextTable(['Setting', *columns.values()], rows)}\n\nConfig: {out}")

@@ -47,12 +47,12 @@ def design_pad(
     as_json: AsJson = False,
 ) -> None:
     """Lay out a pad for a camera, a deck and a range of heights, and report the heights that it covers."""
-    from alight.analysis import pad_design
-    from alight.analysis.pad_coverage import HIGHEST, LOWEST, View, coverage, gaps
     from alight.perception.pad import load_pad
+    from alight.tools.pads import design as pad_design
+    from alight.tools.pads.coverage import HIGHEST, LOWEST, PadView, coverage, gaps
 
     forward, left, *_ = *_numbers("--camera-offset", camera_offset, (1, 2), -2.0, 2.0, "0.07 or 0.07,-0.02"), 0.0
-    view, wanted, tips = View(_camera(camera, fov_deg, resolution), (forward, left)), None, []
+    view, wanted, tips = PadView(_camera(camera, fov_deg, resolution), (forward, left)), None, []
     if heights is not None:
         low, high = _numbers("--heights", heights, (2,), LOWEST, HIGHEST, "0.15,8")
         if low >= high:
@@ -101,7 +101,7 @@ def print_pad(
 
     loaded = load_pad(pad)
 
-    from alight.analysis.printing import write_pad
+    from alight.tools.pads.printing import write_pad
 
     pages = write_pad(loaded, out, paper.value if paper else None)
     if as_json:

@@ -10,7 +10,7 @@ from alight.cli.options import AsJson, Assignments, Out, print_json, progress_co
 from alight.core.errors import InputError, quote
 
 if TYPE_CHECKING:
-    from alight.analysis.logs.log import Log
+    from alight.logs.log import Log
 
 SUMMARY_FILE, SETTINGS_FILE = "replay.json", "settings.yaml"
 
@@ -59,12 +59,12 @@ def replay(
     as_json: AsJson = False,
 ) -> None:
     """Run the state estimator on a log, and report how it did."""
-    from alight.analysis import result as results
-    from alight.analysis.logs.log import SENSORS
-    from alight.analysis.replay import plan as plans
-    from alight.analysis.replay import words
-    from alight.analysis.replay.export import check_new, exporting
-    from alight.analysis.replay.runner import Replay
+    from alight.logs import result as results
+    from alight.logs.log import SENSORS
+    from alight.tools.replay import plan as plans
+    from alight.tools.replay import tables as words
+    from alight.tools.replay.export import check_new, exporting
+    from alight.tools.replay.runner import Replay
 
     first = plans.parse_names("--use", ",".join(use), SENSORS) if use else ()
     first += plans.parse_names("--filter", kind, plans.FILTERS) if kind is not None else ()
@@ -93,7 +93,7 @@ def replay(
     settings = plans.config_text(plan.runs[0].model_dump(mode="json"), ["What `alight replay` ran with."])
     (folder / SETTINGS_FILE).write_text(settings, encoding="utf-8")
     if report:
-        from alight.analysis.replay.page import render
+        from alight.tools.replay.page import render
 
         (folder / results.REPORT_FILE).write_text(render(replayed, summary), encoding="utf-8")
 
@@ -106,7 +106,7 @@ def replay(
 
 def opened(path: Path) -> Tuple["Log", List[str]]:
     """Return a log, and the list to which its warnings are added as they are shown."""
-    from alight.analysis.logs.opening import open_log
+    from alight.logs.opening import open_log
 
     warnings: List[str] = []
 

@@ -19,8 +19,8 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Make a flight's report from its bag, or a campaign's: one HTML file that needs nothing else."""
-    from alight.analysis.campaign import JOURNAL_FILE
-    from alight.analysis.result import BAG_FILE, CAMPAIGN_FILE, REPORT_FILE, RESULT_FILE
+    from alight.analysis.campaign.summary import JOURNAL_FILE
+    from alight.logs.result import BAG_FILE, CAMPAIGN_FILE, REPORT_FILE, RESULT_FILE
 
     if bag.is_dir():
         bag /= CAMPAIGN_FILE if any((bag / name).exists() for name in (CAMPAIGN_FILE, JOURNAL_FILE)) else BAG_FILE
@@ -35,11 +35,11 @@ def report(
             raise InputError(f"{out} is a flight's record, and would be overwritten. Name another file with --out.")
 
     if bag.name == CAMPAIGN_FILE:
-        from alight.analysis.campaign_report import write_campaign_report
+        from alight.analysis.campaign.page import write_campaign_report
 
         write_campaign_report(bag, out)
     else:
-        from alight.analysis.report import write_report
+        from alight.reports.flight_page import write_report
 
         write_report(bag, out)
     if as_json:

@@ -39,12 +39,12 @@ def tune(
     _check_range("--gain-margin", gain_margin, 0.0, 40.0)
     _check_range("--phase-margin", phase_margin, 0.0, 85.0)
 
-    from alight.analysis import result as results
     from alight.analysis.tuning import summary as summaries
     from alight.analysis.tuning import tuner
     from alight.analysis.tuning.modules import choose
     from alight.analysis.tuning.recorded import read_log
     from alight.control.tuning import Limits
+    from alight.logs import result as results
     from alight.sim.scenario import load_scenario, scenario_label
 
     if method not in tuner.METHODS:

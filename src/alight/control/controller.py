@@ -3,45 +3,19 @@
 from __future__ import annotations
 
 import math
-from typing import Literal
 
 import numpy as np
 
 from alight.control.forces import Drag, HoverThrust, fade
-from alight.control.module import Module, ModuleSettings
+from alight.control.module import Module
+from alight.control.settings import ControlSettings
 from alight.core.frames import GRAVITY, Array, clamp, from_euler, from_thrust_axis, limit_length, to_quaternion, wrap
 from alight.core.records import Command, Estimate, Mode, PidTerms, Setpoint, VehicleState, VehicleStatus
-from alight.core.settings import Settings, number, option
 
 _MIN_LIFT = 0.2 * GRAVITY  # with less, the rotors could not hold the attitude
 MAX_THRUST = 0.95
 _LEAD_SHARES = np.array([1.0, 1.0, 0.5])  # a climb need not wait for a tilt
 _STALL_MARGIN = 0.2  # m/s
-
-
-class ControlSettings(Settings):
-    output: Literal["attitude", "velocity"] = option(
-        "attitude", "Send attitude and thrust, or leave both speed loops to the autopilot."
-    )
-    horizontal_position: ModuleSettings = option(
-        ModuleSettings(kp=0.9, limit=2.0, rate=25.0), "Two PIDs, from metres to m/s."
-    )
-    vertical_position: ModuleSettings = option(
-        ModuleSettings(kp=1.2, limit=2.0, rate=25.0), "One PID, from metres to m/s."
-    )
-    horizontal_speed: ModuleSettings = option(
-        ModuleSettings(kp=3.6, ki=1.3, kd=0.4, b=0.9, derivative_filter=0.03, limit=8.0), "Two PIDs, from m/s to m/s²."
-    )
-    vertical_speed: ModuleSettings = option(
-        ModuleSettings(kp=5.0, ki=2.0, b=0.91, limit=4.0), "One PID, from m/s to m/s²."
-    )
-    yaw: ModuleSettings = option(ModuleSettings(kp=2.0, limit=1.0, rate=25.0), "One PID, from rad to rad/s.")
-    velocity_lag: float = number(0.4, "s", 0, 2, "How long the autopilot's own speed loop takes, if it is used.")
-    max_tilt_deg: float = number(40.0, "°", 1, 60, "The steepest attitude that is commanded.")
-    hover_thrust: float = number(0.455, "", 0.05, 0.9, "A first guess at the thrust that holds the weight.")
-    hover_memory: float = number(2.0, "s", 0, 60, "How long the hover thrust is averaged; 0 keeps the guess.")
-    drag_filter: float = number(0.4, "s", 0, 10, "Low-pass on the measured drag that is cancelled; 0 is off.")
-    setpoint_timeout: float = number(0.5, "s", 0.05, 5, "Without a setpoint for this long, no command is given.")
 
 
 class Controller:

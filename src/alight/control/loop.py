@@ -8,8 +8,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from alight.control.module import ModuleSettings
 from alight.control.pid import Pid
+from alight.control.settings import ModuleSettings
 from alight.core.frames import Array
 from alight.core.timing import Pacer
 
@@ -35,7 +35,7 @@ class Plant(Protocol):
 
 
 @dataclass(frozen=True)
-class Model:
+class VehicleModel:
     """A gain, a delay and a lag, and a resonance if there is a frequency (rad/s). The delay includes sampling."""
 
     gain: float

@@ -6,17 +6,11 @@ import math
 
 import numpy as np
 
-from alight.control.pid import Pid, PidSettings
+from alight.control.pid import Pid
+from alight.control.settings import ModuleSettings
 from alight.core.frames import Array
 from alight.core.records import PidTerms
-from alight.core.settings import number, option
 from alight.core.timing import Pacer
-
-
-class ModuleSettings(PidSettings):
-    rate: float = number(50.0, "Hz", 1, 500, "How often it runs, at most as often as the vehicle's state comes.")
-    blend_time: float = number(0.15, "s", 0.001, 5, "The time constant over which a start, stop or change acts.")
-    enabled: bool = option(True, "If not, position and yaw pass their feed-forward, and speed is left to the vehicle.")
 
 
 class Module:

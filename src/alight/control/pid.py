@@ -4,21 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from alight.control.settings import PidSettings
 from alight.core.frames import clamp
-from alight.core.settings import Settings, number
 from alight.core.timing import lag_weight
-
-
-class PidSettings(Settings):
-    kp: float = number(1.0, "", 0, 100, "Proportional gain.")
-    ki: float = number(0.0, "1/s", 0, 100, "Integral gain.")
-    kd: float = number(0.0, "s", -10, 10, "Derivative gain.")
-    b: float = number(1.0, "", 0, 10, "The reference's weight in the proportional term.")
-    c: float = number(0.0, "", 0, 100, "The reference's weight in the derivative term.")
-    reference_filter: float = number(0.0, "s", 0, 10, "Time constant of the reference's low-pass; 0 is off.")
-    derivative_filter: float = number(0.05, "s", 0, 10, "Time constant of the derivative's low-pass; 0 is off.")
-    anti_windup: float = number(5.0, "1/s", 0, 100, "How fast saturation unwinds the integral; 0 is off.")
-    limit: float = number(1.0, "", 0.001, 100, "The largest output, of either sign.")
 
 
 class Terms(NamedTuple):

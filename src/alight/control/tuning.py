@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alight.control.loop import Loop, Margins, Plant, measure, step_response
-from alight.control.module import ModuleSettings
+from alight.control.settings import ModuleSettings
 from alight.core.frames import clamp
 from alight.core.settings import bounds
 

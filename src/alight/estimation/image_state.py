@@ -3,39 +3,26 @@
 from __future__ import annotations
 
 import math
-from typing import Literal
 
 import numpy as np
 
 from alight.core import kalman
 from alight.core.frames import world_from_level_camera
 from alight.core.records import BOTTOM, FRONT, Detection, ImageFeatures, PadTrack, VehicleState
-from alight.core.settings import Settings, number, option
-from alight.estimation.sighting import Sightings
-from alight.perception.camera import FRONT_MOUNT, Mount
+from alight.estimation.settings import ImageStateSettings
+from alight.estimation.state_history import StateHistory
+from alight.perception.mount import FRONT_MOUNT, Mount
 
 _MEASURED = np.eye(3, 6)
 _INITIAL_SPEED_STD = 3.0  # m/s, relative to the pad
 _MIN_DEPTH = 0.02  # m
 
 
-class ImageStateSettings(Settings):
-    variant: Literal["static", "constant_velocity"] = option(
-        "constant_velocity", "Between frames, hold the last features or carry them on with a Kalman filter."
-    )
-    level: bool = option(True, "Take the body's tilt out of the features.")
-    rate: float = number(50.0, "Hz", 1, 200, "How often features are given.")
-    max_coast: float = number(0.3, "s", 0.05, 10, "How long after the last frame's stamp they are still given.")
-    acceleration_noise: float = number(0.5, "m/s/√s", 0.001, 100, "How freely the relative motion changes.")
-    attitude_std_deg: float = number(0.3, "°", 0.001, 10, "The noise of the attitude at a frame's time.")
-    gate: float = number(8.0, "σ", 1, 100, "A detection further than this from the prediction is rejected.")
-
-
 class ImageStateEstimator:
     """Filters the pad's centre and size in a level virtual camera, so that tilting does not look like motion."""
 
     def __init__(self, settings: ImageStateSettings, mount: Mount, front_mount: Mount = FRONT_MOUNT) -> None:
-        self._sightings = Sightings(mount, 0.0, front_mount)
+        self._sightings = StateHistory(mount, 0.0, front_mount)
         self.configure(settings)
         self._belief: kalman.Gaussian | None = None
         self._seen = -math.inf

@@ -2,26 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Literal
-
 import numpy as np
 
 from alight.core.frames import Array
-from alight.core.settings import Settings, number, option
-
-
-class Axis(Settings):
-    gain: float = number(1.6, "1/s", 0, 10, "The rate at which the error decays.")
-    limit: float = number(1.5, "m/s", 0.01, 20, "The fastest correction, on top of the pad's own motion.")
-
-
-class IbvsSettings(Settings):
-    interaction: Literal["desired", "measured", "average"] = option(
-        "measured", "Where the interaction matrix is evaluated."
-    )
-    x: Axis = option(Axis(), "Across the image.")
-    y: Axis = option(Axis(), "Down the image.")
-    z: Axis = option(Axis(gain=0.8, limit=1.0), "Along the line of sight.")
+from alight.guidance.settings import IbvsSettings
 
 
 def features_of(point: Array) -> Array:

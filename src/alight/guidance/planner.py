@@ -8,26 +8,11 @@ import numpy as np
 
 from alight.core.frames import Array, limit_length, world_from_level_camera
 from alight.core.records import FRONT, Goal, ImageFeatures, PadTrack, Reference, Setpoint, VehicleState
-from alight.core.settings import Settings, number, option
-from alight.guidance.ibvs import Axis, IbvsSettings, features_of, servo_velocity
-from alight.guidance.rendezvous import Rendezvous, RendezvousSettings
+from alight.guidance.ibvs import features_of, servo_velocity
+from alight.guidance.rendezvous import Rendezvous
+from alight.guidance.settings import PlannerSettings
 
 _MIN_DEPTH = 0.05  # m
-
-
-class PlannerSettings(Settings):
-    rendezvous: RendezvousSettings = option(RendezvousSettings(), "The look-ahead law, which flies the landing.")
-    ibvs: IbvsSettings = option(IbvsSettings(), "The visual servo law for the bottom camera.")
-    front_ibvs: IbvsSettings = option(
-        IbvsSettings(x=Axis(gain=1.2, limit=1.0), y=Axis(gain=1.2, limit=1.0), z=Axis(gain=0.9, limit=1.0)),
-        "The same for the front camera.",
-    )
-    feed_forward: float = number(1.0, "", 0, 1, "The share of the pad's motion that is added to the correction.")
-    max_acceleration: float = number(
-        2.5, "m/s²", 0.1, 20, "Limits the horizontal setpoint's change, since tilting swings the camera away."
-    )
-    max_feature_age: float = number(0.1, "s", 0.01, 2, "Older features give way to the pad's track.")
-    goal_timeout: float = number(0.5, "s", 0.05, 5, "Without a goal for this long, no setpoint is given.")
 
 
 class Planner:

@@ -8,23 +8,11 @@ import numpy as np
 
 from alight.core.frames import clamp, length, limit_length
 from alight.core.records import Goal, PadTrack, Setpoint, VehicleState
-from alight.core.settings import Settings, number
 from alight.core.timing import lag_weight
+from alight.guidance.settings import RendezvousSettings
 
 _THRUST_LAG, _VERTICAL_RESPONSE = 0.07, 8.0  # s, 1/s
 _MAX_LEAD = 1.0  # m/s that the plan may be ahead of a vehicle that cannot keep up
-
-
-class RendezvousSettings(Settings):
-    gain: float = number(2.5, "1/s", 0.05, 10, "The rate at which the last of the offset decays.")
-    vertical_gain: float = number(0.8, "1/s", 0.05, 10, "The same for the height.")
-    response: float = number(5.0, "1/s", 0.5, 25, "The rate at which the plan takes up the velocity that is wanted.")
-    look_ahead: float = number(0.17, "s", 0.01, 1, "How long the vehicle takes to tilt.")
-    slip_time: float = number(0.5, "s", 0.02, 1000, "How fast it makes up for a vehicle that strays from the plan.")
-    braking: float = number(1.5, "m/s²", 0.1, 10, "The deceleration, relative to the pad, that the approach plans on.")
-    max_acceleration: float = number(3.5, "m/s²", 0.1, 15, "The most that is planned.")
-    max_speed: float = number(18.0, "m/s", 0.5, 50, "The fastest that it flies over the ground.")
-    max_climb: float = number(1.5, "m/s", 0.1, 10, "The fastest that it makes for a height.")
 
 
 def closing_speed(distance: float, gain: float, braking: float) -> float:

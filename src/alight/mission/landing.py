@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from alight.mission.approach import Align, Commit, Descend, Disarm, Retry
-from alight.mission.chase import Chase
 from alight.mission.cockpit import Cockpit
 from alight.mission.machine import OUTCOMES as OUTCOMES
 from alight.mission.machine import Machine
 from alight.mission.settings import MissionSettings
-from alight.mission.step import Step
-from alight.mission.transit import GiveUp, GoHome, HandOver, Intercept, Search, TakeOff
+from alight.mission.states.approach import Align, Commit, Descend, Disarm, Retry
+from alight.mission.states.base import MissionState
+from alight.mission.states.chase import Chase
+from alight.mission.states.transit import GiveUp, GoHome, HandOver, Intercept, LiftOff, Search
 
 # From the air to the deck. Whoever uses them says what GIVE_UP is.
-ON_PAD: dict[type[Step], dict[str, str]] = {
+ON_PAD: dict[type[MissionState], dict[str, str]] = {
     GoHome: {"arrived": "SEARCH", "failed": "GIVE_UP"},
     Search: {"found": "ALIGN", "hand_over": "HAND_OVER", "chase": "CHASE", "beacon": "INTERCEPT", "failed": "GIVE_UP"},
     Intercept: {"seen": "SEARCH", "lost": "GO_HOME", "failed": "GIVE_UP"},
@@ -24,8 +24,8 @@ ON_PAD: dict[type[Step], dict[str, str]] = {
     HandOver: {"disarmed": "landed"},
     Chase: {"contact": "DISARM", "gone": "GO_HOME", "failed": "GIVE_UP"},
 }
-TRANSITIONS: dict[type[Step], dict[str, str]] = {
-    TakeOff: {"airborne": "GO_HOME", "failed": "aborted"},
+TRANSITIONS: dict[type[MissionState], dict[str, str]] = {
+    LiftOff: {"airborne": "GO_HOME", "failed": "aborted"},
     **ON_PAD,
     GiveUp: {"done": "aborted"},
 }

@@ -9,15 +9,16 @@ import smach
 
 from alight.core.records import Action, MissionStatus, Mode, Request
 from alight.mission.cockpit import Cockpit
-from alight.mission.endings import Land, TurnBack
+from alight.mission.context import MissionContext
 from alight.mission.settings import FlightSettings, MissionSettings
-from alight.mission.step import Progress, Step
-from alight.mission.supervisor import Supervisor
+from alight.mission.states.base import MissionState
+from alight.mission.states.endings import AutopilotLand, TurnBack
+from alight.mission.supervisor.supervisor import Supervisor
 
 OUTCOMES = ("landed", "completed", "aborted", "released", "stopped")
 _IN_CONTROL = (Mode.TAKING_OFF, Mode.FOLLOWING)
 
-S = TypeVar("S", bound=Step)
+S = TypeVar("S", bound=MissionState)
 
 
 class Machine:
@@ -28,9 +29,9 @@ class Machine:
         # It would print to standard output, and report the errors that it also raises.
         smach.set_loggers(log.debug, log.warning, log.debug, log.debug)
         self.machine = smach.StateMachine(outcomes=list(OUTCOMES))
-        self.progress = Progress(Supervisor(cockpit, settings.supervisor))
+        self.progress = MissionContext(Supervisor(cockpit, settings.supervisor))
         self._cockpit, self._settings = cockpit, settings
-        self._steps: list[Step] = []
+        self._steps: list[MissionState] = []
         self._hold_at_stop = True
 
     def run(self) -> MissionStatus:
@@ -81,10 +82,10 @@ class Machine:
 
     def _add(self, label: str, state: smach.State, transitions: Mapping[str, str]) -> None:
         """Add a state to the outermost machine, which must be open."""
-        smach.StateMachine.add(label, state, {**transitions, "failsafe": Land.label, "fenced": TurnBack.label})
+        smach.StateMachine.add(label, state, {**transitions, "failsafe": AutopilotLand.label, "fenced": TurnBack.label})
 
     def _add_endings(self) -> None:
-        self._add(Land.label, self._step(Land), {"done": "aborted"})
+        self._add(AutopilotLand.label, self._step(AutopilotLand), {"done": "aborted"})
         self._add(TurnBack.label, self._step(TurnBack), {"done": "aborted"})
 
     def _step(self, kind: type[S], *more: object) -> S:

@@ -25,7 +25,7 @@ _fields: Any = {name: (Optional[task], None) for name, task in TASKS.items()}
 _Entry: Any = create_model("_Entry", __base__=Settings, **_fields)
 
 
-class _File(Settings):
+class _MissionFile(Settings):
     tasks: Tuple[_Entry, ...] = option(REQUIRED, "What to do, in order.")
 
 
@@ -79,7 +79,7 @@ def _load(document: Document, settings: FlightSettings) -> tuple[Task, ...]:
     values = dict(document.values)
     if isinstance(values.get("tasks"), list):
         values["tasks"] = [_in_full(entry, index, document) for index, entry in enumerate(values["tasks"])]
-    entries = load(_File, replace(document, values=values)).tasks
+    entries = load(_MissionFile, replace(document, values=values)).tasks
     tasks = tuple(task for entry in entries for _, task in entry if task is not None)
     for key, message in _faults(tasks, settings):
         raise document.error(key, message)

@@ -7,25 +7,27 @@ from typing import Any, Sequence
 import smach
 
 from alight.core.frames import Array
-from alight.mission import endings, moves, servo, tasks
+from alight.mission import tasks
 from alight.mission.cockpit import Cockpit
-from alight.mission.land_before import BEFORE_MARKER
+from alight.mission.context import MissionContext
 from alight.mission.landing import ON_PAD, Landing
 from alight.mission.machine import OUTCOMES, Machine
 from alight.mission.plan import check_mission, chosen_mission
 from alight.mission.settings import FlightSettings
-from alight.mission.step import Progress, Step
-from alight.mission.transit import Search, TakeOff, TakeOver
+from alight.mission.states import endings, moves, servo
+from alight.mission.states.base import MissionState
+from alight.mission.states.land_before import BEFORE_MARKER
+from alight.mission.states.transit import LiftOff, Search, TakeOver
 
-_STEPS: dict[type[tasks.Task], type[Step]] = {
-    tasks.GoTo: moves.GoTo,
-    tasks.FollowPath: moves.FollowPath,
-    tasks.Rotate: moves.Rotate,
-    tasks.Hover: moves.Hover,
-    tasks.Move: moves.Move,
-    tasks.Approach: servo.Approach,
-    tasks.Follow: servo.Follow,
-    tasks.Set: moves.Set,
+_STEPS: dict[type[tasks.Task], type[MissionState]] = {
+    tasks.GoTo: moves.GoToState,
+    tasks.FollowPath: moves.FollowPathState,
+    tasks.Rotate: moves.RotateState,
+    tasks.Hover: moves.HoverState,
+    tasks.Move: moves.MoveState,
+    tasks.Approach: servo.ApproachState,
+    tasks.Follow: servo.FollowState,
+    tasks.Set: moves.SetState,
 }
 _FALLBACKS = {"hold": "HOLD", "land": "LAND", "return": "RETURN"}
 
@@ -34,7 +36,7 @@ class _Begin(smach.State):
     """Starts a task's clock."""
 
     def __init__(
-        self, cockpit: Cockpit, progress: Progress, number: int, task: tasks.Task, flight: FlightSettings
+        self, cockpit: Cockpit, progress: MissionContext, number: int, task: tasks.Task, flight: FlightSettings
     ) -> None:
         super().__init__(outcomes=["begun"])
         self._cockpit, self._progress, self._number, self._task, self._flight = cockpit, progress, number, task, flight
@@ -73,15 +75,15 @@ class Mission(Machine):
             self._add_endings()
 
     def _task(self, number: int, task: tasks.Task) -> smach.StateMachine:
-        states: list[tuple[Step, dict[str, str]]]
+        states: list[tuple[MissionState, dict[str, str]]]
         if isinstance(task, tasks.TakeOff):
-            climb = self._step(moves.Climb, task, self._flight)
-            states = [(self._step(TakeOff), {"airborne": climb.label, "failed": "aborted"}), (climb, {})]
+            climb = self._step(moves.ClimbState, task, self._flight)
+            states = [(self._step(LiftOff), {"airborne": climb.label, "failed": "aborted"}), (climb, {})]
         elif isinstance(task, tasks.Land):
-            stop = self._step(moves.Stop, task, self._flight)
-            states = [(stop, {"done": "LAND"}), (self._step(endings.Land), {"done": "completed"})]
+            stop = self._step(moves.StopState, task, self._flight)
+            states = [(stop, {"done": "LAND"}), (self._step(endings.AutopilotLand), {"done": "completed"})]
         elif isinstance(task, tasks.LandOn):
-            from_search: dict[type[Step], dict[str, str]] = {Search: {}, **ON_PAD}  # it is at home already
+            from_search: dict[type[MissionState], dict[str, str]] = {Search: {}, **ON_PAD}  # it is at home already
             states = [
                 (self._step(kind), {result: "failed" if to == "GIVE_UP" else to for result, to in leads.items()})
                 for kind, leads in from_search.items()

@@ -7,26 +7,25 @@ from typing import Any, Literal, Sequence, Tuple
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from alight.control.controller import ControlSettings
+from alight.control.settings import ControlSettings
 from alight.core import topics
 from alight.core.documents import parse_assignments, read_document
 from alight.core.records import BOTTOM, FRONT
 from alight.core.settings import Conflict, Point, Settings, anchored, follow_name, load, number, option
-from alight.estimation.image_state import ImageStateSettings
 from alight.estimation.laser.settings import LaserSettings
 from alight.estimation.navigation.settings import EstimatorSettings
-from alight.estimation.tracker import TrackerSettings
-from alight.guidance.planner import PlannerSettings
-from alight.guidance.rover_pid import RoverPidSettings
+from alight.estimation.pad.settings import TrackerSettings
+from alight.estimation.settings import ImageStateSettings
+from alight.guidance.settings import PlannerSettings, RoverPidSettings
 from alight.mission.funnel import Funnel
-from alight.mission.geofence import Geofence
-from alight.mission.supervisor import SupervisorSettings
+from alight.mission.supervisor.geofence import Geofence
+from alight.mission.supervisor.settings import SupervisorSettings
 from alight.mission.touchdown import TouchdownSettings
-from alight.perception.camera import FRONT_MOUNT, CameraName, Mount
-from alight.perception.detector import PerceptionSettings
+from alight.perception.mount import FRONT_MOUNT, CameraName, Mount
 from alight.perception.pad import Pad, load_pad
-from alight.vehicles.bridge import BridgeSettings
+from alight.perception.settings import PerceptionSettings
 from alight.vehicles.crazyflie.settings import CrazyflieSettings
+from alight.vehicles.mavlink.settings import BridgeSettings
 from alight.vehicles.parrot.settings import ParrotSettings
 
 

@@ -8,13 +8,13 @@ from alight.control.controller import Controller
 from alight.core.readings import BeaconReading, Inertial, Reading, Scan
 from alight.core.records import Beacon, Focus, Frame, Goal, PadTrack, VehicleState, VehicleStatus
 from alight.core.timing import Pacer
-from alight.estimation.beacon import BeaconReceiver
 from alight.estimation.image_state import ImageStateEstimator
 from alight.estimation.laser.linemap import load_map
 from alight.estimation.laser.localizer import Localizer
-from alight.estimation.lookout import Lookout
 from alight.estimation.navigation.navigator import Navigator
-from alight.estimation.tracker import PadTracker
+from alight.estimation.pad.beacon import BeaconReceiver
+from alight.estimation.pad.tracker import PadTracker
+from alight.estimation.perception_stage import PerceptionStage
 from alight.guidance.planner import Planner
 from alight.mission.settings import FlightSettings
 from alight.perception.camera import Camera
@@ -25,7 +25,7 @@ class Stack:
 
     def __init__(self, settings: FlightSettings, emit: Callable[[Any], None]) -> None:
         self._emit = emit
-        self._lookout = Lookout(settings.pad, settings.perception, settings.mount)
+        self._lookout = PerceptionStage(settings.pad, settings.perception, settings.mount)
         self._image_state = ImageStateEstimator(settings.image_state, settings.mount, settings.front_mount)
         self._image_pacer = Pacer(settings.image_state.rate)
         self._tracker = PadTracker(settings.tracker, settings.mount, settings.front_mount)

@@ -12,7 +12,7 @@ from typing_extensions import Annotated
 
 from alight.core.documents import Key
 from alight.core.settings import REQUIRED, Conflict, Point, Settings, follow_name, number, option
-from alight.perception.camera import CameraName
+from alight.perception.mount import CameraName
 from alight.perception.pad import Pad
 
 Fallback = Literal["hold", "land", "return", "skip"]

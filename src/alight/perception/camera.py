@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Literal, Sequence
+from typing import Sequence
 
 import cv2
 import numpy as np
 
 from alight.core.errors import InputError, quote
-from alight.core.frames import FLU_FROM_OPTICAL, Array, from_euler
-from alight.core.settings import Point, Settings, number, option
+from alight.core.frames import Array
 
 PLUMB_BOB, RATIONAL, EQUIDISTANT = MODELS = ("plumb_bob", "rational_polynomial", "equidistant")
 
@@ -22,8 +21,6 @@ _UNTIL_CONVERGED = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 50, 1e-4)
 _ANGLES = np.linspace(0.0, math.radians(89.0), 2048)  # from the axis; at 90° a ray has no x/z
 _MAX_OFF_CENTRE = 0.08  # of the image: more than real lenses are, less than the next common resolution gives
 _TINY = 1e-12
-
-CameraName = Literal["bottom", "front"]
 
 
 @dataclass(frozen=True)
@@ -126,19 +123,3 @@ def _fisheye_table(distortion: tuple[float, ...]) -> tuple[Array, Array]:
     radii = _fisheye_radius(_ANGLES, distortion)
     end = int(np.argmin(np.append(np.diff(radii) > 0.0, False))) + 1
     return radii[:end], _ANGLES[:end]
-
-
-class Mount(Settings):
-    """Where the camera is. With all angles zero it looks forward, upright."""
-
-    position: Point = option((0.07, 0.0, 0.0), "The lens from the body's centre: forward, left, up.", "m")
-    yaw_deg: float = number(0.0, "°", -360, 360, "Turn to the left; looking down, 0 has the nose at the top.")
-    pitch_deg: float = number(90.0, "°", -180, 180, "Then tilt down; 90 looks straight down.")
-    roll_deg: float = number(0.0, "°", -360, 360, "Then roll about the line of sight, right side down.")
-
-    @property
-    def body_from_camera(self) -> Array:
-        return from_euler(*map(math.radians, (self.roll_deg, self.pitch_deg, self.yaw_deg))) @ FLU_FROM_OPTICAL
-
-
-FRONT_MOUNT = Mount(position=(0.1, 0.0, 0.0), pitch_deg=0.0)

@@ -10,11 +10,11 @@ import numpy as np
 
 from alight.core.frames import Array, length, to_quaternion
 from alight.core.records import Detection, Frame, Marker
-from alight.core.settings import Settings, number
 from alight.perception.camera import Camera
 from alight.perception.markers import LOOKS, MarkerDetector
 from alight.perception.pad import Pad
 from alight.perception.pose import PoseFit, fit_pose
+from alight.perception.settings import PerceptionSettings
 
 _MAX_FOLLOWED = 4  # markers: more cost time and add little
 _SIZE_SHARE = 0.7  # after the two largest, only markers this near their size: small ones need a finer search
@@ -23,11 +23,6 @@ _FRAME_MARGIN = 4.0  # pixels
 _MAX_GAP = 0.25  # s: over a longer one, the pad's last motion in the image says nothing
 _MAX_SLOPE = 2.0  # of a ray off the axis: beyond it, a lens's model folds back into the image
 _MAX_MARKERS = 24
-
-
-class PerceptionSettings(Settings):
-    corner_std: float = number(0.4, "px", 0.01, 10, "The noise of a marker's corner.")
-    max_residual: float = number(3.0, "px", 0.1, 50, "A marker further than this from the fit is left out.")
 
 
 class Expectation(NamedTuple):

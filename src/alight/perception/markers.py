@@ -11,11 +11,17 @@ from alight.core.records import Marker
 from alight.perception.codes import CodeReader
 from alight.perception.dictionaries import dictionary
 from alight.perception.edges import refine_corners
-from alight.perception.outlines import Look, find_outlines
+from alight.perception.outlines import ThresholdPass, find_outlines
 
 # For most markers; shadows; small ones with thin margins; faint, blurred or noisy ones; large ones in shadow.
-LOOKS = (Look(1, 13, 0.75), Look(1, 31, 0.45, True), Look(1, 7, 0.84), Look(2, 13, 0.93), Look(2, 35, 0.45, True))
-_WINDOW_LOOKS = (Look(1, 15, 0.75), Look(1, 41, 0.5, True), Look(1, 15, 0.92))
+LOOKS = (
+    ThresholdPass(1, 13, 0.75),
+    ThresholdPass(1, 31, 0.45, True),
+    ThresholdPass(1, 7, 0.84),
+    ThresholdPass(2, 13, 0.93),
+    ThresholdPass(2, 35, 0.45, True),
+)
+_WINDOW_LOOKS = (ThresholdPass(1, 15, 0.75), ThresholdPass(1, 41, 0.5, True), ThresholdPass(1, 15, 0.92))
 
 _CELL = 4.0  # pixels: a window is shrunk until the cells of its smallest marker are this wide
 _MARGIN_SHARE, _MARGIN = 0.15, 20.0  # around the expected markers, for what the prediction missed
@@ -33,7 +39,7 @@ class MarkerDetector:
             return self.follow(image, np.array([marker.corners for marker in near]))
         return self.search(image, LOOKS)
 
-    def search(self, image: Array, looks: Sequence[Look]) -> tuple[Marker, ...]:
+    def search(self, image: Array, looks: Sequence[ThresholdPass]) -> tuple[Marker, ...]:
         found: list[Marker] = []
         for look in looks:
             self._add(found, image, find_outlines(image, look), look, rounds=2)
@@ -56,7 +62,7 @@ class MarkerDetector:
                 break
         return tuple(found)
 
-    def _add(self, found: list[Marker], image: Array, quads: Array, look: Look, rounds: int) -> None:
+    def _add(self, found: list[Marker], image: Array, quads: Array, look: ThresholdPass, rounds: int) -> None:
         """Add the markers among these outlines that are not there yet."""
         if found and len(quads):
             known = np.array([marker.corners for marker in found])

@@ -17,7 +17,7 @@ _NOISE_FLOOR = 2.0  # grey levels
 _AROUND = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 1]], np.uint8)
 
 
-class Look(NamedTuple):
+class ThresholdPass(NamedTuple):
     """One way to tell ink from paper. It compares by ratio, so it works alike in sun and in shade.
 
     Paper's brightness is the mean around a pixel, or, against shadows, what is left once every dark patch
@@ -31,7 +31,7 @@ class Look(NamedTuple):
     min_side: float = 7.0  # pixels, after shrinking
 
 
-def find_outlines(image: Array, look: Look) -> Array:
+def find_outlines(image: Array, look: ThresholdPass) -> Array:
     """Return n × 4 × 2 corners, clockwise, in the pixels of `image`, good to about `look.shrink` of them."""
     if min(image.shape) < 8 * look.shrink:
         return np.empty((0, 4, 2))

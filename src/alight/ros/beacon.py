@@ -7,9 +7,9 @@ from typing import Any, Callable
 
 import rospy
 
-from alight.analysis.beacon_topics import BEACON_TOPICS
-from alight.analysis.logs.messages import MESSAGE_TYPES, reading_from
 from alight.core.readings import BeaconReading, OwnFix, PadFix, PadVelocity
+from alight.core.sensor_topics import BEACON_TOPICS
+from alight.logs.sensor_messages import MESSAGE_TYPES, reading_from
 from alight.ros.node import Node, message_class
 
 _QUEUE = 20

@@ -9,17 +9,17 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState
 from sensor_msgs.msg import Imu as ImuMessage
 
-from alight.analysis.messages import to_array
 from alight.core import topics
 from alight.core.frames import from_quaternion
 from alight.core.records import Detection, Estimate
+from alight.logs.messages import to_array
 from alight.mission.settings import FlightSettings
 from alight.ros.mavros import Mavros, msg
 from alight.ros.node import Node
-from alight.vehicles.bridge import Bridge
-from alight.vehicles.conversions import Imu, LandingTargets, vehicle_state
-from alight.vehicles.odometry import Odometry as Smoother
-from alight.vehicles.pose_feed import PoseFeed
+from alight.vehicles.mavlink.bridge import MavlinkBridge
+from alight.vehicles.mavlink.conversions import ImuSample, LandingTargets, vehicle_state
+from alight.vehicles.mavlink.pose_feed import PoseFeed
+from alight.vehicles.position_jump_filter import PositionJumpFilter as Smoother
 
 _RATE = 25.0  # Hz
 _UNDEFINED, _ON_GROUND = 0, 1  # in mavros_msgs/ExtendedState
@@ -31,12 +31,12 @@ class BridgeNode:
     def __init__(self, node: Node) -> None:
         settings = node.settings()
         self._mavros = mavros = Mavros(node)
-        self._bridge = bridge = Bridge(settings.bridge, mavros)
+        self._bridge = bridge = MavlinkBridge(settings.bridge, mavros)
         self._autopilot = autopilot = bridge.autopilot
         autopilot.sensors = settings.estimator.sensors
         self._targets = LandingTargets(settings.mount)
         self._odometry = Smoother()
-        self._imu: Imu | None = None
+        self._imu: ImuSample | None = None
         self._detail = ""
         self._publish_state, self._publish_status = node.publisher(topics.STATE), node.publisher(topics.STATUS)
 
@@ -98,7 +98,7 @@ class BridgeNode:
 
     def _on_imu(self, message: Any) -> None:
         vectors = message.orientation, message.angular_velocity, message.linear_acceleration
-        self._imu = Imu(message.header.stamp.to_sec(), *map(to_array, vectors))
+        self._imu = ImuSample(message.header.stamp.to_sec(), *map(to_array, vectors))
 
     def _on_odometry(self, message: Any) -> None:
         pose = message.pose.pose

@@ -11,13 +11,13 @@ import cv2
 import rospy
 from sensor_msgs.msg import CameraInfo, Image, Range
 
-from alight.analysis.messages import to_camera_info
-from alight.analysis.sources import read_frames
 from alight.core import topics
 from alight.core.documents import Document
 from alight.core.errors import InputError
 from alight.core.records import Frame
 from alight.core.settings import load
+from alight.logs.messages import to_camera_info
+from alight.logs.sources import read_frames
 from alight.perception.calibration_files import load_camera
 from alight.perception.devices.feed import Clock, Device, Feed, Shot
 from alight.perception.devices.playback import Playback

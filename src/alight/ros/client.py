@@ -16,7 +16,7 @@ from alight.mission.plan import dump_mission
 from alight.mission.settings import FlightSettings
 from alight.mission.tasks import Task
 from alight.ros import graph
-from alight.ros.situation import IN_CONTROL, RefusedError, Situation, has_ended
+from alight.runtime.situation import IN_CONTROL, RefusedError, Situation, has_ended
 
 try:
     import rospy

@@ -14,9 +14,9 @@ from cv_bridge import CvBridge, CvBridgeError
 from sensor_msgs.msg import Image
 
 from alight.core import topics
-from alight.live.finding import only_crazyflie
-from alight.live.radio import Radio
 from alight.ros.node import Node
+from alight.runtime.radio import Radio
+from alight.runtime.radio_scan import only_crazyflie
 from alight.vehicles.crazyflie.bridge import RATE, CrazyflieBridge
 from alight.vehicles.crazyflie.settings import check_flyable
 from alight.vehicles.crazyflie.telemetry import Telemetry

@@ -22,7 +22,7 @@ from alight.estimation.laser.localizer import Localizer
 from alight.estimation.navigation.navigator import Navigator
 from alight.mission.settings import FlightSettings
 from alight.ros.node import Node
-from alight.ros.sensors import Sensors
+from alight.ros.sensors import SensorSubscribers
 
 ODOMETRY = "alight/odometry"
 _WATCH_PERIOD = 0.5  # s
@@ -64,7 +64,7 @@ class Estimator:
         self._publish_pose = node.publisher(topics.LASER_POSE)
         self._odometry = rospy.Publisher(ODOMETRY, Odometry, queue_size=10, tcp_nodelay=True)
         node.on_settings(self._configure)
-        self._sensors = Sensors(settings.estimator.sensors, self._on_reading)
+        self._sensors = SensorSubscribers(settings.estimator.sensors, self._on_reading)
 
     def run(self, watching: bool) -> None:
         watch = Pacer(1.0 / _WATCH_PERIOD)

@@ -7,8 +7,8 @@ import rospy
 from alight.core import topics
 from alight.ros.mavros import Mavros
 from alight.ros.node import Node
-from alight.vehicles.guard import Guard
-from alight.vehicles.link import Heartbeat
+from alight.vehicles.mavlink.guard import Guard
+from alight.vehicles.mavlink.link import Heartbeat
 
 
 def main(node: Node) -> None:

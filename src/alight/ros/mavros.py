@@ -12,9 +12,9 @@ from alight.core import topics
 from alight.core.errors import InputError
 from alight.core.frames import Array
 from alight.ros.node import Node
-from alight.vehicles.conversions import LandingTarget
-from alight.vehicles.link import AttitudeTarget, Heartbeat
-from alight.vehicles.pose_feed import OutsidePose
+from alight.vehicles.mavlink.conversions import LandingTarget
+from alight.vehicles.mavlink.link import AttitudeTarget, Heartbeat
+from alight.vehicles.mavlink.pose_feed import OutsidePose
 
 try:
     from mavros_msgs import msg, srv

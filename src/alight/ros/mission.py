@@ -10,18 +10,18 @@ from typing import Any, Callable, Iterator, Sequence
 import rospy
 from std_srvs.srv import Trigger
 
-from alight.analysis.result import describe_step
 from alight.core import topics
 from alight.core.errors import InputError
 from alight.core.records import Change, Focus, Goal, MissionStatus, Request
+from alight.logs.result import describe_step
 from alight.mission.cockpit import Cockpit, Order
 from alight.mission.machine import Machine
 from alight.mission.plan import camera_of, chosen_mission, parse_mission
 from alight.mission.settings import FlightSettings
 from alight.mission.tasks import LandOn, Task
-from alight.ros.dispatcher import Dispatcher
 from alight.ros.node import Node
-from alight.ros.situation import require_estimate
+from alight.runtime.dispatcher import Dispatcher
+from alight.runtime.situation import require_estimate
 from alight.srv import Fly
 
 try:
@@ -76,7 +76,7 @@ class RosCockpit(Cockpit):
         self._publishers[type(record)](record)
 
 
-class Mission:
+class MissionNode:
     def __init__(self, node: Node) -> None:
         settings = node.settings()
         self._cockpit = RosCockpit(node, settings)
@@ -169,4 +169,4 @@ def _introspection(mission: Machine) -> Iterator[None]:
 
 
 def main(node: Node) -> None:
-    Mission(node).serve(rospy.get_param("~start", False))
+    MissionNode(node).serve(rospy.get_param("~start", False))

@@ -12,11 +12,11 @@ from typing import Any, Callable
 import rospy
 from std_msgs.msg import Header, String
 
-from alight.analysis.messages import from_message, to_message
 from alight.core import topics
 from alight.core.documents import Document
 from alight.core.errors import InputError
 from alight.core.settings import load
+from alight.logs.messages import from_message, to_message
 from alight.mission.settings import FlightSettings
 
 # With rospy's default buffer, a subscriber to images falls further and further behind.
@@ -106,9 +106,9 @@ class Node:
 
     def announce_settings(self, settings: FlightSettings) -> None:
         """Make this node the owner of the settings: it publishes them, and takes every change to them."""
-        from alight.ros.reconfigure import Owner  # late, since one node alone needs it
+        from alight.ros.settings_server import SettingsServer  # late, since one node alone needs it
 
-        self._owner = Owner(self, settings)
+        self._owner = SettingsServer(self, settings)
 
     def every(self, rate: float | Callable[[], float], handle: Callable[[float], Any]) -> None:
         """Call `handle` with the time until shutdown. Unlike rospy.Timer, this outlives a bag that loops.
@@ -130,7 +130,9 @@ def start(name: str) -> None:
     if os.path.isdir(os.environ.get("PWD", "")):  # noqa: PTH112
         os.chdir(os.environ["PWD"])
     try:
-        import_module(f"alight.ros.{name}").main(Node())
+        import_module(
+            f"alight.ros.sim.{name}" if name in ("simulator", "parrot_driver") else f"alight.ros.{name}"
+        ).main(Node())
     except InputError as error:
         rospy.logfatal("%s", error)
         sys.exit(2)

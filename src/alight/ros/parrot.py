@@ -14,15 +14,15 @@ from nav_msgs.msg import Odometry as OdometryMessage
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Empty
 
-from alight.analysis.messages import to_array
 from alight.core import topics
 from alight.core.errors import InputError
+from alight.logs.messages import to_array
 from alight.mission.settings import FlightSettings
 from alight.ros.node import Node
 from alight.ros.parrot_video import ArdroneVideo, BebopVideo
 from alight.vehicles.parrot.bridge import ParrotBridge, ParrotGuard
-from alight.vehicles.parrot.models import ARDRONE, HOVER, Model, Sticks, find_model
-from alight.vehicles.parrot.odometry import ArdroneOdometry, BebopOdometry, Odometry
+from alight.vehicles.parrot.models import ARDRONE, HOVER, ParrotModel, Sticks, find_model
+from alight.vehicles.parrot.odometry import ArdroneOdometry, BebopOdometry, DriverOdometry
 
 _RATE = 25.0  # Hz
 _PARAMETER_PERIOD = 1.0  # s of wall time
@@ -30,7 +30,7 @@ _LANDING_PATIENCE = 3.0  # s of wall time, at the end, for the drone to say that
 
 
 class DriverTopics:
-    def __init__(self, node: Node, model: Model, namespace: str) -> None:
+    def __init__(self, node: Node, model: ParrotModel, namespace: str) -> None:
         self._node, self._namespace = node, namespace
         self._cmd_vel = rospy.Publisher(self.name("cmd_vel"), Twist, queue_size=2, tcp_nodelay=True)
         self._take_off = rospy.Publisher(self.name(model.take_off), Empty, queue_size=1, tcp_nodelay=True)
@@ -78,7 +78,7 @@ def _class_of(message_type: str, definition: str) -> Any:
 
 
 class ParrotNode:
-    def __init__(self, node: Node, settings: FlightSettings, model: Model, driver: DriverTopics) -> None:
+    def __init__(self, node: Node, settings: FlightSettings, model: ParrotModel, driver: DriverTopics) -> None:
         control = settings.control
         if control.output != "attitude" or not control.horizontal_speed.enabled:
             mend = "Set control.output to attitude, and enable control.horizontal_speed."
@@ -146,7 +146,7 @@ class ParrotNode:
 
     def _on_odometry(self, message: Any) -> None:
         vectors = message.pose.pose.position, message.pose.pose.orientation, message.twist.twist.linear
-        if state := self._odometry.convert(Odometry(message.header.stamp.to_sec(), *map(to_array, vectors))):
+        if state := self._odometry.convert(DriverOdometry(message.header.stamp.to_sec(), *map(to_array, vectors))):
             self._bridge.observe_state(rospy.get_time(), state)
             self._publish_state(state)
 

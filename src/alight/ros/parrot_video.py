@@ -18,13 +18,13 @@ from alight.core.records import Focus
 from alight.mission.settings import FlightSettings
 from alight.ros.node import Node
 from alight.vehicles.parrot.cameras import BEBOP_TILTS_DEG, CameraSwitch, ardrone_camera, bebop_camera
-from alight.vehicles.parrot.models import Model
+from alight.vehicles.parrot.models import ParrotModel
 
 _SILENCE = 2.0  # s
 
 
-class _Video:
-    def __init__(self, node: Node, settings: FlightSettings, model: Model, name: Callable[[str], str]) -> None:
+class _VideoStream:
+    def __init__(self, node: Node, settings: FlightSettings, model: ParrotModel, name: Callable[[str], str]) -> None:
         self._node, self._latency = node, settings.parrot.video_latency
         self._switch = CameraSwitch(settings.parrot.switch_time, self._ask_for)
         self._calibrations: dict[str, Any] = {}  # by the driver's frame
@@ -73,8 +73,8 @@ class _Video:
                 publisher.publish(message)
 
 
-class ArdroneVideo(_Video):
-    def __init__(self, node: Node, settings: FlightSettings, model: Model, name: Callable[[str], str]) -> None:
+class ArdroneVideo(_VideoStream):
+    def __init__(self, node: Node, settings: FlightSettings, model: ParrotModel, name: Callable[[str], str]) -> None:
         # Not setcamchannel, whose type is the driver's own.
         self._toggle = rospy.ServiceProxy(name("ardrone/togglecam"), Empty)
         self._call: threading.Thread | None = None
@@ -95,10 +95,10 @@ class ArdroneVideo(_Video):
             self._call.start()
 
 
-class BebopVideo(_Video):
+class BebopVideo(_VideoStream):
     """Its cameras are one fisheye's picture, cut out at each mount's pitch."""
 
-    def __init__(self, node: Node, settings: FlightSettings, model: Model, name: Callable[[str], str]) -> None:
+    def __init__(self, node: Node, settings: FlightSettings, model: ParrotModel, name: Callable[[str], str]) -> None:
         self._pitches: dict[str, float] = {camera: settings.mounts[camera].pitch_deg for camera in settings.cameras}
         low, high = BEBOP_TILTS_DEG
         for camera, pitch in self._pitches.items():

@@ -10,12 +10,12 @@ import rospy
 from cv_bridge import CvBridge, CvBridgeError
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 
-from alight.analysis.messages import from_camera_info
 from alight.core import topics
 from alight.core.errors import InputError
 from alight.core.records import Focus, Frame
 from alight.core.timing import Pacer
-from alight.estimation.lookout import Lookout
+from alight.estimation.perception_stage import PerceptionStage
+from alight.logs.messages import from_camera_info
 from alight.perception.drawing import draw_detection, to_jpeg
 from alight.ros.node import Node
 
@@ -26,7 +26,7 @@ _COMPLAINT_PERIOD = 5.0  # s
 class Perception:
     def __init__(self, node: Node) -> None:
         settings = node.settings()
-        self._lookout = Lookout(settings.pad, settings.perception, settings.mount)
+        self._lookout = PerceptionStage(settings.pad, settings.perception, settings.mount)
         self._snapshots = Pacer(settings.snapshot_rate)
         self._bridge = CvBridge()
         self._infos: dict[str, Any] = {}

@@ -13,13 +13,12 @@ from typing import Any, Callable
 import rospy
 from std_msgs.msg import String
 
-from alight.analysis import result as results
-from alight.analysis.bag import RECORD_TOPICS, BagWriter
-from alight.analysis.beacon_topics import BEACON_TOPICS
-from alight.analysis.logs.messages import MESSAGE_TYPES
-from alight.analysis.sensor_topics import sensor_topics
 from alight.core import topics
 from alight.core.errors import InputError
+from alight.core.sensor_topics import BEACON_TOPICS, sensor_topics
+from alight.logs import result as results
+from alight.logs.bag_writer import RECORD_TOPICS, BagWriter
+from alight.logs.sensor_messages import MESSAGE_TYPES
 from alight.ros.beacon import listen_for_beacon
 from alight.ros.node import Node
 
@@ -72,7 +71,7 @@ def main(node: Node) -> None:
     except OSError as error:
         raise InputError(f"cannot write in {folder} ({error.strerror}). The rest is not recorded.") from None
 
-    from alight.analysis.report import write_report  # late, to keep matplotlib out of memory in flight
+    from alight.reports.flight_page import write_report  # late, to keep matplotlib out of memory in flight
 
     write_report(folder / results.BAG_FILE, folder / results.REPORT_FILE)
     print(f"Report: {folder / results.REPORT_FILE}", flush=True)

@@ -14,23 +14,23 @@ from typing import Callable, Mapping
 import rosbag
 import rospy
 
-from alight.analysis.logs.bag import Bag
-from alight.analysis.logs.log import SENSORS, STREAMS, Log
-from alight.analysis.logs.messages import MESSAGE_TYPES
-from alight.analysis.logs.opening import open_log
-from alight.analysis.logs.ros_log import RosLog
-from alight.analysis.replay import plan as plans
-from alight.analysis.replay.export import check_new, exporting
-from alight.analysis.result import claim_folder
-from alight.analysis.sensor_topics import sensor_topics
 from alight.core import topics
 from alight.core.errors import InputError
 from alight.core.frames import Array
 from alight.core.records import Estimate
+from alight.core.sensor_topics import sensor_topics
+from alight.logs.bag import Bag
+from alight.logs.log import SENSORS, STREAMS, Log
+from alight.logs.opening import open_log
+from alight.logs.result import claim_folder
+from alight.logs.ros_log import RosLog
+from alight.logs.sensor_messages import MESSAGE_TYPES
 from alight.mission.settings import FlightSettings
 from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
 from alight.sim.isolation import when_orphaned
+from alight.tools.replay import plan as plans
+from alight.tools.replay.export import check_new, exporting
 
 CSV_FILE = "estimate.csv"
 _QUEUE = 100_000  # messages: none may be dropped, however fast the bag is played
@@ -58,7 +58,7 @@ class Estimates:
             time.sleep(_QUIET)
 
 
-def _plan(log: Log, arguments: Mapping[str, str]) -> plans.Plan:
+def _plan(log: Log, arguments: Mapping[str, str]) -> plans.ReplayPlan:
     names: tuple[str, ...] = ()
     for name, known in (("use", SENSORS), ("filter", plans.FILTERS)):
         names += plans.parse_names(name, arguments[name], known) if arguments[name] else ()
@@ -66,7 +66,7 @@ def _plan(log: Log, arguments: Mapping[str, str]) -> plans.Plan:
     return plans.make_plan(log, settings, [names], [], plans.parse_topics(split_assignments(arguments["topics"])))
 
 
-def _routes(log: Log, plan: plans.Plan) -> dict[str, str]:
+def _routes(log: Log, plan: plans.ReplayPlan) -> dict[str, str]:
     """Return the estimator's topic for each of the bag's that is to be played."""
     types, routes = Bag(log.path, lambda _: None).types, {}
     for kind, topic in sensor_topics(plan.runs[0].sensors).items():

@@ -9,10 +9,9 @@ import rospy
 from genpy.dynamic import generate_dynamic
 from std_msgs.msg import Header
 
-from alight.analysis.beacon_topics import READING_TOPICS
-from alight.analysis.logs.messages import MESSAGE_TYPES, message_from, reading_from
-from alight.analysis.sensor_topics import FLOW_FIELDS, sensor_topics
 from alight.core.readings import Flow, Reading, Scan
+from alight.core.sensor_topics import FLOW_FIELDS, READING_TOPICS, sensor_topics
+from alight.logs.sensor_messages import MESSAGE_TYPES, message_from, reading_from
 from alight.ros.node import Node, message_class
 
 _QUEUE = 2000  # seconds of any IMU: a sample that is dropped is an acceleration that is never integrated
@@ -43,7 +42,7 @@ class ReadingPublisher:
         self.publisher.publish(message_from(reading, self, self._topic.frame))
 
 
-class Sensors:
+class SensorSubscribers:
     """Hands each reading to `handle`, on its topic's own thread and without the node's lock."""
 
     def __init__(self, sensors: Sequence[str], handle: Callable[[Any], None]) -> None:

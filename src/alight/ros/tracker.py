@@ -8,8 +8,8 @@ import rospy
 
 from alight.core import topics
 from alight.core.records import VehicleState
-from alight.estimation.beacon import BeaconReceiver
-from alight.estimation.tracker import PadTracker
+from alight.estimation.pad.beacon import BeaconReceiver
+from alight.estimation.pad.tracker import PadTracker
 from alight.ros.beacon import decode, listen_for_beacon
 from alight.ros.node import Node
 

@@ -28,7 +28,7 @@ _WHITE, _BLACK = ColorRGBA(1.0, 1.0, 1.0, 1.0), ColorRGBA(0.05, 0.05, 0.05, 1.0)
 _UPRIGHT = Quaternion(0.0, 0.0, 0.0, 1.0)
 
 
-class View:
+class ViewNode:
     def __init__(self, node: Node) -> None:
         settings = node.settings()
         self._node, self._coast = node, settings.tracker.max_coast
@@ -116,5 +116,5 @@ class View:
 
 
 def main(node: Node) -> None:
-    View(node)
+    ViewNode(node)
     rospy.spin()

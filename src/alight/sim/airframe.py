@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import Field, field_validator
 from typing_extensions import Annotated
 
+from alight.core.body import Body
 from alight.core.frames import GRAVITY, Array, length
 from alight.core.settings import REQUIRED, Settings, number, option
-from alight.perception.camera import FRONT_MOUNT, Mount
-from alight.sim.body import Body
+from alight.perception.mount import FRONT_MOUNT, Mount
 from alight.sim.navigation import EstimateSettings
 from alight.sim.sensors.settings import SensorSettings
 

@@ -8,11 +8,11 @@ from typing import Any, Protocol, Sequence
 
 import numpy as np
 
+from alight.core.body import Body
 from alight.core.frames import GRAVITY, UP, Array, clamp, from_quaternion, length, limit_length
 from alight.core.records import Action, Command, Mode, Request, VehicleStatus
 from alight.sim import navigation
 from alight.sim.airframe import Vehicle
-from alight.sim.body import Body
 from alight.sim.faults import Effects
 
 LINK_DELAY = 0.02  # s

@@ -11,7 +11,7 @@ from alight.core.readings import OwnFix, PadFix, PadVelocity, Reading
 from alight.core.records import VehicleState
 from alight.core.timing import Pacer
 from alight.sim import earth
-from alight.sim.sensors.base import Moment, Sensor
+from alight.sim.sensors.base import Sensor, WorldState
 
 _RATE, _LATENCY = 5.0, 0.2  # Hz, s
 _OFFSET_STD, _VELOCITY_STD = 2.0, 0.1  # m and m/s, on each axis
@@ -24,7 +24,7 @@ class PadBeacon(Sensor):
         self._rng, self._offset = rng, rng.normal(0.0, _OFFSET_STD, 3)
         self._pacer = Pacer(_RATE)
 
-    def measure(self, moment: Moment) -> list[Reading]:
+    def measure(self, moment: WorldState) -> list[Reading]:
         place = earth.geodetic(moment.deck.position + self._offset + _OVER_ELLIPSOID)
         velocity = moment.deck.velocity + self._rng.normal(0.0, _VELOCITY_STD, 3)
         return [PadFix(moment.now, *place, _OFFSET_STD, _OFFSET_STD), PadVelocity(moment.now, velocity)]

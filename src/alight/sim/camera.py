@@ -12,13 +12,14 @@ import cv2
 import numpy as np
 from pydantic import model_validator
 
+from alight.core.body import Body
 from alight.core.frames import Array, clamp, from_rotation_vector
 from alight.core.records import BOTTOM, FRONT, Frame
 from alight.core.settings import Settings, number
 from alight.core.timing import Pacer
-from alight.perception.camera import Camera, Mount
-from alight.sim.boards import Board
-from alight.sim.body import Body
+from alight.logs.boards import Board
+from alight.perception.camera import Camera
+from alight.perception.mount import Mount
 from alight.sim.faults import Effects
 from alight.sim.landscape import Landscape
 from alight.sim.light import Sunlight

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
+from alight.core.body import Body
 from alight.core.frames import Array, from_euler, length, yaw_of
 from alight.perception.pad import Pad, PadMarker
-from alight.sim.body import Body
 from alight.sim.render import Texture, board_texture
 
 _SHEET = 1.25  # its side, over the marker's

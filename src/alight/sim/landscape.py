@@ -5,8 +5,8 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
+from alight.core.body import Body
 from alight.core.frames import Array
-from alight.sim.body import Body
 from alight.sim.render import GROUND, GROUND_TILE, SKY, Shutter, for_each_pixel, ground_image, ray_grid
 
 _COARSE = 2  # pixels to a ray: seen at a slant, the ground has no finer detail to show

@@ -7,9 +7,9 @@ import math
 import cv2
 import numpy as np
 
+from alight.core.body import Body
 from alight.core.frames import Array, length
 from alight.perception.camera import Camera
-from alight.sim.body import Body
 from alight.sim.render import for_each_pixel, ray_grid
 
 _SHADE = 0.3  # the share of the light that is left in a shadow

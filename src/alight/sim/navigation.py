@@ -7,10 +7,11 @@ from typing import Optional
 
 import numpy as np
 
+from alight.core.body import Body
 from alight.core.frames import GRAVITY, UP, Array, from_euler, limit_length, to_quaternion
 from alight.core.records import VehicleState
 from alight.core.settings import Settings, number
-from alight.sim.body import Body, GaussMarkov
+from alight.sim.gauss_markov import GaussMarkov
 
 RATE = 50.0  # Hz
 _VELOCITY_TIME = 2.0

@@ -7,12 +7,12 @@ from typing import Sequence
 
 import numpy as np
 
+from alight.core.body import Body
 from alight.core.frames import GRAVITY, Array, to_quaternion
+from alight.logs.boards import Board
+from alight.logs.room import Box, Room
 from alight.sim.airframe import Airframe
-from alight.sim.boards import Board
-from alight.sim.body import Body
 from alight.sim.platform import PlatformSettings
-from alight.sim.room import Box, Room
 from alight.sim.world import CONTACT_STEP, FRICTION, Contacts
 
 os.environ.setdefault("MUJOCO_GL", "disable")  # or importing it looks for a GL library

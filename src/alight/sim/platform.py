@@ -9,10 +9,10 @@ from typing import Any, Literal, Optional, Tuple
 import numpy as np
 from pydantic import ValidationError, ValidatorFunctionWrapHandler, field_validator, model_validator
 
+from alight.core.body import Body
 from alight.core.errors import quote
 from alight.core.frames import Array, from_euler, yaw_of
 from alight.core.settings import Conflict, Coordinate, Settings, number, option
-from alight.sim.body import Body
 from alight.sim.route import Place, Route, Swell, Swerve, chord, wander
 
 _ACCELERATION = 1.0  # m/s², when it sets off

@@ -6,10 +6,10 @@ from typing import Sequence
 
 import numpy as np
 
+from alight.core.body import Body
 from alight.core.frames import Array
-from alight.sim.body import Body
+from alight.logs.room import Box, Person, Room
 from alight.sim.platform import PlatformSettings
-from alight.sim.room import Box, Person, Room
 
 
 class Surroundings:

@@ -9,11 +9,11 @@ from typing import Callable, NamedTuple, Sequence
 import cv2
 import numpy as np
 
+from alight.core.body import Body
 from alight.core.frames import Array, from_euler, length
+from alight.logs.boards import Board
 from alight.perception.camera import Camera
 from alight.perception.pad import Pad
-from alight.sim.boards import Board
-from alight.sim.body import Body
 
 BLACK, WHITE, DECK, SKY = 35, 215, 165, 225  # grey levels: ink, paper, the deck's paint, above the horizon
 

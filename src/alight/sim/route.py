@@ -27,7 +27,7 @@ def chord(distance: float, curvature: float) -> complex:
     return cmath.rect(distance * (math.sin(half_turn) / half_turn if half_turn else 1.0), half_turn)
 
 
-class Stretch(NamedTuple):
+class RouteSegment(NamedTuple):
     duration: float
     acceleration: float = 0.0
     curvature: float = 0.0
@@ -41,7 +41,7 @@ class Stretch(NamedTuple):
 class Route:
     """Follows an endless chain of stretches. It is asked for later and later times."""
 
-    def __init__(self, began: float, start: Place, stretches: Iterator[Stretch]) -> None:
+    def __init__(self, began: float, start: Place, stretches: Iterator[RouteSegment]) -> None:
         self._start, self._began, self._stretches = start, began, stretches
         self._stretch = next(stretches)
 
@@ -55,18 +55,18 @@ class Route:
         return place, place.speed * self._stretch.curvature
 
 
-def wander(speed: float, top_speed: float, limit: float, rng: np.random.Generator) -> Iterator[Stretch]:
+def wander(speed: float, top_speed: float, limit: float, rng: np.random.Generator) -> Iterator[RouteSegment]:
     """Brake, stop, start and turn at random, at between half of `limit` and all of it, with short rests between."""
     while True:
         effort, choice = rng.uniform(0.5, 1.0) * limit, rng.uniform()
         if choice < 0.4 and speed > 0.0:
             curvature = min(effort / speed**2, 1.0 / _MIN_TURN_RADIUS)
-            yield Stretch(rng.uniform(1.0, 4.0), curvature=rng.choice((-1.0, 1.0)) * curvature)
+            yield RouteSegment(rng.uniform(1.0, 4.0), curvature=rng.choice((-1.0, 1.0)) * curvature)
         else:
             wanted = 0.0 if choice > 0.75 and speed > 0.0 else rng.uniform(0.2, 1.0) * top_speed
-            yield Stretch(abs(wanted - speed) / effort, math.copysign(effort, wanted - speed))
+            yield RouteSegment(abs(wanted - speed) / effort, math.copysign(effort, wanted - speed))
             speed = wanted
-        yield Stretch(rng.uniform(0.0, 2.0))
+        yield RouteSegment(rng.uniform(0.0, 2.0))
 
 
 class Swell(NamedTuple):

@@ -13,13 +13,13 @@ from alight.core.documents import Document, parse_assignments, read_document
 from alight.core.errors import InputError, quote
 from alight.core.settings import Conflict, Settings, follow_name, load, load_named, number, option
 from alight.core.share import locate
+from alight.logs.boards import Board, Target
+from alight.logs.room import Room
 from alight.mission.settings import FlightSettings, MissionSettings
 from alight.sim.airframe import Vehicle
-from alight.sim.boards import Board, Target
 from alight.sim.camera import CameraSettings
 from alight.sim.faults import OF_THE_DECK, Fault
 from alight.sim.platform import PlatformSettings
-from alight.sim.room import Room
 from alight.sim.wind import WindSettings
 
 MAX_EXTENDS = 8

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from alight.core.body import Body
 from alight.core.frames import length, tilt_of, wrap, yaw_of
 from alight.core.records import Mode
 from alight.sim.airframe import Vehicle
-from alight.sim.body import Body
 from alight.sim.platform import PlatformSettings
 from alight.sim.world import Contacts
 

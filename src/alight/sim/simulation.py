@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from alight.core.body import Body
 from alight.core.frames import from_euler, length
 from alight.core.records import BOTTOM, FRONT, Command, Detection, Focus, MissionStatus, Request
+from alight.logs.truth import Truth
 from alight.mission.landing import OUTCOMES
 from alight.perception.camera import Camera
 from alight.sim import navigation
 from alight.sim.airframe import Airframe
 from alight.sim.autopilot import BuiltinAutopilot, SimAutopilot
 from alight.sim.beacon import PadBeacon
-from alight.sim.body import Body, Truth
 from alight.sim.camera import SimCamera
 from alight.sim.choice import check_world
 from alight.sim.decoy import lay_decoy
@@ -26,7 +27,7 @@ from alight.sim.rays import Surroundings
 from alight.sim.render import Texture, deck_texture
 from alight.sim.scenario import Scenario
 from alight.sim.scoring import Scorer, Spot
-from alight.sim.sensors.base import Moment
+from alight.sim.sensors.base import WorldState
 from alight.sim.sensors.fit import fit_sensors
 from alight.sim.wind import Wind
 from alight.sim.world import World
@@ -172,7 +173,7 @@ class Simulation:
             ]
             if self.beacon:
                 records += self.beacon.own_fixes(records)
-        moment = Moment(now, dt, world.drone, deck, self._surroundings, self._effects)
+        moment = WorldState(now, dt, world.drone, deck, self._surroundings, self._effects)
         for sensor in self._sensors:
             records += sensor.step(moment)
         return records

@@ -8,7 +8,7 @@ import numpy as np
 
 from alight.core.frames import Array
 from alight.core.settings import Settings, number
-from alight.sim.body import GaussMarkov
+from alight.sim.gauss_markov import GaussMarkov
 
 
 class WindSettings(Settings):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple, Protocol
 
+from alight.core.body import Body
 from alight.core.frames import Array
-from alight.sim.body import Body
 
 FRICTION = 0.8
 CONTACT_STEP = 0.002  # s: contacts are resolved at least this finely

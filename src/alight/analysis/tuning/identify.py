@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from alight.analysis.tuning.modules import UP, YAW, speed_module
-from alight.control.controller import ControlSettings
-from alight.control.loop import Model
+from alight.control.loop import VehicleModel
+from alight.control.settings import ControlSettings
 from alight.core.frames import GRAVITY, Array, from_quaternion
 from alight.core.records import Command, VehicleState
 
@@ -29,17 +29,17 @@ class Unfit(Exception):
     """The record does not show how the vehicle responds. The message says why."""
 
 
-class Log(NamedTuple):
+class ControlLog(NamedTuple):
     """A stretch of flight under Alight's commands."""
 
     states: list[VehicleState]
     commands: list[Command]
 
 
-class Fit(NamedTuple):
+class ModelFit(NamedTuple):
     """The signals are of the direction that was moved most."""
 
-    model: Model
+    model: VehicleModel
     explained: float
     unit: str
     times: Array
@@ -48,13 +48,13 @@ class Fit(NamedTuple):
     modelled: Array
 
 
-def hover_thrust(log: Log) -> float:
+def hover_thrust(log: ControlLog) -> float:
     """Return the mean thrust over the mean load factor."""
     load = np.mean([state.specific_force[2] for state in log.states]) / GRAVITY
     return float(np.mean([command.thrust for command in log.commands]) / load)
 
 
-def identify(log: Log, axis: int, control: ControlSettings) -> Fit:
+def identify(log: ControlLog, axis: int, control: ControlSettings) -> ModelFit:
     """Fit the response to the axis's innermost module. Raise Unfit if it cannot be told."""
     if len(log.commands) < 2 or log.commands[-1].stamp - log.commands[0].stamp < MIN_DURATION:
         raise Unfit(f"Alight flew it for less than {MIN_DURATION:g} s")
@@ -88,16 +88,16 @@ def identify(log: Log, axis: int, control: ControlSettings) -> Fit:
         raise Unfit(f"a model explains {max(explained, 0.0):.0%} of its response, and {MIN_EXPLAINED:.0%} is needed")
     row = command.var(axis=1).argmax()
     signals = command[row], response[row], predict(best.x)[row]
-    return Fit(_model(best.x, period), explained, unit, np.arange(command.shape[1]) * period, *signals)
+    return ModelFit(_model(best.x, period), explained, unit, np.arange(command.shape[1]) * period, *signals)
 
 
-def _model(values: Array, period: float) -> Model:
+def _model(values: Array, period: float) -> VehicleModel:
     gain, delay, lag, *swing = values.tolist()
     frequency, damping = swing or (None, None)
-    return Model(gain, delay, lag, frequency, damping, period)
+    return VehicleModel(gain, delay, lag, frequency, damping, period)
 
 
-def _signals(log: Log, axis: int, control: ControlSettings) -> tuple[str, list[Any], list[Any]]:
+def _signals(log: ControlLog, axis: int, control: ControlSettings) -> tuple[str, list[Any], list[Any]]:
     """Return a unit, the module's output at each command, and at each state the rate that it is meant to set."""
     states, commands = log
     if axis == YAW:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple, Sequence
 
-from alight.control.controller import ControlSettings
+from alight.control.settings import ControlSettings
 from alight.core.errors import InputError, quote, suggest
 
 EAST, UP, YAW = 0, 2, 3

@@ -8,10 +8,10 @@ import jinja2
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from alight.analysis.plots import DRONE, MUTED, PAD, STYLE, TOUCHDOWN, to_svg
 from alight.analysis.tuning import summary as words
 from alight.analysis.tuning.tuner import Tuned, Tuning
 from alight.control.loop import SETTLED
+from alight.reports.plots import DRONE, MUTED, PAD, STYLE, TOUCHDOWN, to_svg
 
 _MAX_POINTS = 1500  # of a fit's plot, however long the flight
 
@@ -20,7 +20,7 @@ def render(tuning: Tuning, summary: Mapping[str, Any]) -> str:
     with matplotlib.style.context(["default", STYLE]):
         plots = {each.module.name: to_svg(_draw(each)) for each in tuning.modules}
     colours = {"drone": DRONE, "pad": PAD, "touchdown": TOUCHDOWN}
-    loader = jinja2.PackageLoader("alight.analysis", "templates")
+    loader = jinja2.PackageLoader("alight.reports", "templates")
     template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template("tuning.html")
     return template.render(summary=summary, words=words, plots=plots, colours=colours)
 

@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from alight.analysis.bag_reader import BagReader
-from alight.analysis.messages import from_message
-from alight.analysis.tuning.identify import MIN_DURATION, Log
-from alight.control.controller import ControlSettings
+from alight.analysis.tuning.identify import MIN_DURATION, ControlLog
+from alight.control.settings import ControlSettings
 from alight.core import topics
 from alight.core.errors import InputError
+from alight.logs.flight_bag import BagReader
+from alight.logs.messages import from_message
 
 _MAX_GAP = 0.25  # s without a command, which ends a stretch
 _TOUCHDOWN = 2.0  # s at the end of a stretch, in which the feet may be carrying the weight
 
 
-def read_log(path: Path) -> tuple[Log, ControlSettings]:
+def read_log(path: Path) -> tuple[ControlLog, ControlSettings]:
     """Return the longest stretch that Alight flew, and the bag's last controller settings."""
     with closing(BagReader(path)) as bag:
         states, commands = _records(bag, topics.STATE), _records(bag, topics.COMMAND)
@@ -42,7 +42,7 @@ def read_log(path: Path) -> tuple[Log, ControlSettings]:
             f"{path} has no settings that this Alight can read, so its gains are unknown. "
             f"Record {topics.SETTINGS} too, and tune with the Alight that flew."
         ) from None
-    return Log(states, [command for command in stretch if command.stamp <= last]), control
+    return ControlLog(states, [command for command in stretch if command.stamp <= last]), control
 
 
 def _records(bag: BagReader, topic: topics.Topic) -> list[Any]:

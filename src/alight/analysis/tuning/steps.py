@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from alight.analysis.tuning.identify import Log
+from alight.analysis.tuning.identify import ControlLog
 from alight.analysis.tuning.modules import YAW, Tunable
-from alight.control.controller import Controller, ControlSettings
+from alight.control.controller import Controller
+from alight.control.settings import ControlSettings
 from alight.core.frames import Array, from_quaternion, yaw_of
 from alight.core.records import BOTTOM, Action, Request, Setpoint, VehicleState, VehicleStatus
+from alight.logs.truth import Truth
 from alight.sim import navigation
-from alight.sim.body import Truth
 from alight.sim.camera import CameraSettings
 from alight.sim.scenario import Scenario
 from alight.sim.simulation import Simulation
@@ -28,7 +29,7 @@ _HAND_OVER = 25  # states before the first step, at which the gains under test t
 class Steps:
     """A step out and a step back, each scaled to go from 0 to 1. A flight that fails has none, and says why."""
 
-    log: Log
+    log: ControlLog
     failure: str = ""
     times: Array = field(default_factory=lambda: np.zeros(0))
     estimated: list[Array] = field(default_factory=list)
@@ -43,7 +44,7 @@ def fly_steps(scenario: Scenario, seed: int, control: ControlSettings, module: T
     lead, hold = (round(seconds * navigation.RATE) for seconds in (_LEAD_IN, module.hold))
     # The default gains turn it to the first heading, which gentle ones would not reach in time.
     turning = control.model_copy(update={"yaw": ControlSettings().yaw}) if module.axis == YAW else control
-    controller, log = Controller(turning), Log([], [])
+    controller, log = Controller(turning), ControlLog([], [])
     truths: list[Truth] = []
 
     with closing(Simulation(scenario.model_copy(update=changes), seed)) as simulation:

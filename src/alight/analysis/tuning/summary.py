@@ -9,8 +9,8 @@ from typing import Any, Mapping
 from ruamel.yaml import YAML
 
 from alight.analysis.tuning.tuner import Trial, Tuned, Tuning, worst
-from alight.control.controller import ControlSettings
 from alight.control.loop import Figures, Loop
+from alight.control.settings import ControlSettings
 from alight.control.tuning import GAINS, tangent
 from alight.core.settings import FORMAT_VERSION
 

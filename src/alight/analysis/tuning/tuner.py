@@ -6,12 +6,12 @@ from typing import Callable, Mapping, NamedTuple, Sequence
 
 import numpy as np
 
-from alight.analysis.tuning.identify import Fit, Log, Unfit, hover_thrust, identify
+from alight.analysis.tuning.identify import ControlLog, ModelFit, Unfit, hover_thrust, identify
 from alight.analysis.tuning.modules import MODULES, UP, Tunable, speed_module
 from alight.analysis.tuning.steps import Steps, fly_steps
-from alight.control.controller import MAX_THRUST, ControlSettings
+from alight.control.controller import MAX_THRUST
 from alight.control.loop import Figures, Loop, Margins, measure
-from alight.control.module import ModuleSettings
+from alight.control.settings import ControlSettings, ModuleSettings
 from alight.control.tuning import Limits, amigo, optimise, ziegler_nichols
 from alight.core.errors import InputError
 from alight.core.frames import GRAVITY, Array, clamp
@@ -40,7 +40,7 @@ class Trial(NamedTuple):
 class Tuned(NamedTuple):
     module: Tunable
     limits: Limits
-    fit: Fit
+    fit: ModelFit
     before: Trial
     after: Trial
 
@@ -77,7 +77,9 @@ def tune_in_simulation(scenario: Scenario, seed: int, limits: Mapping[Tunable, L
     return _compare(old, new, fits, limits, before, after)
 
 
-def tune_from_log(log: Log, name: str, old: ControlSettings, limits: Mapping[Tunable, Limits], method: str) -> Tuning:
+def tune_from_log(
+    log: ControlLog, name: str, old: ControlSettings, limits: Mapping[Tunable, Limits], method: str
+) -> Tuning:
     """Tune from a recorded flight. Before and after are both predicted."""
     fits, faults = _identify({module.axis: log for module in limits}, old, list(limits))
     if faults:
@@ -87,7 +89,7 @@ def tune_from_log(log: Log, name: str, old: ControlSettings, limits: Mapping[Tun
     return _compare(old, _propose(old, fits, log if UP in fits else None, limits, method), fits, limits, {}, {})
 
 
-def _probe(scenario: Scenario, seed: int, module: Tunable) -> Log:
+def _probe(scenario: Scenario, seed: int, module: Tunable) -> ControlLog:
     """Fly a module's steps with the default gains in each module that runs."""
     control, defaults = scenario.flight.control, ControlSettings()
     changes = {name: getattr(defaults, name) for name, each in MODULES.items() if each.runs(control)}
@@ -95,8 +97,8 @@ def _probe(scenario: Scenario, seed: int, module: Tunable) -> Log:
 
 
 def _identify(
-    logs: Mapping[int, Log], control: ControlSettings, modules: Sequence[Tunable]
-) -> tuple[dict[int, Fit], str]:
+    logs: Mapping[int, ControlLog], control: ControlSettings, modules: Sequence[Tunable]
+) -> tuple[dict[int, ModelFit], str]:
     """Return a fit for each axis that gives one, and what is wrong with the others."""
     fits, faults = {}, []
     for axis, log in sorted(logs.items()):
@@ -108,7 +110,11 @@ def _identify(
 
 
 def _propose(
-    control: ControlSettings, fits: Mapping[int, Fit], climb: Log | None, limits: Mapping[Tunable, Limits], method: str
+    control: ControlSettings,
+    fits: Mapping[int, ModelFit],
+    climb: ControlLog | None,
+    limits: Mapping[Tunable, Limits],
+    method: str,
 ) -> ControlSettings:
     if climb and method != "keep" and MODULES["vertical_speed"] in limits:
         control = _within_thrust(control, hover_thrust(climb))
@@ -127,7 +133,7 @@ def _within_thrust(control: ControlSettings, hover: float) -> ControlSettings:
     return control.model_copy(update={"vertical_speed": vertical})
 
 
-def _loop(module: Tunable, control: ControlSettings, fits: Mapping[int, Fit]) -> Loop:
+def _loop(module: Tunable, control: ControlSettings, fits: Mapping[int, ModelFit]) -> Loop:
     model, inner = fits[module.axis].model, speed_module(module.axis, control)
     plant = Loop(getattr(control, inner.name), model) if inner and inner != module else model
     return Loop(getattr(control, module.name), plant)
@@ -136,7 +142,7 @@ def _loop(module: Tunable, control: ControlSettings, fits: Mapping[int, Fit]) ->
 def _compare(
     old: ControlSettings,
     new: ControlSettings,
-    fits: Mapping[int, Fit],
+    fits: Mapping[int, ModelFit],
     limits: Mapping[Tunable, Limits],
     before: Mapping[Tunable, Steps],
     after: Mapping[Tunable, Steps],

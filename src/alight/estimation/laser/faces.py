@@ -56,7 +56,7 @@ class Faces(NamedTuple):
         return nearest, np.sqrt(squares[np.arange(len(points)), nearest])
 
 
-class View(NamedTuple):
+class VisibleFaces(NamedTuple):
     """The faces that are not hidden from a point, and for each ray around it the first solid one, or -1."""
 
     faces: Faces
@@ -68,7 +68,7 @@ def ray_of(bearings: Array) -> Array:
     return np.rint(bearings / _RAY_STEP).astype(int) % RAYS
 
 
-def view_from(point: Array, faces: Faces, reach: float) -> View:
+def view_from(point: Array, faces: Faces, reach: float) -> VisibleFaces:
     """Draw the faces into a ring of depths around a point, as a renderer does."""
     faces = faces.around(point, reach)
     across, along = faces.seen_from(point)
@@ -87,10 +87,10 @@ def view_from(point: Array, faces: Faces, reach: float) -> View:
     front = solid & (depth == depths[rays])
     visible = np.unique(face[depth < depths[rays] + _HIDDEN])
     owners[rays[front]] = np.searchsorted(visible, face[front])
-    return View(faces.take(visible), owners, depths)
+    return VisibleFaces(faces.take(visible), owners, depths)
 
 
-class Nearness:
+class DistanceField:
     """A picture of how near each place is to a wall, from 0 to 1, by which thousands of poses are ranked at once."""
 
     def __init__(self, walls: Array) -> None:

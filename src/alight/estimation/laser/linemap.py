@@ -25,7 +25,7 @@ _PLAIN_ROW = re.compile(rf" *- +\[{','.join([_NUMBER] * 4)}\][ \t]*(?:[ \t]#.*)?
 _ROW = "Write each wall as '- [x1, y1, x2, y2]', in metres."
 
 
-class _File(Settings):
+class _MapFile(Settings):
     accuracy: float = number(0.01, "m", 0.001, 0.5, "The deviation of a wall from where it is drawn.")
     one_sided: bool = option(False, "Each wall is seen only from its left, going from its first end to its second.")
     walls: Any = option(None, "The walls.")
@@ -61,7 +61,7 @@ def load_map(name: str) -> LineMap:
     document, rows = _read(path)
     if "image" in document.values and "resolution" in document.values:
         raise InputError(f"{path}: it is an occupancy grid. Make a line map of it with 'alight map {path} --out FILE'.")
-    file = load(_File, document)
+    file = load(_MapFile, document)
     if not isinstance(file.walls, (list, type(None))):
         raise document.error(("walls",), f"{quote(file.walls)} is not a list. {_ROW}")
     rows += [(document.lines.get(("walls", index), 0), row) for index, row in enumerate(file.walls or ())]

@@ -9,12 +9,12 @@ import numpy as np
 from alight.core.frames import Array, wrap
 from alight.core.readings import Inertial, Scan
 from alight.core.records import Estimate, LaserPose, Walls
-from alight.estimation.laser.faces import Faces, Nearness, view_from
+from alight.estimation.laser.faces import DistanceField, Faces, view_from
 from alight.estimation.laser.linemap import LineMap
 from alight.estimation.laser.lines import Line, find_lines
 from alight.estimation.laser.matching import propose
-from alight.estimation.laser.motion import Belief, Moment, Motion, predict
-from alight.estimation.laser.refining import Fit, refine
+from alight.estimation.laser.motion import MotionSources, OdometrySample, PoseBelief, predict
+from alight.estimation.laser.refining import ScanFit, refine
 from alight.estimation.laser.settings import LaserSettings
 from alight.estimation.laser.sweep import Sweep, level, place
 
@@ -41,9 +41,9 @@ class Localizer:
 
     def __init__(self, settings: LaserSettings, line_map: LineMap) -> None:
         self._settings, self._accuracy = settings, line_map.accuracy
-        self._faces, self._nearness = Faces.of(line_map.faces), Nearness(line_map.walls)
-        self._motion = Motion()
-        self._then: Moment | None = None
+        self._faces, self._nearness = Faces.of(line_map.faces), DistanceField(line_map.walls)
+        self._motion = MotionSources()
+        self._then: OdometrySample | None = None
         self.belief = _initial(settings)
 
     def configure(self, settings: LaserSettings) -> None:
@@ -85,12 +85,12 @@ class Localizer:
 
         covariance = np.linalg.inv(np.linalg.inv(self.belief.covariance) + fit.information)
         pose = self.belief.pose + covariance @ fit.information @ self.belief.offsets(fit.pose)
-        self.belief = Belief(pose, covariance)
+        self.belief = PoseBelief(pose, covariance)
         x, y, yaw = fit.pose.tolist()
         walls = Walls.LOCATED if fit.directions == 2 else Walls.ONE_DIRECTION
         return LaserPose(scan.stamp, x, y, wrap(yaw), fit.information, walls, fit.walls)
 
-    def _search(self, sweep: Sweep, lines: list[Line]) -> Fit | None:
+    def _search(self, sweep: Sweep, lines: list[Line]) -> ScanFit | None:
         """Return the best fit, unless there is none or another place fits as well."""
         prior, wide = self.belief, self.belief.position_std > _WIDE
         poses = self._candidates(sweep, lines, wide)
@@ -99,7 +99,7 @@ class Localizer:
         contenders = ranks > ranks.max() - _CONTENDER * (2.0 if wide else 1.0)
         poses, ranks = poses[contenders], ranks[contenders]
 
-        scored: list[tuple[float, Fit]] = []
+        scored: list[tuple[float, ScanFit]] = []
         for _ in range(_TRIES_WIDE if wide else _TRIES):
             if not len(poses):
                 break
@@ -122,7 +122,7 @@ class Localizer:
         faces = self._faces.around(laser, reach, slack) if wide else view_from(laser, self._faces, reach + slack).faces
         return np.vstack([prior.pose, propose(lines, faces, prior, self._accuracy, gate)])
 
-    def _credible(self, fit: Fit, returns: int, wide: bool) -> bool:
+    def _credible(self, fit: ScanFit, returns: int, wide: bool) -> bool:
         needed = max(self._settings.min_agreement, _WIDE_AGREEMENT if wide else 0.0)
         # Any one wall fits any other, so in a wide search it must be nearly all that is seen.
         beams = returns if wide and fit.directions == 1 else fit.hits + fit.blocked + fit.through
@@ -136,29 +136,29 @@ class Localizer:
         """Widen the next search: the prediction may be wrong by more than its covariance says."""
         doubt = (_DOUBT, _DOUBT, _HEADING_DOUBT if by_imu else _GUESSED_HEADING_DOUBT)
         deviations = np.sqrt(np.diag(self.belief.covariance)) + doubt
-        self.belief = Belief(self.belief.pose, np.diag(deviations**2))
+        self.belief = PoseBelief(self.belief.pose, np.diag(deviations**2))
 
-    def _bounded(self, belief: Belief) -> Belief:
+    def _bounded(self, belief: PoseBelief) -> PoseBelief:
         limits = np.array([self._settings.search_radius, self._settings.search_radius, 1.5 * math.pi])
         shrink = np.minimum(1.0, limits / self._settings.gate / np.sqrt(np.diag(belief.covariance)))
-        return Belief(belief.pose, belief.covariance * np.outer(shrink, shrink))
+        return PoseBelief(belief.pose, belief.covariance * np.outer(shrink, shrink))
 
     def _lost(self, scan: Scan) -> LaserPose:
         x, y, yaw = self.belief.pose.tolist()
         return LaserPose(scan.stamp, x, y, wrap(yaw), np.zeros((3, 3)), Walls.LOST, 0)
 
 
-def _initial(settings: LaserSettings) -> Belief:
+def _initial(settings: LaserSettings) -> PoseBelief:
     initial = settings.initial
     deviations = np.array([initial.position_std, initial.position_std, math.radians(initial.yaw_std_deg)])
-    return Belief(np.array([initial.x, initial.y, math.radians(initial.yaw_deg)]), np.diag(deviations**2))
+    return PoseBelief(np.array([initial.x, initial.y, math.radians(initial.yaw_deg)]), np.diag(deviations**2))
 
 
 def _apart(poses: Array, pose: Array) -> Array:
-    return (np.abs(Belief(pose, np.eye(3)).offsets(poses)) > _SAME_POSE).any(axis=-1)
+    return (np.abs(PoseBelief(pose, np.eye(3)).offsets(poses)) > _SAME_POSE).any(axis=-1)
 
 
-def _contradicts(fit: Fit, best: Fit) -> bool:
+def _contradicts(fit: ScanFit, best: ScanFit) -> bool:
     """Return whether a fit is elsewhere, in a direction that the best one claims to know."""
-    offset = Belief(best.pose, np.eye(3)).offsets(fit.pose)
+    offset = PoseBelief(best.pose, np.eye(3)).offsets(fit.pose)
     return bool(_apart(fit.pose, best.pose) and offset @ best.information @ offset > _ELSEWHERE**2)

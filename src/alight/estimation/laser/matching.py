@@ -10,14 +10,14 @@ import numpy as np
 from alight.core.frames import Array
 from alight.estimation.laser.faces import Faces
 from alight.estimation.laser.lines import Line
-from alight.estimation.laser.motion import Belief
+from alight.estimation.laser.motion import PoseBelief
 from alight.estimation.laser.sweep import place
 
 _SLIDE_STEP = 0.1  # m
 _MAX_MATCHES = 200
 
 
-def match(lines: Sequence[Line], faces: Faces, prior: Belief, accuracy: float, gate: float) -> tuple[Array, Array]:
+def match(lines: Sequence[Line], faces: Faces, prior: PoseBelief, accuracy: float, gate: float) -> tuple[Array, Array]:
     """Return the line and the face of each pair that overlaps and passes the gate νᵀS⁻¹ν ≤ gate², the best first.
 
     The innovation ν is the angle between the two, and the distance of the line's centre from the face.
@@ -48,7 +48,7 @@ def match(lines: Sequence[Line], faces: Faces, prior: Belief, accuracy: float, g
     return line[order], face[order]
 
 
-def propose(lines: Sequence[Line], faces: Faces, prior: Belief, accuracy: float, gate: float) -> Array:
+def propose(lines: Sequence[Line], faces: Faces, prior: PoseBelief, accuracy: float, gate: float) -> Array:
     """Return the poses that lay a line on a wall that it matches. Each match leaves a slide along the wall open."""
     if not lines:
         return np.empty((0, 3))

@@ -20,7 +20,7 @@ _MAX_HOLD = 0.25  # s: how long a sample stands for one that has not come
 _RESTART = 1.0  # s: a stamp that goes back further belongs to a new clock
 
 
-class Belief(NamedTuple):
+class PoseBelief(NamedTuple):
     """x, y and yaw on the map, and their covariance."""
 
     pose: Array
@@ -43,7 +43,7 @@ class Belief(NamedTuple):
         return math.sqrt((xx + yy) / 2.0 + math.hypot((xx - yy) / 2.0, xy))
 
 
-class Trail:
+class PoseHistory:
     """The last few seconds of some values, of which the first is a heading. It is kept unwrapped."""
 
     def __init__(self) -> None:
@@ -80,7 +80,7 @@ def euler_of(orientation: Array) -> tuple[float, float, float]:
     return math.atan2(d, a), math.atan2(-g, math.hypot(h, i)), math.atan2(h, i)
 
 
-class Moment(NamedTuple):
+class OdometrySample(NamedTuple):
     """What each source says of one time, or None."""
 
     stamp: float
@@ -98,11 +98,11 @@ class Moment(NamedTuple):
         return math.nan if self.flight is None else float(self.flight[6])
 
 
-class Motion:
+class MotionSources:
     """Remembers the sources for long enough to answer for a scan that comes late."""
 
     def __init__(self) -> None:
-        self._attitude, self._odometry, self._flight = Trail(), Trail(), Trail()
+        self._attitude, self._odometry, self._flight = PoseHistory(), PoseHistory(), PoseHistory()
         self._travel, self._estimate_stamp, self._floor = np.zeros(2), math.nan, math.nan
 
     def observe_inertial(self, inertial: Inertial) -> None:
@@ -123,11 +123,11 @@ class Motion:
         height = estimate.position[2] - (0.0 if math.isnan(self._floor) else self._floor)
         self._flight.add(estimate.stamp, *euler_of(estimate.orientation), *self._travel, estimate.velocity_std, height)
 
-    def at(self, stamp: float) -> Moment:
-        return Moment(stamp, self._attitude.at(stamp), self._odometry.at(stamp), self._flight.at(stamp))
+    def at(self, stamp: float) -> OdometrySample:
+        return OdometrySample(stamp, self._attitude.at(stamp), self._odometry.at(stamp), self._flight.at(stamp))
 
 
-def predict(belief: Belief, then: Moment, now: Moment, settings: MotionSettings) -> Belief:
+def predict(belief: PoseBelief, then: OdometrySample, now: OdometrySample, settings: MotionSettings) -> PoseBelief:
     """Carry a belief from one scan's time to the next's."""
     elapsed = abs(now.stamp - then.stamp)
     move, speed_std = np.zeros(2), settings.speed
@@ -148,4 +148,4 @@ def predict(belief: Belief, then: Moment, now: Moment, settings: MotionSettings)
     covariance[2, 2] = (math.sqrt(covariance[2, 2]) + rate_std * elapsed) ** 2
     moved = settings.drift**2 * elapsed + settings.slip**2 * (move @ move)
     turned = math.radians(settings.yaw_drift_deg) ** 2 * elapsed + (settings.slip * turn) ** 2
-    return Belief(belief.pose + np.append(move, turn), covariance + np.diag([moved, moved, turned]))
+    return PoseBelief(belief.pose + np.append(move, turn), covariance + np.diag([moved, moved, turned]))

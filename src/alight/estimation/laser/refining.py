@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from alight.core.frames import Array
-from alight.estimation.laser.faces import Faces, View, ray_of, view_from
-from alight.estimation.laser.motion import Belief
+from alight.estimation.laser.faces import Faces, VisibleFaces, ray_of, view_from
+from alight.estimation.laser.motion import PoseBelief
 from alight.estimation.laser.sweep import Sweep, place
 
 _WIDTHS = (3.0, 2.0, 1.3, 1.0, 1.0)  # of the band in which points count, round by round
@@ -20,7 +20,7 @@ _ABSENT = 0.5  # a wall is not there if this share of the beams that reach it go
 _MIN_BEAMS, _MIN_SHARE = 3.0, 0.015  # what it takes to fix a direction, in beams square on to it
 
 
-class Fit(NamedTuple):
+class ScanFit(NamedTuple):
     """The information is the scan's alone, and zero along a direction that it does not fix."""
 
     pose: Array
@@ -33,7 +33,9 @@ class Fit(NamedTuple):
     score: float  # from -1 to 1
 
 
-def refine(sweep: Sweep, start: Array, faces: Faces, prior: Belief, noise: float, accuracy: float) -> Fit | None:
+def refine(
+    sweep: Sweep, start: Array, faces: Faces, prior: PoseBelief, noise: float, accuracy: float
+) -> ScanFit | None:
     """Fit the points to the faces that are seen from `start`, by Gauss-Newton with Tukey's weights."""
     reach = float(sweep.distances[sweep.returned].max()) + _THROUGH
     view = view_from(place(sweep.origin, start), faces, reach)
@@ -81,15 +83,15 @@ def refine(sweep: Sweep, start: Array, faces: Faces, prior: Belief, noise: float
     blocked, through = int((missed & (ends <= 0)).sum()), int((missed & (ends > 0)).sum())
     score = (weights.sum() - through) / len(weights)
     walls = int((support >= _MIN_BEAMS).sum())
-    return Fit(pose, information, 2 - len(loose), walls, int(hit.sum()), blocked, through, score)
+    return ScanFit(pose, information, 2 - len(loose), walls, int(hit.sum()), blocked, through, score)
 
 
-def _aimed(sweep: Sweep, view: View, pose: Array) -> Array:
+def _aimed(sweep: Sweep, view: VisibleFaces, pose: Array) -> Array:
     depths = view.depths[ray_of(sweep.bearings + pose[2])]
     return np.isfinite(depths) & (sweep.returned | (depths < _SURE_RANGE * sweep.distances))
 
 
-def _follow(sweep: Sweep, view: View, pose: Array) -> tuple[Array, Array, Array]:
+def _follow(sweep: Sweep, view: VisibleFaces, pose: Array) -> tuple[Array, Array, Array]:
     """Return, for the beams aimed at a face: the face, -1, 0 or 1 if they end before, on or past it, and if at all."""
     aimed = _aimed(sweep, view, pose)
     rays = ray_of(sweep.bearings[aimed] + pose[2])

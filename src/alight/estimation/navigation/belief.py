@@ -10,7 +10,7 @@ import numpy as np
 
 from alight.core.frames import Array
 from alight.core.readings import GpsFix
-from alight.estimation.navigation.inertia import Moment, rotate
+from alight.estimation.navigation.imu_integrator import ImuState, rotate
 from alight.estimation.navigation.settings import EstimatorSettings
 
 X, Y, Z = 0, 1, 2  # in the estimate's frame
@@ -49,7 +49,7 @@ def row(*terms: tuple[int, float]) -> Array:
 class Belief(ABC):
     """All that is known at a moment. A rewind restores one, so the gates' memories are here too."""
 
-    def __init__(self, settings: EstimatorSettings, moment: Moment) -> None:
+    def __init__(self, settings: EstimatorSettings, moment: ImuState) -> None:
         self.settings = settings
         self.moment = moment
         self.mean = row((SCALE_X, 1.0), (SCALE_Y, 1.0), (GROUND, -settings.range.standing_height))
@@ -61,7 +61,7 @@ class Belief(ABC):
         self.has_floor = False
         self.has_horizontal = False
 
-    def coast(self, moment: Moment) -> list[float]:
+    def coast(self, moment: ImuState) -> list[float]:
         """Return the position and velocity at a later moment."""
         stamp, (px, py, pz), (ux, uy, uz), _, _, _ = self.moment
         dt = moment.stamp - stamp
@@ -80,7 +80,7 @@ class Belief(ABC):
             vz + wz - uz - bz * dt,
         ]
 
-    def advanced(self: B, moment: Moment) -> B:
+    def advanced(self: B, moment: ImuState) -> B:
         """Return the belief at a later moment. This one stays as it is."""
         later = object.__new__(type(self))
         later.__dict__.update(self.__dict__)

@@ -10,7 +10,7 @@ import numpy as np
 from alight.core.frames import GRAVITY, Array
 from alight.estimation.navigation import belief as at
 from alight.estimation.navigation.belief import Belief, Residual, X, Y, Z
-from alight.estimation.navigation.inertia import Moment
+from alight.estimation.navigation.imu_integrator import ImuState
 from alight.estimation.navigation.kalman import Kalman
 from alight.estimation.navigation.settings import EstimatorSettings
 
@@ -52,7 +52,7 @@ class FixedGain(Kalman):
     In between, its variances are a rough guide for those who read the estimate, and no gain depends on them.
     """
 
-    def __init__(self, settings: EstimatorSettings, moment: Moment) -> None:
+    def __init__(self, settings: EstimatorSettings, moment: ImuState) -> None:
         super().__init__(settings, moment)
         self._upset = moment.stamp
         self._variances: list[float] = []  # empty until it has settled

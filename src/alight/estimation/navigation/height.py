@@ -9,7 +9,7 @@ import numpy as np
 from alight.estimation.navigation import belief as at
 from alight.estimation.navigation.belief import Belief, Residual, Z, row
 from alight.estimation.navigation.gate import Outcome, Verdict, anchor, judge, trust
-from alight.estimation.navigation.inertia import rotate
+from alight.estimation.navigation.imu_integrator import rotate
 
 _AXES = ("z",)
 _OVER = {offset: row((Z, 1.0), (offset, 1.0))[None] for offset in (at.BARO, at.GPS_Z)}

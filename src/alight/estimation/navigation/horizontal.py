@@ -13,7 +13,7 @@ from alight.estimation.navigation import belief as at
 from alight.estimation.navigation.belief import ABSURD, SIZE, UNKNOWN_SPEED, Belief, Residual, X, Y, Z, row
 from alight.estimation.navigation.gate import Outcome, Verdict, anchor, judge
 from alight.estimation.navigation.height import fuse_climb, fuse_gps_altitude
-from alight.estimation.navigation.inertia import Inertia, rotate
+from alight.estimation.navigation.imu_integrator import ImuIntegrator, rotate
 
 _EQUATOR, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
 _FIX = np.array([row((X, 1.0), (at.GPS_X, 1.0)), row((Y, 1.0), (at.GPS_Y, 1.0))])
@@ -177,7 +177,7 @@ def fuse_pose(belief: Belief, pose: LaserPose) -> list[Outcome]:
     return [outcome]
 
 
-def with_rates(flow: Flow, end: float, inertia: Inertia) -> tuple[Flow, float, float, float]:
+def with_rates(flow: Flow, end: float, inertia: ImuIntegrator) -> tuple[Flow, float, float, float]:
     """Add the body's rates to flow that ended at a time: by the sensor's own gyro, or else by the IMU's."""
     start, end = end - flow.duration, min(end, inertia.now.stamp)
     p, q, r = ((b - a) / (end - start) for a, b in zip(inertia.at(start).turn, inertia.at(end).turn))

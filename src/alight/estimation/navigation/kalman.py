@@ -9,7 +9,7 @@ import numpy as np
 from alight.core.frames import GRAVITY, Array
 from alight.estimation.navigation import belief as at
 from alight.estimation.navigation.belief import SIZE, UNKNOWN_SPEED, Belief, Residual, X, Y, Z
-from alight.estimation.navigation.inertia import Moment
+from alight.estimation.navigation.imu_integrator import ImuState
 from alight.estimation.navigation.settings import EstimatorSettings
 
 _LEVEL_BIAS = 0.2  # the share of a sideways bias that shows: the autopilot levels itself by the same accelerometer
@@ -50,7 +50,7 @@ def _inverse(matrix: Array) -> Array:
 
 
 class Kalman(Belief):
-    def __init__(self, settings: EstimatorSettings, moment: Moment) -> None:
+    def __init__(self, settings: EstimatorSettings, moment: ImuState) -> None:
         super().__init__(settings, moment)
         imu, deviations = settings.imu, np.zeros(SIZE)
         deviations[at.VX : at.TILT_X] = UNKNOWN_SPEED, UNKNOWN_SPEED, UNKNOWN_SPEED / 5.0

@@ -18,7 +18,7 @@ from alight.estimation.navigation.fixed_gain import FixedGain
 from alight.estimation.navigation.gate import Innovation, Verdict
 from alight.estimation.navigation.height import fuse_baro, fuse_range, pressure_height
 from alight.estimation.navigation.horizontal import fuse_fix, fuse_flow, fuse_pose, fuse_velocity, with_rates
-from alight.estimation.navigation.inertia import Inertia
+from alight.estimation.navigation.imu_integrator import ImuIntegrator
 from alight.estimation.navigation.kalman import Kalman
 from alight.estimation.navigation.output import UNKNOWN_POSITION, Output
 from alight.estimation.navigation.settings import MAX_LATENESS, EstimatorSettings
@@ -188,16 +188,16 @@ class Navigator:
             self.refused["imu", "late" if dt < 0.0 else "early"] += 1
             return None
         # After a gap the frame stays. When time has gone back, as a looping bag makes it, all begins again.
-        inertia = Inertia(sample)
+        inertia = ImuIntegrator(sample)
         belief = self._carried(timeline, inertia, dt) if timeline and dt > 0.0 else self._new_belief(inertia)
         self._timeline, self._output, self._strays = Timeline(belief, inertia, self._on_innovation), None, []
         self._first_heard = math.inf
         return self._timeline
 
-    def _new_belief(self, inertia: Inertia) -> Belief:
+    def _new_belief(self, inertia: ImuIntegrator) -> Belief:
         return (FixedGain if self._settings.filter == "fixed_gain" else Kalman)(self._settings, inertia.now)
 
-    def _carried(self, timeline: Timeline, inertia: Inertia, gap: float) -> Belief:
+    def _carried(self, timeline: Timeline, inertia: ImuIntegrator, gap: float) -> Belief:
         """Return a new belief that has the old one's values, and doubts its motion the more for a gap."""
         timeline.settle()
         old, new = timeline.belief.advanced(timeline.inertia.now), self._new_belief(inertia)

@@ -11,7 +11,7 @@ from alight.core.readings import Inertial
 from alight.core.records import Estimate
 from alight.estimation.navigation import belief as at
 from alight.estimation.navigation.belief import UNKNOWN_SPEED, Belief, X, Y, Z
-from alight.estimation.navigation.inertia import Moment
+from alight.estimation.navigation.imu_integrator import ImuState
 from alight.estimation.navigation.settings import EstimatorSettings
 
 UNKNOWN_POSITION = 1000.0  # m
@@ -21,7 +21,7 @@ _SILENT = 1.0  # s
 _CHANNELS = {"gps": ("gps", "gps_velocity")}
 
 
-def _motion(belief: Belief, now: Moment) -> list[float]:
+def _motion(belief: Belief, now: ImuState) -> list[float]:
     """Return the position, the velocity along the same axes, and the heading offset."""
     x, y, z, vx, vy, vz = belief.coast(now)
     if not belief.has_horizontal:
@@ -48,7 +48,7 @@ class Output:
         self._belief, self._stamp = belief, stamp
         self._held = [0.0] * 7
 
-    def estimate(self, belief: Belief, now: Moment, sample: Inertial, settings: EstimatorSettings) -> Estimate:
+    def estimate(self, belief: Belief, now: ImuState, sample: Inertial, settings: EstimatorSettings) -> Estimate:
         motion = _motion(belief, now)
         if belief is not self._belief:
             self._held = [held + old - new for held, old, new in zip(self._held, _motion(self._belief, now), motion)]

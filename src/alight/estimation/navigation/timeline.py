@@ -8,7 +8,7 @@ from typing import Any, Callable, List
 
 from alight.estimation.navigation.belief import Belief
 from alight.estimation.navigation.gate import Innovation, Outcome
-from alight.estimation.navigation.inertia import Inertia, Moment
+from alight.estimation.navigation.imu_integrator import ImuIntegrator, ImuState
 from alight.estimation.navigation.settings import MAX_LATENESS, EstimatorSettings
 
 Model = Callable[[Belief, Any], List[Outcome]]
@@ -23,7 +23,7 @@ class _Event:
     model: Model
     reading: Any
     prepare: Callable[[], Any] | None = None
-    moment: Moment | None = None
+    moment: ImuState | None = None
     after: Belief | None = None
 
 
@@ -32,7 +32,9 @@ def _tick(belief: Belief, reading: None) -> list[Outcome]:
 
 
 class Timeline:
-    def __init__(self, belief: Belief, inertia: Inertia, on_innovation: Callable[[Innovation], None] | None) -> None:
+    def __init__(
+        self, belief: Belief, inertia: ImuIntegrator, on_innovation: Callable[[Innovation], None] | None
+    ) -> None:
         self.belief = belief  # the latest that has been worked out
         self.inertia = inertia
         self._on_innovation = on_innovation

@@ -10,14 +10,14 @@ from typing import Any, Collection
 
 import numpy as np
 
+from alight.core.body import Body
 from alight.core.frames import Array
 from alight.core.records import Action, Mode, Request, VehicleStatus
 from alight.sim.airframe import Vehicle
 from alight.sim.autopilot import BuiltinAutopilot
-from alight.sim.body import Body
 from alight.sim.crtp.battery import Battery
-from alight.sim.crtp.firmware import Firmware
-from alight.sim.crtp.tables import Log, Parameters, log_values
+from alight.sim.crtp.firmware import CrazyflieFirmware
+from alight.sim.crtp.tables import LogBlocks, Parameters, log_values
 from alight.sim.crtp.wire import Packet, Wire
 
 NEWEST_PROTOCOL = 12
@@ -34,7 +34,7 @@ class SimCrazyflie:
     name, step, boot_time = "crazyflie", BuiltinAutopilot.step, 0.0
 
     def __init__(self, vehicle: Vehicle, seed: int, protocol: int = NEWEST_PROTOCOL, flow_deck: bool = True) -> None:
-        self.firmware, self.battery, self.log = Firmware(protocol), Battery(), Log()
+        self.firmware, self.battery, self.log = CrazyflieFirmware(protocol), Battery(), LogBlocks()
         self.logs_sent = 0
         self._vehicle, self._rng, self._protocol = vehicle, np.random.default_rng([seed, 4]), protocol
         self._parameters = Parameters(flow_deck)

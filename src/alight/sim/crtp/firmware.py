@@ -9,7 +9,7 @@ import numpy as np
 
 from alight.core.frames import clamp, from_euler, tilt_of, to_quaternion
 from alight.core.records import Command, VehicleState
-from alight.vehicles.crazyflie.telemetry import Supervisor
+from alight.vehicles.crazyflie.telemetry import SupervisorFlags
 
 LEVEL_AFTER, CUT_AFTER = 0.5, 2.0  # s without a setpoint
 _STILL_FLYING = 2.0  # s after the last thrust
@@ -22,7 +22,7 @@ _OLD_TYPES = {1: (_VELOCITY, -1.0), 5: (_HOVER, -1.0)}
 _NEW_TYPES = {**_OLD_TYPES, 8: (_VELOCITY, 1.0), 10: (_HOVER, 1.0)}
 
 
-class Firmware:
+class CrazyflieFirmware:
     """It is built to need arming, as a brushless Crazyflie's is."""
 
     def __init__(self, protocol: int) -> None:
@@ -34,15 +34,15 @@ class Firmware:
         self._flying = self._tumbled = False
 
     @property
-    def info(self) -> Supervisor:
+    def info(self) -> SupervisorFlags:
         flags = {
-            Supervisor.CAN_ARM: not (self.armed or self.locked or self._tumbled),
-            Supervisor.ARMED | Supervisor.CAN_FLY: self.armed,
-            Supervisor.FLYING: self._flying,
-            Supervisor.TUMBLED: self._tumbled,
-            Supervisor.LOCKED: self.locked,
+            SupervisorFlags.CAN_ARM: not (self.armed or self.locked or self._tumbled),
+            SupervisorFlags.ARMED | SupervisorFlags.CAN_FLY: self.armed,
+            SupervisorFlags.FLYING: self._flying,
+            SupervisorFlags.TUMBLED: self._tumbled,
+            SupervisorFlags.LOCKED: self.locked,
         }
-        return Supervisor(sum(flag for flag, is_set in flags.items() if is_set))
+        return SupervisorFlags(sum(flag for flag, is_set in flags.items() if is_set))
 
     def arm(self, wanted: bool) -> bool:
         """Return whether it now is as wanted."""

@@ -72,7 +72,7 @@ class _Block:
     due: int = 0
 
 
-class Log:
+class LogBlocks:
     def __init__(self) -> None:
         self._blocks: dict[int, _Block] = {}
 

@@ -13,9 +13,9 @@ import numpy as np
 from alight.core.frames import FLU_FROM_OPTICAL, Array, yaw_of
 from alight.core.records import FRONT
 from alight.core.share import shipped
+from alight.logs.boards import THICKNESS
 from alight.perception.pad import load_pad
 from alight.sim.airframe import Vehicle
-from alight.sim.boards import THICKNESS
 from alight.sim.camera import SimCamera
 from alight.sim.gazebo.lens import Pinhole
 from alight.sim.render import GROUND_TILE, board_texture, deck_texture, ground_image

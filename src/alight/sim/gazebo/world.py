@@ -9,10 +9,10 @@ from typing import NamedTuple, Sequence
 import cv2
 import numpy as np
 
+from alight.core.body import Body
 from alight.core.frames import Array, from_quaternion, length, to_quaternion
 from alight.core.records import BOTTOM, FRONT
 from alight.sim.airframe import Airframe
-from alight.sim.body import Body
 from alight.sim.camera import SimCamera
 from alight.sim.gazebo.lens import Pinhole
 from alight.sim.gazebo.models import write_models

@@ -6,16 +6,16 @@ from abc import ABC, abstractmethod
 from collections import deque
 from typing import NamedTuple
 
+from alight.core.body import Body
 from alight.core.frames import Array
 from alight.core.readings import Reading
-from alight.sim.body import Body
 from alight.sim.faults import Effects
 from alight.sim.rays import Surroundings
 
 _ROUNDING = 1e-9  # s
 
 
-class Moment(NamedTuple):
+class WorldState(NamedTuple):
     """The truth at the end of a physics step of `dt`."""
 
     now: float
@@ -44,7 +44,7 @@ class Sensor(ABC):
         self._count = 0
         self._on_the_way: deque[Reading] = deque()
 
-    def step(self, moment: Moment) -> list[Reading]:
+    def step(self, moment: WorldState) -> list[Reading]:
         """Call at every physics step. Return what arrives in it."""
         now = moment.now + _ROUNDING
         if now >= (self._count + 1) * self.period:
@@ -56,4 +56,4 @@ class Sensor(ABC):
         return arrived
 
     @abstractmethod
-    def measure(self, moment: Moment) -> list[Reading]: ...
+    def measure(self, moment: WorldState) -> list[Reading]: ...

@@ -7,13 +7,14 @@ from typing import Callable
 
 import numpy as np
 
+from alight.core.body import Body
 from alight.core.frames import GRAVITY, UP, Array, to_quaternion
 from alight.core.readings import GpsFix, GpsVelocity, Inertial, Pressure, Reading
 from alight.sim import earth
-from alight.sim.body import Body, GaussMarkov
+from alight.sim.gauss_markov import GaussMarkov
 from alight.sim.navigation import Errors
-from alight.sim.sensors.base import Moment, Sensor
-from alight.sim.sensors.settings import BaroSettings, GpsSettings
+from alight.sim.sensors.base import Sensor, WorldState
+from alight.sim.sensors.settings import SimBaroSettings, SimGpsSettings
 
 IMU_RATE = 250.0  # Hz
 _WEATHER_STD = 50.0  # m: how far the day's pressure puts a barometer from the true altitude
@@ -27,7 +28,7 @@ class Imu(Sensor):
         self._attitude, self._errors = attitude, Errors(rng)
         self._last_velocity = np.zeros(3)
 
-    def measure(self, moment: Moment) -> list[Reading]:
+    def measure(self, moment: WorldState) -> list[Reading]:
         drone = moment.drone
         force = ((drone.velocity - self._last_velocity) / self.period + GRAVITY * UP) @ drone.rotation
         self._last_velocity = drone.velocity
@@ -38,14 +39,14 @@ class Imu(Sensor):
 class Gps(Sensor):
     """It states its deviations truly, and does not notice a glitch."""
 
-    def __init__(self, settings: GpsSettings, rng: np.random.Generator) -> None:
+    def __init__(self, settings: SimGpsSettings, rng: np.random.Generator) -> None:
         super().__init__(settings.rate, settings.latency)
         self._settings, self._rng = settings, rng
         drift = np.array([settings.horizontal_drift, settings.horizontal_drift, settings.vertical_drift])
         self._drift = GaussMarkov(drift, settings.drift_time, rng)
         self._velocity_error = GaussMarkov(np.full(3, settings.velocity_noise), settings.velocity_time, rng)
 
-    def measure(self, moment: Moment) -> list[Reading]:
+    def measure(self, moment: WorldState) -> list[Reading]:
         settings, drone = self._settings, moment.drone
         error = self._drift.step(self.period) + self._rng.normal(0.0, settings.noise, 3)
         place = earth.geodetic(drone.position + error + moment.faults.get("gps_glitch", 0.0))
@@ -55,13 +56,13 @@ class Gps(Sensor):
 
 
 class Barometer(Sensor):
-    def __init__(self, settings: BaroSettings, rng: np.random.Generator) -> None:
+    def __init__(self, settings: SimBaroSettings, rng: np.random.Generator) -> None:
         super().__init__(settings.rate, settings.latency)
         self._settings, self._rng = settings, rng
         self._ground = rng.normal(earth.ALTITUDE, _WEATHER_STD)
         self._drift = GaussMarkov(np.array([settings.drift]), settings.drift_time, rng)
 
-    def measure(self, moment: Moment) -> list[Reading]:
+    def measure(self, moment: WorldState) -> list[Reading]:
         step, error = self._settings.step, self._drift.step(self.period)[0]
         altitude = self._ground + moment.drone.position[2] + self._rng.normal(error, self._settings.noise)
         return [Pressure(moment.now, earth.pascals(step * round(float(altitude) / step)))]

@@ -8,9 +8,9 @@ import numpy as np
 
 from alight.core.frames import clamp, length
 from alight.core.readings import Flow, Range, Reading, Scan
-from alight.sim.body import GaussMarkov
-from alight.sim.sensors.base import Moment, Sensor
-from alight.sim.sensors.settings import FlowSettings, LaserSettings, RangeSettings
+from alight.sim.gauss_markov import GaussMarkov
+from alight.sim.sensors.base import Sensor, WorldState
+from alight.sim.sensors.settings import SimFlowSettings, SimLaserSettings, SimRangeSettings
 
 _TEXTURE_STD, _TEXTURE_TIME = 0.15, 2.0  # of the flow's quality, and seconds
 
@@ -18,7 +18,7 @@ _TEXTURE_STD, _TEXTURE_TIME = 0.15, 2.0  # of the flow's quality, and seconds
 class FlowSensor(Sensor):
     """Over the deck, it sees its motion relative to the deck."""
 
-    def __init__(self, settings: FlowSettings, rng: np.random.Generator) -> None:
+    def __init__(self, settings: SimFlowSettings, rng: np.random.Generator) -> None:
         super().__init__(settings.rate, settings.latency)
         self._settings, self._rng = settings, rng
         self._scale = rng.normal(1.0, settings.scale_error)
@@ -26,14 +26,14 @@ class FlowSensor(Sensor):
         # Since the last reading, in the body frame.
         self._duration, self._turn, self._travel = 0.0, np.zeros(3), np.zeros(3)
 
-    def step(self, moment: Moment) -> list[Reading]:
+    def step(self, moment: WorldState) -> list[Reading]:
         drone = moment.drone
         self._duration += moment.dt
         self._turn += drone.angular_velocity * moment.dt
         self._travel += drone.velocity_at(moment.place(self._settings.position)) @ drone.rotation * moment.dt
         return super().step(moment)
 
-    def measure(self, moment: Moment) -> list[Reading]:
+    def measure(self, moment: WorldState) -> list[Reading]:
         settings, duration, turn, travel = self._settings, self._duration, self._turn[:2], self._travel
         self._duration, self._turn, self._travel = 0.0, np.zeros(3), np.zeros(3)
         distance, on_deck = moment.look_down(settings.position)
@@ -50,11 +50,11 @@ class FlowSensor(Sensor):
 
 
 class RangeFinder(Sensor):
-    def __init__(self, settings: RangeSettings, rng: np.random.Generator) -> None:
+    def __init__(self, settings: SimRangeSettings, rng: np.random.Generator) -> None:
         super().__init__(settings.rate, settings.latency)
         self._settings, self._rng = settings, rng
 
-    def measure(self, moment: Moment) -> list[Reading]:
+    def measure(self, moment: WorldState) -> list[Reading]:
         settings, rng = self._settings, self._rng
         distance = moment.look_down(settings.position)[0] + rng.normal(0.0, settings.noise)
         chance, spike = rng.uniform(), rng.uniform(settings.min_distance, settings.max_distance)
@@ -67,7 +67,7 @@ class RangeFinder(Sensor):
 class Laser(Sensor):
     """It tilts with the body, so its beams can meet the floor or pass over a wall. A scan takes no time."""
 
-    def __init__(self, settings: LaserSettings, rng: np.random.Generator) -> None:
+    def __init__(self, settings: SimLaserSettings, rng: np.random.Generator) -> None:
         super().__init__(settings.rate, settings.latency)
         self._settings, self._rng = settings, rng
         fan = math.radians(settings.fov_deg)
@@ -75,7 +75,7 @@ class Laser(Sensor):
         angles = self._first + self._step * np.arange(settings.beams)
         self._beams = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(settings.beams)])
 
-    def measure(self, moment: Moment) -> list[Reading]:
+    def measure(self, moment: WorldState) -> list[Reading]:
         settings, beams = self._settings, self._beams @ moment.drone.rotation.T
         ranges, _ = moment.surroundings.cast(moment.now, moment.deck, moment.place(settings.position), beams)
         ranges += self._rng.normal(0.0, settings.noise, settings.beams)

@@ -11,7 +11,7 @@ _RATE, _LATENCY = "Readings a second.", "How long after its stamp a reading arri
 _POSITION = "From the body's centre: forward, left, up."
 
 
-class GpsSettings(Settings):
+class SimGpsSettings(Settings):
     rate: float = number(5.0, "Hz", 0.1, 250, _RATE)
     latency: float = number(0.2, "s", 0, 5, _LATENCY)
     horizontal_drift: float = number(1.5, "m", 0, 100, "The deviation of the slow error, east and north.")
@@ -22,7 +22,7 @@ class GpsSettings(Settings):
     velocity_time: float = number(0.5, "s", 0.01, 100, "Its time constant.")
 
 
-class FlowSettings(Settings):
+class SimFlowSettings(Settings):
     rate: float = number(25.0, "Hz", 0.1, 250, _RATE)
     latency: float = number(0.02, "s", 0, 5, _LATENCY)
     position: Point = option((0.0, 0.0, 0.0), _POSITION, "m")
@@ -34,7 +34,7 @@ class FlowSettings(Settings):
     max_flow: float = number(2.5, "rad/s", 0.1, 100, "And faster than this.")
 
 
-class BaroSettings(Settings):
+class SimBaroSettings(Settings):
     rate: float = number(100.0, "Hz", 0.1, 250, _RATE)
     latency: float = number(0.01, "s", 0, 5, _LATENCY)
     step: float = number(0.1, "m", 0.001, 10, "Its resolution, as a height.")
@@ -43,7 +43,7 @@ class BaroSettings(Settings):
     drift_time: float = number(600.0, "s", 0.01, 10000, "Its time constant.")
 
 
-class RangeSettings(Settings):
+class SimRangeSettings(Settings):
     rate: float = number(10.0, "Hz", 0.1, 250, _RATE)
     latency: float = number(0.1, "s", 0, 5, _LATENCY)
     position: Point = option((0.0, 0.0, 0.0), _POSITION, "m")
@@ -53,7 +53,7 @@ class RangeSettings(Settings):
     spikes: float = number(0.0125, "", 0, 1, "The share of readings that are anywhere within its limits.")
 
 
-class LaserSettings(Settings):
+class SimLaserSettings(Settings):
     rate: float = number(10.0, "Hz", 0.1, 250, _RATE)
     latency: float = number(0.2, "s", 0, 5, _LATENCY)
     position: Point = option((0.0, 0.0, 0.0), _POSITION, "m")
@@ -66,8 +66,8 @@ class LaserSettings(Settings):
 
 class SensorSettings(Settings):
     fitted: Tuple[Name, ...] = option((), "Those that it has beside its IMU: gps, flow, baro, range, laser.")
-    gps: GpsSettings = option(GpsSettings(), "The satellite receiver.")
-    flow: FlowSettings = option(FlowSettings(), "The optical flow sensor, which looks down.")
-    baro: BaroSettings = option(BaroSettings(), "The barometer.")
-    range: RangeSettings = option(RangeSettings(), "The sonar or lidar, which looks down.")
-    laser: LaserSettings = option(LaserSettings(), "The scanning laser, level on the body.")
+    gps: SimGpsSettings = option(SimGpsSettings(), "The satellite receiver.")
+    flow: SimFlowSettings = option(SimFlowSettings(), "The optical flow sensor, which looks down.")
+    baro: SimBaroSettings = option(SimBaroSettings(), "The barometer.")
+    range: SimRangeSettings = option(SimRangeSettings(), "The sonar or lidar, which looks down.")
+    laser: SimLaserSettings = option(SimLaserSettings(), "The scanning laser, level on the body.")

@@ -16,7 +16,7 @@ from alight.core.records import Mode
 from alight.sim.earth import ALTITUDE, LATITUDE, LONGITUDE
 from alight.sim.sitl.base import Sitl
 from alight.sim.sitl.relay import FIRMWARE_PORT, LOOPBACK, udp_socket
-from alight.sim.sitl.sensors import Reading
+from alight.sim.sitl.sensors import RawReading
 
 _PHYSICS_PORT, _RADIO_PORT = 9002, 5501
 _SERVOS = struct.Struct("<HHI4H")  # magic, frame rate, frame count, and the first four pulse widths
@@ -42,7 +42,7 @@ class ArduCopter(Sitl):
         }
         self._spawn([program, *(word for option in options.items() for word in option)])
 
-    def _exchange(self, now: float, reading: Reading) -> Array:
+    def _exchange(self, now: float, reading: RawReading) -> Array:
         if self._address:
             x, y, z, w = to_quaternion(reading.ned_from_frd).tolist()
             state = {

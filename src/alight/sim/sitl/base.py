@@ -12,15 +12,15 @@ from typing import Any, ClassVar, Mapping, Sequence
 
 import numpy as np
 
+from alight.core.body import Body
 from alight.core.errors import InputError
 from alight.core.frames import Array
 from alight.core.records import Mode
-from alight.sim.body import Body
 from alight.sim.faults import Effects
 from alight.sim.isolation import when_orphaned
 from alight.sim.sitl.programs import find_program, parameter_files
 from alight.sim.sitl.relay import Relay
-from alight.sim.sitl.sensors import Reading, Sensors
+from alight.sim.sitl.sensors import RawReading, RawSensors
 
 SILENCE_LIMIT = 20.0  # s of wall time that a firmware may take over one step
 # Thrust is this much the square of a motor's command, and the rest proportional. The parameter files agree.
@@ -39,7 +39,7 @@ class Sitl(ABC):
         self.armed = False
         self.rng = np.random.default_rng([seed, 4])
         self._precision_landing = precision_landing
-        self._sensors = Sensors(self.step, self.rng)
+        self._sensors = RawSensors(self.step, self.rng)
         self._takeover: float | None = None
         self._faults: Effects = {}
         program = find_program(self.name)
@@ -57,7 +57,7 @@ class Sitl(ABC):
     def _start(self, program: Path, parameters: Sequence[Path]) -> None: ...
 
     @abstractmethod
-    def _exchange(self, now: float, reading: Reading) -> Array:
+    def _exchange(self, now: float, reading: RawReading) -> Array:
         """Hand over the sensors, wait for the firmware's step, set `armed`, and return the motors' commands."""
 
     @abstractmethod

@@ -19,8 +19,8 @@ from alight.core.records import Mode
 from alight.sim.earth import ALTITUDE, LATITUDE, LONGITUDE, pascals
 from alight.sim.sitl.base import Sitl
 from alight.sim.sitl.relay import LOOPBACK
-from alight.sim.sitl.sensors import Reading
-from alight.vehicles.parameters import read_parameter_file
+from alight.sim.sitl.sensors import RawReading
+from alight.vehicles.mavlink.parameters import read_parameter_file
 
 _PHYSICS_PORT = 4560
 _POLL = 0.2  # s
@@ -57,11 +57,11 @@ class Px4(Sitl):
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._hil = mavlink.MAVLink(self._socket.makefile("wb", buffering=0), 1, 51)
         self._steps = count()
-        self._fixes: deque[Reading] = deque(maxlen=2)
+        self._fixes: deque[RawReading] = deque(maxlen=2)
         self._in_step = False
         self._commands = np.zeros(4)
 
-    def _exchange(self, now: float, reading: Reading) -> Array:
+    def _exchange(self, now: float, reading: RawReading) -> Array:
         step, microseconds = next(self._steps), round(now * 1e6)
         try:
             if step % _GPS_STEPS == 0:
@@ -93,7 +93,7 @@ class Px4(Sitl):
             self._check_alive(next(polls) * _POLL)
         return True
 
-    def _send_sensors(self, microseconds: int, reading: Reading, slow: bool) -> None:
+    def _send_sensors(self, microseconds: int, reading: RawReading, slow: bool) -> None:
         field, altitude = _FIELD, ALTITUDE
         if slow:
             field = _FIELD @ reading.ned_from_frd + self.rng.normal(0.0, _FIELD_STD, 3)
@@ -103,7 +103,7 @@ class Px4(Sitl):
         fields = _IMU | _COMPASS_AND_BAROMETER * slow
         self._hil.hil_sensor_send(microseconds, *vectors, hectopascals, 0.0, altitude, 15.0, fields)
 
-    def _send_fix(self, microseconds: int, reading: Reading) -> None:
+    def _send_fix(self, microseconds: int, reading: RawReading) -> None:
         north, east, down = reading.position.tolist()
         velocity = 100.0 * reading.velocity
         self._hil.hil_gps_send(

@@ -12,7 +12,7 @@ from alight.core.frames import UP, Array, limit_length
 from alight.core.records import Action, Command, Mode, Request, VehicleState, VehicleStatus
 from alight.core.timing import Pacer
 from alight.vehicles.crazyflie.settings import CrazyflieSettings
-from alight.vehicles.crazyflie.telemetry import Health, Supervisor, Telemetry
+from alight.vehicles.crazyflie.telemetry import Health, SupervisorFlags, Telemetry
 from alight.vehicles.crazyflie.video import VideoWatch
 
 RATE = 50.0  # Hz at which to call `step`
@@ -45,7 +45,7 @@ class Commander(Protocol):
     def stop_motors(self) -> None: ...
 
 
-class _Phase(Enum):
+class _FlightPhase(Enum):
     IDLE = auto()  # sends nothing at all
     ARMING = auto()
     CLIMBING = auto()
@@ -56,13 +56,13 @@ class _Phase(Enum):
 
 
 _MODES = {
-    _Phase.ARMING: Mode.TAKING_OFF,
-    _Phase.CLIMBING: Mode.TAKING_OFF,
-    _Phase.FOLLOWING: Mode.FOLLOWING,
-    _Phase.HOLDING: Mode.HOLDING,
-    _Phase.LANDING: Mode.LANDING,
+    _FlightPhase.ARMING: Mode.TAKING_OFF,
+    _FlightPhase.CLIMBING: Mode.TAKING_OFF,
+    _FlightPhase.FOLLOWING: Mode.FOLLOWING,
+    _FlightPhase.HOLDING: Mode.HOLDING,
+    _FlightPhase.LANDING: Mode.LANDING,
 }
-_ALOFT = (_Phase.CLIMBING, _Phase.FOLLOWING, _Phase.HOLDING)
+_ALOFT = (_FlightPhase.CLIMBING, _FlightPhase.FOLLOWING, _FlightPhase.HOLDING)
 
 
 class CrazyflieBridge:
@@ -71,7 +71,7 @@ class CrazyflieBridge:
     def __init__(self, settings: CrazyflieSettings, commander: Commander) -> None:
         self.health, self.video = Health(), VideoWatch()
         self._settings, self._commander = settings, commander
-        self._phase, self._since, self._detail = _Phase.IDLE, -math.inf, ""
+        self._phase, self._since, self._detail = _FlightPhase.IDLE, -math.inf, ""
         self._command: Command | None = None
         self._arming = Pacer(_ARM_RATE)
         self._ground = self._held = 0.0
@@ -81,7 +81,7 @@ class CrazyflieBridge:
     @property
     def is_idle(self) -> bool:
         """The link may be closed."""
-        return self._phase is _Phase.IDLE
+        return self._phase is _FlightPhase.IDLE
 
     def refusal(self, now: float) -> str:
         """Return why it would not take off, and the mend, or nothing."""
@@ -113,24 +113,24 @@ class CrazyflieBridge:
         if action is Action.TAKE_OFF:
             if self._ended or request.stamp < self._since:
                 return
-            if phase is _Phase.HOLDING:
-                self._enter(now, _Phase.FOLLOWING)
-            elif phase is _Phase.IDLE:
+            if phase is _FlightPhase.HOLDING:
+                self._enter(now, _FlightPhase.FOLLOWING)
+            elif phase is _FlightPhase.IDLE:
                 self._detail = ""
                 if not self.refusal(now):
-                    self._enter(now, _Phase.ARMING)
+                    self._enter(now, _FlightPhase.ARMING)
         elif action is Action.DISARM:
-            if phase is _Phase.FOLLOWING:
-                self._enter(now, _Phase.STOPPING)
+            if phase is _FlightPhase.FOLLOWING:
+                self._enter(now, _FlightPhase.STOPPING)
         elif action is Action.HOLD and phase in _ALOFT:
-            if phase is not _Phase.HOLDING:
-                self._enter(now, _Phase.HOLDING, "the mission asked for a hold")
+            if phase is not _FlightPhase.HOLDING:
+                self._enter(now, _FlightPhase.HOLDING, "the mission asked for a hold")
         else:
             self._land(now, "the mission asked for a landing")
 
     def observe_command(self, now: float, command: Command) -> None:
         fresh = abs(now - command.stamp) <= self._settings.command_timeout
-        if self._phase is _Phase.FOLLOWING and fresh and np.isfinite([command.yaw_rate, *command.velocity]).all():
+        if self._phase is _FlightPhase.FOLLOWING and fresh and np.isfinite([command.yaw_rate, *command.velocity]).all():
             self._command = command
 
     def end(self, now: float, why: str) -> None:
@@ -139,20 +139,20 @@ class CrazyflieBridge:
         self._land(now, why)
 
     def step(self, now: float) -> VehicleStatus:
-        if self._phase in (*_ALOFT, _Phase.LANDING) and not self._supervisor & Supervisor.CAN_FLY:
-            self._enter(now, _Phase.STOPPING, self._grounding or "the firmware disarmed")
+        if self._phase in (*_ALOFT, _FlightPhase.LANDING) and not self._supervisor & SupervisorFlags.CAN_FLY:
+            self._enter(now, _FlightPhase.STOPPING, self._grounding or "the firmware disarmed")
         elif self._phase in _ALOFT and (fault := self._fault(now)):
             self._land(now, fault)
-        if self._phase is not _Phase.IDLE:
+        if self._phase is not _FlightPhase.IDLE:
             {
-                _Phase.ARMING: self._arm,
-                _Phase.CLIMBING: self._climb,
-                _Phase.FOLLOWING: self._follow,
-                _Phase.HOLDING: self._hold,
-                _Phase.LANDING: self._descend,
-                _Phase.STOPPING: self._stop,
+                _FlightPhase.ARMING: self._arm,
+                _FlightPhase.CLIMBING: self._climb,
+                _FlightPhase.FOLLOWING: self._follow,
+                _FlightPhase.HOLDING: self._hold,
+                _FlightPhase.LANDING: self._descend,
+                _FlightPhase.STOPPING: self._stop,
             }[self._phase](now)
-        running = self._phase in (*_ALOFT, _Phase.LANDING)
+        running = self._phase in (*_ALOFT, _FlightPhase.LANDING)
         detail = self._detail or (self.refusal(now) if self.is_idle and not self._ended else "")
         return VehicleStatus(now, running, _MODES.get(self._phase, Mode.GROUNDED), detail, self.health.charge(running))
 
@@ -170,10 +170,10 @@ class CrazyflieBridge:
     def _arm(self, now: float) -> None:
         self._commander.unlock()
         self._ground = self._state.position[2]
-        if self._supervisor & Supervisor.CAN_FLY:
-            self._enter(now, _Phase.CLIMBING)
+        if self._supervisor & SupervisorFlags.CAN_FLY:
+            self._enter(now, _FlightPhase.CLIMBING)
         elif now - self._since > _ARM_TIMEOUT:
-            self._enter(now, _Phase.STOPPING, "the firmware refused to arm. Stand it level, and restart it")
+            self._enter(now, _FlightPhase.STOPPING, "the firmware refused to arm. Stand it level, and restart it")
         elif self._arming.due(now):
             self._commander.arm(True)
 
@@ -182,14 +182,14 @@ class CrazyflieBridge:
         # A height and not a rate, which the firmware would keep to if the link failed.
         self._commander.send_hover(self._ground + min(rate * (now - self._since), height))
         if self._height >= height - _HEIGHT_TOLERANCE:
-            self._enter(now, _Phase.FOLLOWING)
+            self._enter(now, _FlightPhase.FOLLOWING)
         elif now - self._since > height / rate + _CLIMB_MARGIN:
             self._land(now, "it did not lift off. Check the propellers, the battery and the load")
 
     def _follow(self, now: float) -> None:
         settings, command = self._settings, self._command
         if now - (command.stamp if command else self._since + _FIRST_COMMAND) > settings.command_timeout:
-            self._enter(now, _Phase.HOLDING, f"no command came for {settings.command_timeout:g} s")
+            self._enter(now, _FlightPhase.HOLDING, f"no command came for {settings.command_timeout:g} s")
         elif command:
             self._commander.send_velocity(limit_length(command.velocity, settings.max_speed), command.yaw_rate)
             return
@@ -207,34 +207,34 @@ class CrazyflieBridge:
         # Unheard for this long, it has either obeyed and landed, or the firmware has cut the motors.
         blind = min(silence, now - self._since) > max(self._height, 0.0) / settings.landing_rate + _FIRMWARE_CUT
         if blind or stalled > _STALLED[bool(self._height < _NEAR_FLOOR)]:
-            self._enter(now, _Phase.STOPPING, self._detail)
+            self._enter(now, _FlightPhase.STOPPING, self._detail)
 
     def _stop(self, now: float) -> None:
         # Silence while the firmware still counts itself as flying would lock it until a restart.
         self._commander.stop_motors()
-        if not self._supervisor & Supervisor.FLYING or now - self._since > _STOP_TIMEOUT:
+        if not self._supervisor & SupervisorFlags.FLYING or now - self._since > _STOP_TIMEOUT:
             self._commander.arm(False)
-            self._enter(now, _Phase.IDLE, self._detail)
+            self._enter(now, _FlightPhase.IDLE, self._detail)
 
     def _land(self, now: float, why: str) -> None:
         if self._phase in _ALOFT:
-            self._enter(now, _Phase.LANDING, why)
-        elif self._phase is _Phase.ARMING:
-            self._enter(now, _Phase.STOPPING, why)
+            self._enter(now, _FlightPhase.LANDING, why)
+        elif self._phase is _FlightPhase.ARMING:
+            self._enter(now, _FlightPhase.STOPPING, why)
 
-    def _enter(self, now: float, phase: _Phase, detail: str = "") -> None:
+    def _enter(self, now: float, phase: _FlightPhase, detail: str = "") -> None:
         self._phase, self._since, self._detail = phase, now, detail
         self._command, self._held, self._sank = None, self._state.position[2], self._state.stamp
 
     @property
     def _grounding(self) -> str:
-        if self._supervisor & (Supervisor.TUMBLED | Supervisor.CRASHED):
+        if self._supervisor & (SupervisorFlags.TUMBLED | SupervisorFlags.CRASHED):
             return "the Crazyflie has tipped over"
-        return "the firmware has locked the motors" if self._supervisor & Supervisor.LOCKED else ""
+        return "the firmware has locked the motors" if self._supervisor & SupervisorFlags.LOCKED else ""
 
     @property
-    def _supervisor(self) -> Supervisor:
-        return self.health.latest.supervisor if self.health.latest else Supervisor(0)
+    def _supervisor(self) -> SupervisorFlags:
+        return self.health.latest.supervisor if self.health.latest else SupervisorFlags(0)
 
     @property
     def _height(self) -> float:

@@ -18,7 +18,7 @@ _WINDOW = 1.0  # s over which the link and the battery are judged
 _FULL, _EMPTY, _SAG = 4.15, 3.6, 0.5  # V: at rest, and what a hover takes off that
 
 
-class Supervisor(IntFlag):
+class SupervisorFlags(IntFlag):
     """The bits of the firmware's `supervisor.info`."""
 
     CAN_ARM = 0x01
@@ -36,7 +36,7 @@ class Telemetry(NamedTuple):
     arrival: float
     state: VehicleState
     voltage: float
-    supervisor: Supervisor
+    supervisor: SupervisorFlags
     radio_quality: float = 1.0
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from alight.core.frames import length
 from alight.core.records import Action, Command, Mode, Request, VehicleState, VehicleStatus
-from alight.vehicles.parrot.models import HOVER, Flight, Model, Scales, Sticks
+from alight.vehicles.parrot.models import HOVER, FlyingState, ParrotModel, Scales, Sticks
 from alight.vehicles.parrot.settings import ParrotSettings
 
 _STREAM_LEAD = 0.3  # s for the stages to hear that they may begin
@@ -39,12 +39,12 @@ class ParrotBridge:
     `scales` is the driver's, or why the driver cannot be flown. Call `step` at 20 Hz or more.
     """
 
-    def __init__(self, settings: ParrotSettings, model: Model, driver: Driver) -> None:
+    def __init__(self, settings: ParrotSettings, model: ParrotModel, driver: Driver) -> None:
         self.scales: Scales | str = "the driver's parameters have not been read"
         self.battery = math.nan
         self._settings, self._model, self._driver = settings, model, driver
         self._mode, self._since, self._detail = Mode.GROUNDED, -math.inf, ""
-        self._flight: Flight | None = None
+        self._flight: FlyingState | None = None
         self._sticks, self._yaw = HOVER, 0.0
         self._heard = self._commanded = self._piloted = self._asked = -math.inf
         self._must_land = self._closed = False
@@ -62,17 +62,17 @@ class ParrotBridge:
 
     def observe_flight(self, now: float, number: int) -> None:
         """Take the number that the driver gives for the drone's state."""
-        before, flight = self._flight, self._model.flights.get(number, Flight.UNFIT)
+        before, flight = self._flight, self._model.flights.get(number, FlyingState.UNFIT)
         self._flight = flight
         if flight is before:
             return
-        if flight in (Flight.UNFIT, Flight.LANDED):
+        if flight in (FlyingState.UNFIT, FlyingState.LANDED):
             stopped = "the drone stopped its motors" if self.steering else self._detail
-            emergency = flight is Flight.UNFIT and self._mode is not Mode.GROUNDED
+            emergency = flight is FlyingState.UNFIT and self._mode is not Mode.GROUNDED
             self._enter(now, Mode.GROUNDED, "the drone went into emergency" if emergency else stopped)
-        elif flight is Flight.LANDING:
+        elif flight is FlyingState.LANDING:
             self._enter(now, Mode.LANDING, self._detail if self._must_land else "the drone was landed from outside")
-        elif self._mode is Mode.TAKING_OFF and flight is Flight.FLYING:
+        elif self._mode is Mode.TAKING_OFF and flight is FlyingState.FLYING:
             self._enter(now, Mode.FOLLOWING)
         elif self._mode is not Mode.TAKING_OFF and not self._must_land:
             self._enter(now, Mode.PILOT, "the drone was flown from outside")
@@ -121,7 +121,7 @@ class ParrotBridge:
             self._follow(now)
         elif self._must_land and now - self._asked >= _LAND_PERIOD:
             self._ask_to_land(now)
-        if self._flight is Flight.LANDED and self._mode in _GIVEN_UP and now - self._since > _CALL_OFF_TIME:
+        if self._flight is FlyingState.LANDED and self._mode in _GIVEN_UP and now - self._since > _CALL_OFF_TIME:
             self._enter(now, Mode.GROUNDED, self._detail)
         mode = self._mode
         detail = (mode is Mode.GROUNDED and self._hindrance(now)) or self._detail
@@ -135,11 +135,11 @@ class ParrotBridge:
             return f"nothing comes on {self._model.odometry}. Join the drone's Wi-Fi, and start its driver"
         if self._flight is None:
             return f"nothing has come on {self._model.flight[0]}. Enable it in the driver"
-        if self._flight is Flight.UNFIT:
+        if self._flight is FlyingState.UNFIT:
             return f"the drone is {self._flight.value}. Look it over, and reset it yourself"
         if isinstance(self.scales, str):
             return self.scales
-        if self._flight is Flight.LANDED and self.battery < self._settings.take_off_battery:
+        if self._flight is FlyingState.LANDED and self.battery < self._settings.take_off_battery:
             return f"the battery is down to {self.battery:.0%}. Change it"
         return "somebody else is sending cmd_vel" if now - self._piloted < _PILOT_QUIET else ""
 
@@ -148,7 +148,7 @@ class ParrotBridge:
             self._enter(now, Mode.TAKING_OFF)
             self._driver.move(HOVER)
             self._driver.take_off()
-        elif self._mode in (Mode.HOLDING, Mode.PILOT) and self._flight is Flight.FLYING:
+        elif self._mode in (Mode.HOLDING, Mode.PILOT) and self._flight is FlyingState.FLYING:
             self._enter(now, Mode.FOLLOWING)
 
     def _follow(self, now: float) -> None:

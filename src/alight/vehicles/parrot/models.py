@@ -13,7 +13,7 @@ from alight.core.records import Command
 _MAX_TILT_DEG = 45.0  # more than either drone can be set to
 
 
-class Flight(Enum):
+class FlyingState(Enum):
     """What the drone says that it is doing."""
 
     UNFIT = "in emergency, or still starting"
@@ -43,7 +43,7 @@ class Scales(NamedTuple):
     yaw_rate: float
 
 
-class Model(NamedTuple):
+class ParrotModel(NamedTuple):
     """Topics are relative to the driver's namespace. `parameters` has each scale's name, and its unit in SI."""
 
     take_off: str
@@ -53,7 +53,7 @@ class Model(NamedTuple):
     camera_info: str
     flight: tuple[str, str]  # a topic and its field
     battery: tuple[str, str]  # likewise, in percent
-    flights: Mapping[int, Flight]  # any other number is UNFIT
+    flights: Mapping[int, FlyingState]  # any other number is UNFIT
     parameters: Mapping[str, float]
     required: Mapping[str, int]  # parameters that must have just this value
     least_tilt: float  # the driver takes any smaller stick for none
@@ -89,7 +89,7 @@ class Model(NamedTuple):
 
 _DEGREE = math.radians(1.0)
 
-ARDRONE = Model(
+ARDRONE = ParrotModel(
     take_off="ardrone/takeoff",
     land="ardrone/land",
     odometry="ardrone/odometry",
@@ -97,13 +97,18 @@ ARDRONE = Model(
     camera_info="ardrone/camera_info",
     flight=("ardrone/navdata", "state"),
     battery=("ardrone/navdata", "batteryPercent"),
-    flights={2: Flight.LANDED, 6: Flight.TAKING_OFF, 8: Flight.LANDING, **dict.fromkeys((3, 4, 7, 9), Flight.FLYING)},
+    flights={
+        2: FlyingState.LANDED,
+        6: FlyingState.TAKING_OFF,
+        8: FlyingState.LANDING,
+        **dict.fromkeys((3, 4, 7, 9), FlyingState.FLYING),
+    },
     parameters={"euler_angle_max": 1.0, "control_vz_max": 0.001, "control_yaw": 1.0},
     required={},
     least_tilt=1e-5,
 )
 
-BEBOP = Model(
+BEBOP = ParrotModel(
     take_off="takeoff",
     land="land",
     odometry="odom",
@@ -112,10 +117,10 @@ BEBOP = Model(
     flight=("states/ardrone3/PilotingState/FlyingStateChanged", "state"),
     battery=("states/common/CommonState/BatteryStateChanged", "percent"),
     flights={
-        0: Flight.LANDED,
-        **dict.fromkeys((1, 6, 7), Flight.TAKING_OFF),
-        **dict.fromkeys((2, 3), Flight.FLYING),
-        **dict.fromkeys((4, 8), Flight.LANDING),
+        0: FlyingState.LANDED,
+        **dict.fromkeys((1, 6, 7), FlyingState.TAKING_OFF),
+        **dict.fromkeys((2, 3), FlyingState.FLYING),
+        **dict.fromkeys((4, 8), FlyingState.LANDING),
     },
     parameters={
         "PilotingSettingsMaxTiltCurrent": _DEGREE,
@@ -130,7 +135,7 @@ BEBOP = Model(
 MODELS = {"ardrone": ARDRONE, "bebop": BEBOP}
 
 
-def find_model(name: str) -> Model:
+def find_model(name: str) -> ParrotModel:
     if name not in MODELS:
         raise InputError(f"there is no Parrot model called {quote(name)}. {suggest(name, MODELS)}")
     return MODELS[name]

@@ -15,7 +15,7 @@ _MIN_PERIOD = 0.015  # s: the AR.Drone can send at 200 Hz, and every stage would
 _CLIMB_BANDWIDTH = 2.5  # rad/s: below it the climb rate follows the altitude, and above it the accelerometer
 
 
-class Odometry(NamedTuple):
+class DriverOdometry(NamedTuple):
     """A nav_msgs/Odometry: its pose, and its linear twist."""
 
     stamp: float
@@ -47,7 +47,7 @@ class ArdroneOdometry:
         if 0.0 < dt <= _MAX_GAP:
             self._climb_rate += (from_quaternion(orientation)[2] @ force - GRAVITY - self._bias) * dt
 
-    def convert(self, odometry: Odometry) -> VehicleState | None:
+    def convert(self, odometry: DriverOdometry) -> VehicleState | None:
         if self._imu is None or not odometry.is_sound:
             return None
         dt, self._stamp = odometry.stamp - self._stamp, odometry.stamp
@@ -81,7 +81,7 @@ class BebopOdometry:
     def __init__(self) -> None:
         self._stamp, self._yaw = -math.inf, 0.0
 
-    def convert(self, odometry: Odometry) -> VehicleState | None:
+    def convert(self, odometry: DriverOdometry) -> VehicleState | None:
         if not odometry.is_sound:
             return None
         attitude = from_quaternion(odometry.orientation)

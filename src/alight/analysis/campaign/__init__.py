@@ -1,0 +1,1 @@
+"""Many seeded flights, and their statistics."""

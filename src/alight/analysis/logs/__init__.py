@@ -1,1 +1,0 @@
-"""Reading sensors from ROS bags and from the autopilots' own logs, a piece at a time."""

@@ -1,0 +1,1 @@
+"""Tracking the pad's motion, by sight and by its beacon."""

@@ -1,0 +1,94 @@
+"""Perception as the stack runs it: on the camera and the pad in focus, helped by what the filters expect."""
+
+from __future__ import annotations
+
+import json
+from contextlib import suppress
+
+import numpy as np
+
+from alight.core.documents import Document
+from alight.core.errors import InputError, quote
+from alight.core.frames import Array, length
+from alight.core.records import BOTTOM, FRONT, Detection, Focus, Frame, PadTrack, VehicleState
+from alight.core.settings import load
+from alight.estimation.pad.expectation import Expectations
+from alight.perception.camera import Camera
+from alight.perception.detector import Expectation, PadDetector
+from alight.perception.mount import Mount
+from alight.perception.pad import Pad
+from alight.perception.settings import PerceptionSettings
+
+_LEGIBLE = 30.0  # pixels: a marker with this side should be found
+_ALIKE = 0.9  # so should one with this share of the size of one that was
+_NEAR, _NEAR_PER_METRE = 0.25, 0.1  # m from where the pad is expected, and more with its distance
+
+
+class PerceptionStage:
+    """Gives no pose for a picture that it has seen before, nor for a lone marker that may be a decoy."""
+
+    def __init__(self, pad: Pad, settings: PerceptionSettings, mount: Mount) -> None:
+        self.camera = BOTTOM
+        self._usual = self._pad = pad
+        self._fingerprint = pad.fingerprint
+        self._detector = PadDetector(pad, settings)
+        self._expectations = Expectations(mount)
+        self._picture: Array = np.empty(0)
+        self._proven = False  # the pad that is being followed has shown two markers at once
+
+    def configure(self, settings: PerceptionSettings) -> None:
+        self._detector.settings = settings
+
+    def observe_focus(self, focus: Focus) -> None:
+        """Raise InputError, and carry on as before, for a camera or a pad that cannot be."""
+        if focus.camera not in (BOTTOM, FRONT):
+            raise InputError(f"focus: there is no camera called {quote(focus.camera)}. Use {BOTTOM} or {FRONT}.")
+        pad = _parse_pad(focus.pad) if focus.pad else self._usual
+        if (focus.camera, pad) != (self.camera, self._pad):
+            self.camera, self._pad, self._fingerprint = focus.camera, pad, pad.fingerprint
+            self._detector = PadDetector(pad, self._detector.settings)
+            self._expectations.observe_track(None)
+            self._proven = False
+
+    def observe_state(self, state: VehicleState) -> None:
+        self._expectations.observe_state(state)
+
+    def observe_track(self, track: PadTrack) -> None:
+        if track.pad == self._fingerprint:
+            self._expectations.observe_track(track)
+
+    def detect(self, frame: Frame, camera: Camera) -> Detection:
+        # A sensor's noise never repeats: this is a frozen camera, whose pad would seem to follow the drone.
+        if np.array_equal(frame.image, self._picture):
+            return Detection(frame.stamp, camera=frame.camera, pad=self._fingerprint)
+        self._picture = np.array(frame.image)
+        # The expectations are of a pad that lies level.
+        expectation = self._expectations.at(frame.stamp) if frame.camera == BOTTOM else None
+        detection = self._detector.detect(frame, camera, expectation=expectation)
+        if frame.camera != BOTTOM or not detection.has_pad or self._is_credible(detection, camera, expectation):
+            return detection
+        self._detector.forget()
+        return Detection(frame.stamp, detection.markers, camera=frame.camera, pad=self._fingerprint)
+
+    def _is_credible(self, detection: Detection, camera: Camera, expectation: Expectation | None) -> bool:
+        """A lone marker fits any pose. It may carry on a proven track, or be all that the pad can show from here."""
+        sizes = {marker.id: marker.size for marker in self._pad.markers}
+        own, *others = [marker.id for marker in detection.markers if marker.id in sizes]
+        if others:
+            self._proven = True
+            return True
+        distance = length(detection.position)
+        if self._proven and expectation is None:
+            return True
+        if self._proven and expectation and expectation.pose:
+            return length(detection.position - expectation.pose[0]) <= _NEAR + _NEAR_PER_METRE * distance
+        self._proven = False
+        legible = min(_ALIKE * sizes.pop(own), _LEGIBLE * distance / camera.fx)
+        return all(size < legible for size in sizes.values())
+
+
+def _parse_pad(text: str) -> Pad:
+    with suppress(ValueError, RecursionError):
+        if isinstance(values := json.loads(text), dict):
+            return load(Pad, Document(values, "focus"))
+    raise InputError(f"focus: {quote(text)} is not a pad. Give the keys of a pad file, as JSON.")

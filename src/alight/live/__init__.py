@@ -1,1 +1,0 @@
-"""Flying on the wall clock without ROS, and the Crazyflie's radio."""

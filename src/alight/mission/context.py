@@ -1,0 +1,53 @@
+"""What the states of one flight share."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from alight.core.frames import Array
+from alight.core.records import Focus, MissionStatus
+from alight.mission.glide_path import GlidePath
+from alight.mission.pad_course import PadCourse
+from alight.mission.supervisor.supervisor import Supervisor
+from alight.perception.pad import Pad
+
+if TYPE_CHECKING:
+    from alight.mission.states.base import MissionState
+
+
+@dataclass
+class MissionContext:
+    """What one state leaves for the next, and what the operator has asked for."""
+
+    supervisor: Supervisor
+    origin: Array = field(default_factory=lambda: np.zeros(3))  # the take-off; until one, the autopilot's origin
+    start: Array = field(default_factory=lambda: np.zeros(3))
+    home: Array = field(default_factory=lambda: np.zeros(3))
+    yaw: float = math.nan
+    attempts: int = 0
+    reason: str = ""
+    place: Array | None = None  # the point that the last state held
+    pad: Pad | None = None  # to land on; None is the one in the settings
+    tolerance: float | None = None  # of that landing
+    focus: Focus | None = None
+    fingerprint: str = ""  # of the pad in focus, if known
+    deck: bool = False  # the pad in focus is one to land on, and so one to keep clear of otherwise
+    glide: GlidePath = field(default_factory=GlidePath)
+    course: PadCourse = field(default_factory=PadCourse)
+    task: int = 0
+    tasks: int = 0
+    time_left: float = math.inf  # for the task; it stands still in a pause
+    step: MissionState | None = None
+    paused: bool = False
+    stopped: str = ""  # why
+
+    @property
+    def overdue(self) -> bool:
+        return self.time_left <= 0.0
+
+    def status(self, now: float, state: str) -> MissionStatus:
+        return MissionStatus(now, state, self.attempts, self.reason, self.task, self.tasks, self.origin)

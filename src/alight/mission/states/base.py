@@ -1,0 +1,213 @@
+"""What the SMACH states share."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, ClassVar, Optional, Tuple
+
+import numpy as np
+import smach
+
+from alight.core.frames import Array, length, wrap
+from alight.core.records import Action, Focus, Goal, PadTrack, Reference, Request, VehicleState
+from alight.mission.cockpit import Cockpit
+from alight.mission.context import MissionContext
+from alight.mission.glide_path import RelativeState
+from alight.mission.pad_course import is_sure
+from alight.mission.settings import MissionSettings
+from alight.mission.supervisor.supervisor import Alarm, Response, SupervisorInputs
+from alight.perception.pad import Pad
+
+_BEACON_TIMEOUT = 1.5  # s
+_MOMENT = 0.3  # s
+_BRAKING = 2.0  # m/s²
+_LEVEL = np.array([1.0, 1.0, 0.0])
+_ENDINGS = {Response.TURN_BACK: "fenced", Response.LAND: "failsafe", Response.RELEASE: "released"}
+
+# An outcome and the reason for it, or None to stay in the state.
+Verdict = Optional[Tuple[str, str]]
+
+
+class MissionState(smach.State):
+    """A state that looks and decides at a fixed rate, until it has an outcome.
+
+    Any state ends with `stopped` when it is preempted or the program ends. One that flies obeys the supervisor, and
+    can be paused; unless it is `interruptible`, it gives way only when the vehicle or the pad is lost to it.
+    """
+
+    label: ClassVar[str]
+    results: ClassVar[tuple[str, ...]]
+    flies: ClassVar[bool] = True
+    interruptible: ClassVar[bool] = True
+    by_sight: ClassVar[bool] = False  # it ends as `poor` once the pad is lost
+    fence_leeway: ClassVar[float] = 0.0  # m
+    fence_lead: ClassVar[float] = 1.0  # s that it may need before it can brake, as to rise from the deck
+
+    def __init__(self, cockpit: Cockpit, settings: MissionSettings, progress: MissionContext) -> None:
+        super().__init__(outcomes=[*self.results, *_ENDINGS.values(), "stopped"])
+        self.cockpit, self.settings, self.progress = cockpit, settings, progress
+
+    def enter(self) -> None:
+        """Prepare for a visit."""
+
+    def tick(self, elapsed: float) -> Verdict:
+        raise NotImplementedError
+
+    def resting_place(self) -> Array:
+        """Return where the vehicle can come to a stop."""
+        return self.state.position + self.state.velocity * length(self.state.velocity) / (2.0 * _BRAKING)
+
+    def resume(self) -> Verdict:
+        """Prepare to go on after a pause, or end."""
+        return None
+
+    def recover(self) -> Verdict:
+        """The same, after the vehicle was out of reach."""
+        return self.resume()
+
+    def finishing(self) -> bool:
+        """Tell whether a low battery is better spent on going on."""
+        return False
+
+    def execute(self, userdata: Any) -> str:
+        cockpit, progress = self.cockpit, self.progress
+        progress.step, elapsed = self, 0.0
+        self.enter()
+        cockpit.send(progress.status(cockpit.now(), self.label))
+        while True:
+            verdict = self._interruption() or self._sit_out() or self._pause() or self._lost_sight()
+            before = cockpit.now()
+            verdict = verdict or self.tick(elapsed) or self._wait()
+            if verdict:
+                outcome, progress.reason = verdict
+                return outcome
+            elapsed += cockpit.now() - before
+            progress.time_left -= cockpit.now() - before
+
+    def assess(self) -> Alarm | None:
+        state, progress = self.state, self.progress
+        stop = MissionState.resting_place(self) + self.fence_lead * state.velocity * _LEVEL
+        track = self.cockpit.track
+        blind = self.by_sight and track is not None and state.stamp - track.sighted > self.settings.retry_after
+        finishing = not progress.paused and self.finishing()
+        duty = SupervisorInputs(
+            state.position - progress.origin, stop - progress.origin, self.fence_leeway, blind, finishing
+        )
+        fault = progress.supervisor.assess(duty)
+        if fault and not self.interruptible and Response.RETRY < fault.response < Response.WAIT:
+            return Alarm(Response.RETRY, "the pad was lost") if blind else None
+        return fault
+
+    def _interruption(self) -> Verdict:
+        if self.progress.stopped or self.preempt_requested():
+            self.service_preempt()
+            return "stopped", self.progress.stopped or "the mission was stopped"
+        self._fault = fault = self.assess() if self.flies else None
+        return (_ENDINGS[fault.response], fault.reason) if fault and fault.response in _ENDINGS else None
+
+    def _calls_for(self, response: Response) -> str:
+        return self._fault.reason if self._fault and self._fault.response is response else ""
+
+    def _lost_sight(self) -> Verdict:
+        return ("poor", reason) if (reason := self._calls_for(Response.RETRY)) else None
+
+    def _sit_out(self) -> Verdict:
+        if not self._calls_for(Response.WAIT):
+            return None
+        while self._calls_for(Response.WAIT):
+            if self.progress.supervisor.contact.claim():
+                self.request(Action.TAKE_OFF)
+            if verdict := self._wait() or self._interruption():
+                return verdict
+        self.progress.reason = "the vehicle is heard again"
+        self.cockpit.send(self.progress.status(self.cockpit.now(), self.label))
+        return self.recover()
+
+    def _why_paused(self) -> str:
+        asked = self.progress.paused and self.flies and self.interruptible
+        return self._calls_for(Response.HOVER) or f"paused in {self.label}" * asked
+
+    def _wait(self) -> Verdict:
+        return None if self.cockpit.wait(1.0 / self.settings.rate) else ("stopped", "the program is ending")
+
+    def _pause(self) -> Verdict:
+        if not self._why_paused():
+            return None
+        cockpit, progress = self.cockpit, self.progress
+        place, yaw = self.resting_place(), self.state.yaw
+        progress.reason = self._why_paused()
+        cockpit.send(progress.status(cockpit.now(), "PAUSED"))
+        while self._why_paused():
+            cockpit.send(Goal(cockpit.now(), Reference.WORLD, place, yaw))
+            if verdict := self._wait() or self._interruption() or self._sit_out():
+                return verdict
+        progress.reason = "resumed"
+        cockpit.send(progress.status(cockpit.now(), self.label))
+        return self.resume()
+
+    @property
+    def state(self) -> VehicleState:
+        assert self.cockpit.state is not None, "the take-off waits for the first state"
+        return self.cockpit.state
+
+    @property
+    def home(self) -> Array:
+        return self.progress.home
+
+    def pad(self) -> PadTrack:
+        """Return the track as of the vehicle's state."""
+        assert self.cockpit.track is not None, "the search waits for the first track"
+        track = self.cockpit.track.at(self.state.stamp)
+        self.progress.glide.observe(self.state, track)
+        self.progress.course.observe(self.cockpit.track)
+        return track
+
+    def approach(self) -> RelativeState:
+        return self.progress.glide.approach(self.state, self.pad(), self.settings)
+
+    def beacon_heard(self) -> bool:
+        """Tell whether the track is being kept up by something other than sight."""
+        track = self.cockpit.track
+        return track is not None and track.unseen > 0.0 and self.cockpit.now() - track.stamp < _BEACON_TIMEOUT
+
+    def pad_locked(self) -> bool:
+        """Tell whether the pad is in sight, and its motion known well enough to follow."""
+        track, progress = self.cockpit.track, self.progress
+        if track is None or self.cockpit.now() - track.sighted > self.settings.lost_after:
+            return False
+        if progress.focus and track.stamp < progress.focus.stamp:
+            return False
+        if progress.fingerprint and track.pad not in ("", progress.fingerprint):
+            return False
+        return is_sure(track, self.settings.lock_speed_std)
+
+    def look(self, camera: str, pad: Pad | None) -> None:
+        """Turn perception to a camera and a pad. Sightings from before then no longer count."""
+        progress, text = self.progress, pad.model_dump_json() if pad else ""
+        if progress.focus is None or (progress.focus.camera, progress.focus.pad) != (camera, text):
+            progress.focus = Focus(self.cockpit.now(), camera, text)
+            progress.fingerprint, progress.deck = pad.fingerprint if pad else "", False
+            self.cockpit.send(progress.focus)
+
+    def fly_to(self, position: Array, *motion: Array) -> float:
+        """Head for a point, with its velocity and acceleration if it moves. Return how far away it is."""
+        self.cockpit.send(Goal(self.cockpit.now(), Reference.WORLD, position, self.progress.yaw, *motion))
+        return length(position - self.state.position)
+
+    def follow_pad(self, climb_rate: float = 0.0, height: float = math.nan) -> None:
+        """Keep to the glide path: at a height over the pad, or climbing or sinking at a rate."""
+        settings, glide, track = self.settings, self.progress.glide, self.pad()
+        over = self.state.position[2] - track.position[2]
+        point = glide.point(over, settings)
+        along = (glide.point(over + climb_rate * _MOMENT, settings) - point) / _MOMENT
+        if settings.align_yaw:
+            self.progress.yaw = wrap(track.heading + math.radians(settings.align_offset_deg))
+        self.keep_station(np.append(point, height), np.append(along, climb_rate))
+
+    def keep_station(self, position: Array, velocity: Array) -> None:
+        """Send a goal that is relative to the pad."""
+        reference = Reference.PAD if self.settings.guidance == "ibvs" else Reference.DECK
+        self.cockpit.send(Goal(self.cockpit.now(), reference, position, self.progress.yaw, velocity))
+
+    def request(self, action: Action) -> None:
+        self.cockpit.send(Request(self.cockpit.now(), action))

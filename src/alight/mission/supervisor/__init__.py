@@ -1,0 +1,1 @@
+"""What watches over a mission, and can overrule it."""

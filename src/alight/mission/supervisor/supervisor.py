@@ -1,0 +1,140 @@
+"""The supervisor: one table of faults and responses, which overrules whatever state the mission is in."""
+
+from __future__ import annotations
+
+import math
+from enum import IntEnum
+from typing import Callable, NamedTuple
+
+from alight.core.frames import Array
+from alight.core.records import Estimate, Mode, Walls
+from alight.mission.cockpit import Cockpit
+from alight.mission.supervisor.geofence import Geofence
+from alight.mission.supervisor.link_monitor import LinkMonitor
+from alight.mission.supervisor.settings import SupervisorSettings
+
+_SAG_TIME = 1.5  # s: a battery that reads low for less has only sagged under a load
+_OUTSIDE_SLACK = 0.5  # m that a vehicle which began outside the fence may stray further
+
+
+class Response(IntEnum):
+    """In order of gravity."""
+
+    RETRY = 1  # climb along the pad's predicted path
+    HOVER = 2  # as in a pause, and go on once the fault has passed
+    TURN_BACK = 3  # stop inside the geofence, and have the autopilot hold
+    LAND = 4  # get clear of the deck, and have the autopilot land
+    WAIT = 5  # send no goal, so that the autopilot holds, and go on once the fault has passed
+    RELEASE = 6  # send nothing more
+
+
+class Alarm(NamedTuple):
+    response: Response
+    reason: str
+
+
+class Rule(NamedTuple):
+    """`find` says what is wrong, or nothing. After `patience` seconds of that, `then` replaces the response."""
+
+    name: str
+    find: Callable[[], str]
+    response: Response | None
+    patience: float = math.inf
+    then: Response | None = Response.LAND
+
+
+class SupervisorInputs(NamedTuple):
+    """What the state that is flying tells of itself. Its points are measured from the take-off."""
+
+    place: Array
+    stop: Array  # where it could come to rest
+    leeway: float  # how far beyond the fence that may be
+    blind: bool  # it flies by sight, and has lost the pad
+    finishing: bool  # it is about to land anyway
+
+
+class Supervisor:
+    def __init__(self, cockpit: Cockpit, settings: SupervisorSettings) -> None:
+        self.settings = settings
+        self.needs_laser = False  # nothing else tells where the vehicle is
+        self.fence = Geofence()
+        self.contact = LinkMonitor(cockpit)
+        self._cockpit = cockpit
+        self._since: dict[str, float] = {}
+        self._located = math.nan
+        self._outside = math.inf  # the least that it has been
+
+    def rules(self, duty: SupervisorInputs) -> tuple[Rule, ...]:
+        settings = self.settings
+        link_patience = 0.0 if self.contact.spent else settings.take_back_within
+        when_low = None if duty.finishing else Response.LAND
+        return (
+            Rule("Pilot or failsafe", self._taken, Response.RELEASE),
+            Rule("Link or state", self._cut_off, Response.WAIT, link_patience, Response.RELEASE),
+            Rule("Divergence", self._diverged, Response.LAND),
+            Rule("Critical battery", lambda: self._drained(settings.critical_battery), None, _SAG_TIME),
+            Rule("Low battery", lambda: self._drained(settings.low_battery), None, _SAG_TIME, when_low),
+            Rule("Geofence", lambda: self._at_the_fence(duty), Response.TURN_BACK),
+            Rule("Laser", self._off_the_map, Response.HOVER, settings.laser_patience),
+            Rule("Camera", lambda: "the pad was lost" * duty.blind, Response.RETRY),
+        )
+
+    def assess(self, duty: SupervisorInputs) -> Alarm | None:
+        """Return the gravest fault. Call it often, since it times them."""
+        self.contact.judge_hold(self.settings.take_back_mavlink)
+        now, faults = self._cockpit.now(), []
+        for rule in self.rules(duty):
+            if reason := rule.find():
+                lasted = now - self._since.setdefault(rule.name, now)
+                if response := rule.then if lasted >= rule.patience else rule.response:
+                    faults.append(Alarm(response, reason))
+            else:
+                self._since.pop(rule.name, None)
+        return max(faults, key=lambda fault: fault.response, default=None)
+
+    @property
+    def adrift(self) -> bool:
+        """Whether the vehicle's own position is in doubt."""
+        return "Divergence" in self._since or "Laser" in self._since
+
+    def _taken(self) -> str:
+        status = self._cockpit.status
+        if status is None or status.mode is Mode.FOLLOWING or self.contact.held:
+            return ""
+        return status.detail or f"the vehicle is no longer Alight's ({status.mode.value})"
+
+    def _cut_off(self) -> str:
+        return self.contact.silence() or "the link was lost, and the autopilot holds" * self.contact.held
+
+    def _drained(self, limit: float) -> str:
+        status = self._cockpit.status
+        return f"the battery fell to {status.battery:.0%}" if status and status.battery < limit else ""
+
+    def _at_the_fence(self, duty: SupervisorInputs) -> str:
+        self._outside = min(self._outside, max(0.0, self.fence.excess(duty.place)))
+        allowed = duty.leeway + (self._outside and self._outside + _OUTSIDE_SLACK)
+        return "it came to the geofence" if self.fence.excess(duty.stop) > allowed else ""
+
+    def _diverged(self) -> str:
+        state, settings = self._cockpit.state, self.settings
+        if not isinstance(state, Estimate):
+            return ""
+        position_std = max(state.horizontal_std, state.vertical_std)
+        if position_std <= settings.max_position_std and state.velocity_std <= settings.max_velocity_std:
+            return ""
+        cause = f": {state.detail}" if state.detail else ""
+        return f"the estimate is only good to {position_std:.1f} m and {state.velocity_std:.1f} m/s{cause}"
+
+    def _off_the_map(self) -> str:
+        if not self.needs_laser:
+            return ""
+        now, pose = self._cockpit.now(), self._cockpit.laser
+        if pose and pose.walls is Walls.LOCATED:
+            self._located = pose.stamp
+        elif math.isnan(self._located):
+            self._located = now
+        if now - self._located <= self.settings.laser_timeout:
+            return ""
+        if pose is None or now - pose.stamp > self.settings.laser_timeout:
+            return "the laser has gone quiet"
+        return "the laser is lost" if pose.walls is Walls.LOST else "the laser sees walls in one direction only"

@@ -1,0 +1,1 @@
+"""A flight's page, and what all pages share."""

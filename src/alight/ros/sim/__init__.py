@@ -1,0 +1,1 @@
+"""The nodes that simulate, and the launcher behind `scripts/run`."""

@@ -1,0 +1,1 @@
+"""Tools for the bench. None needs the simulator."""

@@ -1,0 +1,1 @@
+"""Finding markers in recorded images."""

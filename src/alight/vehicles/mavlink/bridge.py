@@ -1,0 +1,228 @@
+"""Flying PX4 or ArduCopter: taking control when asked, and giving it up for good when anyone else wants it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from enum import Enum, auto
+
+import numpy as np
+
+from alight.core.frames import UP, length
+from alight.core.records import Action, Command, Mode, Request, VehicleState, VehicleStatus
+from alight.vehicles.mavlink.conversions import attitude_target
+from alight.vehicles.mavlink.firmware import HOLD_TRIES, Firmware
+from alight.vehicles.mavlink.link import Autopilot, Heartbeat, Link
+from alight.vehicles.mavlink.settings import BridgeSettings
+
+LINK_LOST = "the MAVLink connection was lost"
+
+_STREAM_LEAD = 0.3  # s of setpoints before PX4 is asked for OFFBOARD
+_RETRY_PERIOD = 2.0  # s: longer than a heartbeat takes to show a change
+_DISARM_PERIOD = 0.3  # s
+_MAX_REQUEST_AGE = 1.0  # s: an older one comes from a backlog or a bag
+_MAX_DISARM_AGE = 0.15  # s: by then the vehicle may have left the deck again
+_STATUS_LAG = 0.2  # s that the mission may take to hear of a change of mode
+_BRAKE_CLIMB = 0.5  # m/s: takes the feet clear of a deck that drives on
+_BRAKED_SPEED = 0.5  # m/s
+_BRAKE_TIMES = (0.5, 3.0)  # s, at least and at most
+_TAKE_OFF_MARGIN = 1.0  # m: ArduCopter slows long before the height that it is given
+
+
+class _BridgePhase(Enum):
+    IDLE = auto()  # sends nothing at all
+    ENGAGING = auto()
+    CLIMBING = auto()
+    FOLLOWING = auto()
+    BRAKING = auto()
+    YIELDING = auto()
+
+
+class MavlinkBridge:
+    """Leaves IDLE only on a take-off request, so it never arms, and never resumes, of its own accord.
+
+    It asks for a mode, or to arm, only in answer to a heartbeat which shows that nobody else has stepped in.
+    In the air it asks for control once.
+    """
+
+    def __init__(self, settings: BridgeSettings, link: Link) -> None:
+        self.autopilot = Autopilot(link, settings.link_timeout)
+        self._settings, self._link = settings, link
+        self._phase, self._since, self._detail = _BridgePhase.IDLE, -math.inf, ""
+        self._asked, self._tries = -math.inf, 0
+        self._commanded = self._barred_until = -math.inf
+        self._mode_before = self._next_mode = ""
+        self._confirmed = self._link_lost = False
+        self._ground = 0.0
+
+    def observe_heartbeat(self, heartbeat: Heartbeat) -> None:
+        was_armed, was_in = self.autopilot.heartbeat.armed, self.autopilot.heartbeat.mode
+        self.autopilot.heartbeat, now = heartbeat, heartbeat.stamp
+        if self._link_lost and heartbeat.mode not in (was_in, self._firmware.hold_mode):
+            self._barred_until = now + _STATUS_LAG  # a mission that takes it back must first hear of this
+        if self._phase is _BridgePhase.IDLE:
+            return
+        ours = heartbeat.mode == self._firmware.offboard_mode
+        if not heartbeat.armed and (was_armed or self._phase is not _BridgePhase.ENGAGING):
+            self._enter(now, _BridgePhase.IDLE, "the autopilot disarmed")
+        elif ours:
+            if not self._confirmed and self._phase is _BridgePhase.ENGAGING:
+                self._asked = -math.inf  # the arm request need not wait
+            self._confirmed = True
+            if self._phase is _BridgePhase.YIELDING:
+                self._ask_to_yield(now)
+            elif self._phase is _BridgePhase.ENGAGING and not heartbeat.armed and self._may_ask(now):
+                self._link.arm()
+        elif self._phase is _BridgePhase.YIELDING and (self._tries or self._link_lost):
+            self._enter(now, _BridgePhase.IDLE, f"{self._detail}; the autopilot is in {heartbeat.mode}")
+        elif self._confirmed or heartbeat.mode != self._mode_before:
+            self._enter(now, _BridgePhase.IDLE, f"the mode was changed to {heartbeat.mode} from outside")
+        elif self._phase is _BridgePhase.ENGAGING:
+            if now - self._since >= _STREAM_LEAD and not (self._flying and self._tries) and self._may_ask(now):
+                self._link.set_mode(self._firmware.offboard_mode)
+        elif now - self._since > _RETRY_PERIOD:  # it was called off, and the mode that it had asked for never came
+            self._enter(now, _BridgePhase.IDLE, self._detail)
+
+    def observe_request(self, now: float, request: Request) -> None:
+        phase, action = self._phase, request.action
+        if abs(now - request.stamp) > (_MAX_DISARM_AGE if action is Action.DISARM else _MAX_REQUEST_AGE):
+            return
+        if action is Action.TAKE_OFF:
+            # One from before it last let go would take the vehicle back from whoever has it now.
+            informed = request.stamp >= max(self._since, self._barred_until)
+            if phase is _BridgePhase.IDLE and informed and not self.autopilot.missing(now):
+                self._mode_before, self.autopilot.complaint = self.autopilot.heartbeat.mode, ""
+                self._confirmed = self._link_lost = False
+                self._enter(now, _BridgePhase.ENGAGING)
+        elif action is Action.DISARM:
+            if phase is _BridgePhase.FOLLOWING and self._may_ask(now, _DISARM_PERIOD):
+                self._link.force_disarm()  # PX4 does not notice a landing on a moving deck
+        elif phase in (_BridgePhase.ENGAGING, _BridgePhase.CLIMBING, _BridgePhase.FOLLOWING):
+            self._give_back(now, action, f"the mission asked for {action.value.replace('_', ' ')}")
+
+    def observe_command(self, now: float, command: Command) -> None:
+        if self._phase is not _BridgePhase.FOLLOWING or abs(now - command.stamp) > self._settings.command_timeout:
+            return
+        sound = command.is_velocity or (math.isfinite(command.thrust) and abs(length(command.orientation) - 1.0) < 1e-3)
+        if not (sound and np.isfinite([command.yaw_rate, *command.velocity]).all()):
+            return
+        self._commanded = now
+        if command.is_velocity:
+            self._link.send_velocity(command.velocity, command.yaw_rate)
+        else:
+            self._link.send_attitude(attitude_target(command, self._state, self._firmware, self.autopilot.parameters))
+
+    def step(self, now: float) -> VehicleStatus:
+        """Call at 20 Hz or more."""
+        if self._phase is _BridgePhase.IDLE:
+            self.autopilot.ask(now)
+        elif not self.autopilot.is_alive(now) and not self._link_lost:
+            # The stream must stop for good: PX4 would go back to OFFBOARD by itself once it heard it again.
+            self._link_lost = True
+            self._give_back(now, Action.HOLD, LINK_LOST)
+        elif self._phase is _BridgePhase.ENGAGING:
+            self._engage(now)
+        elif self._phase is _BridgePhase.CLIMBING:
+            self._climb(now)
+        elif self._phase is _BridgePhase.FOLLOWING:
+            self._follow(now)
+        elif not self._link_lost:
+            self._brake(now)
+        return replace(self._status(now), battery=self.autopilot.battery(now))
+
+    def _engage(self, now: float) -> None:
+        heartbeat, firmware = self.autopilot.heartbeat, self._firmware
+        self._ground = self._state.position[2]
+        if firmware.takes_off_on_setpoints:
+            self._link.send_velocity(np.zeros(3), 0.0)
+        if self._confirmed and heartbeat.armed:
+            self._enter(now, _BridgePhase.FOLLOWING if self._flying else _BridgePhase.CLIMBING)
+        elif now - self._since > self._settings.engage_timeout:
+            refused = "to arm" if self._confirmed else firmware.offboard_mode
+            self._enter(now, _BridgePhase.IDLE, f"the autopilot refused {refused}{self._complaint}")
+
+    def _climb(self, now: float) -> None:
+        settings = self._settings
+        if self._state.position[2] - self._ground >= settings.take_off_height:
+            self._enter(now, _BridgePhase.FOLLOWING)
+        elif now - self._since > settings.engage_timeout:
+            self._give_back(now, Action.LAND, f"the vehicle did not lift off{self._complaint}")
+        elif self._firmware.takes_off_on_setpoints:
+            self._link.send_velocity(settings.take_off_rate * UP, 0.0)
+        elif self.autopilot.on_ground and self._may_ask(now):
+            self._link.take_off(settings.take_off_height + _TAKE_OFF_MARGIN)
+
+    def _follow(self, now: float) -> None:
+        timeout = self._settings.command_timeout
+        if self._commanded < self._since:
+            timeout += _STREAM_LEAD  # the stages have yet to hear that they may begin
+            self._link.send_velocity(np.zeros(3), 0.0)
+        if now - max(self._commanded, self._since) > timeout:
+            self._next_mode = self._firmware.hold_mode
+            phase = _BridgePhase.YIELDING if self.autopilot.on_ground else _BridgePhase.BRAKING
+            self._enter(now, phase, f"no command came for {self._settings.command_timeout:g} s")
+
+    def _brake(self, now: float) -> None:
+        braking = self._phase is _BridgePhase.BRAKING
+        self._link.send_velocity(_BRAKE_CLIMB * braking * UP, 0.0)
+        slow = length(self._state.velocity[:2]) < _BRAKED_SPEED
+        if braking and now - self._since > _BRAKE_TIMES[not slow]:
+            self._enter(now, _BridgePhase.YIELDING, self._detail)
+
+    def _give_back(self, now: float, action: Action, detail: str) -> None:
+        firmware = self._firmware
+        modes = {Action.LAND: firmware.land_mode, Action.PRECISION_LAND: firmware.precision_mode}
+        self._next_mode = modes.get(action, firmware.hold_mode)
+        self._enter(now, _BridgePhase.YIELDING, detail)
+
+    def _ask_to_yield(self, now: float) -> None:
+        if self._may_ask(now):
+            landing = self._tries > HOLD_TRIES or (
+                self.autopilot.on_ground and self._next_mode == self._firmware.hold_mode
+            )
+            self._link.set_mode(self._firmware.land_mode if landing else self._next_mode)
+
+    def _may_ask(self, now: float, period: float = _RETRY_PERIOD) -> bool:
+        if now - self._asked < period:
+            return False
+        self._asked, self._tries = now, self._tries + 1
+        return True
+
+    def _enter(self, now: float, phase: _BridgePhase, detail: str = "") -> None:
+        self._phase, self._since, self._detail = phase, now, detail
+        self._asked, self._tries = -math.inf, 0
+
+    def _status(self, now: float) -> VehicleStatus:
+        autopilot, phase, firmware = self.autopilot, self._phase, self.autopilot.firmware
+        armed = autopilot.heartbeat.armed
+        if phase in (_BridgePhase.ENGAGING, _BridgePhase.CLIMBING):
+            return VehicleStatus(now, armed, Mode.TAKING_OFF, autopilot.complaint)
+        if phase is _BridgePhase.FOLLOWING:
+            return VehicleStatus(now, armed, Mode.FOLLOWING)
+        name = autopilot.heartbeat.mode if phase is _BridgePhase.IDLE else self._next_mode
+        mode = Mode.PILOT
+        if not armed or (autopilot.on_ground and phase is _BridgePhase.IDLE):
+            mode = Mode.GROUNDED
+        elif firmware and name in (firmware.land_mode, firmware.precision_mode):
+            mode = Mode.LANDING
+        elif firmware and name == firmware.hold_mode:
+            mode = Mode.HOLDING
+        return VehicleStatus(now, armed, mode, (phase is _BridgePhase.IDLE and autopilot.missing(now)) or self._detail)
+
+    @property
+    def _flying(self) -> bool:
+        return self.autopilot.heartbeat.armed and not self.autopilot.on_ground
+
+    @property
+    def _complaint(self) -> str:
+        return f" ({self.autopilot.complaint})" if self.autopilot.complaint else ""
+
+    @property
+    def _firmware(self) -> Firmware:
+        assert self.autopilot.firmware is not None, "the bridge stays idle until the firmware is known"
+        return self.autopilot.firmware
+
+    @property
+    def _state(self) -> VehicleState:
+        assert self.autopilot.state is not None, "the bridge stays idle until there is a state"
+        return self.autopilot.state

@@ -1,0 +1,123 @@
+"""What the bridge can send to an autopilot, and what it has heard from it."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple, Protocol
+
+from alight.core.frames import Array
+from alight.core.records import VehicleState
+from alight.vehicles.mavlink.firmware import FIRMWARES, STATE_RATE, Firmware
+
+_ASK_PERIOD = 2.0  # s
+_HEARTBEAT_TIMEOUT = 3.0  # s
+_BATTERY_TIMEOUT = 10.0  # s
+_BATTERY_STREAM = {1: 1.0}  # SYS_STATUS, in Hz: ArduCopter sends it only when asked
+_SLOW_INTERVAL = 1.3 / STATE_RATE
+
+
+class Heartbeat(NamedTuple):
+    stamp: float
+    armed: bool
+    mode: str
+
+
+class AttitudeTarget(NamedTuple):
+    type_mask: int
+    orientation: Array
+    yaw_rate: float
+    thrust: float
+
+
+class Link(Protocol):
+    """No call blocks, and any may be lost or refused: only what the autopilot then reports counts."""
+
+    def identify(self) -> None: ...
+
+    def read_parameters(self, names: tuple[str, ...]) -> None: ...
+
+    def request_streams(self, rates: dict[int, float]) -> None: ...
+
+    def set_mode(self, mode: str) -> None: ...
+
+    def arm(self) -> None: ...
+
+    def take_off(self, height: float) -> None: ...
+
+    def force_disarm(self) -> None: ...
+
+    def send_velocity(self, velocity: Array, yaw_rate: float) -> None: ...
+
+    def send_attitude(self, target: AttitudeTarget) -> None: ...
+
+
+class Autopilot:
+    """What is known of the autopilot. It keeps asking for whatever is missing, also after a reboot."""
+
+    def __init__(self, link: Link, state_timeout: float) -> None:
+        self.firmware: Firmware | None = None
+        self.parameters: dict[str, float] = {}
+        self.heartbeat = Heartbeat(-math.inf, False, "")
+        self.state: VehicleState | None = None
+        self.on_ground = False
+        self.complaint = ""  # its last warning, such as why it will not arm
+        self.sensors: tuple[str, ...] = ()  # those whose readings the estimator needs
+        self.more_parameters: dict[str, tuple[str, ...]] = {}  # by firmware: read too, but no take-off waits for them
+        self._link, self._state_timeout = link, state_timeout
+        self._heard = self._asked = self._landed_state_heard = -math.inf
+        self._interval = math.inf
+        self._battery, self._battery_heard = math.nan, -math.inf
+        self._first_heartbeat = self.heartbeat
+
+    def observe_identity(self, mav_autopilot: int) -> None:
+        self.firmware = FIRMWARES.get(mav_autopilot)
+        self._asked, self._first_heartbeat = -math.inf, self.heartbeat
+
+    def observe_state(self, now: float, state: VehicleState) -> None:
+        interval = min(now - self._heard, 1.0)
+        self._interval = interval if math.isinf(self._interval) else 0.95 * self._interval + 0.05 * interval
+        self.state, self._heard = state, now
+
+    def observe_landed_state(self, now: float, on_ground: bool) -> None:
+        self.on_ground, self._landed_state_heard = on_ground, now
+
+    def observe_battery(self, now: float, share: float) -> None:
+        """An autopilot that does not know the share gives a negative one."""
+        self._battery, self._battery_heard = share if 0.0 <= share <= 1.0 else math.nan, now
+
+    def battery(self, now: float) -> float:
+        return self._battery if now - self._battery_heard <= _BATTERY_TIMEOUT else math.nan
+
+    def is_alive(self, now: float) -> bool:
+        return now - self._heard <= self._state_timeout and now - self.heartbeat.stamp <= _HEARTBEAT_TIMEOUT
+
+    def missing(self, now: float) -> str:
+        """Return what stands in the way of a take-off, in words, or nothing."""
+        if now - self.heartbeat.stamp > _HEARTBEAT_TIMEOUT:
+            return "there is no MAVLink connection to the autopilot"
+        if self.firmware is None:
+            return "the autopilot is not yet known to be PX4 or ArduPilot"
+        # MAVROS cannot yet name the mode in the first heartbeat, so the second would look like a change.
+        if self.heartbeat is self._first_heartbeat:
+            return "the autopilot has not told its mode yet"
+        if not self._is_streaming(now):
+            return "the autopilot gives no position yet"
+        if unread := [name for name in self.firmware.parameters if name not in self.parameters]:
+            return f"the autopilot's {unread[0]} has not been read yet"
+        return ""
+
+    def _is_streaming(self, now: float) -> bool:
+        return self.is_alive(now) and now - self._landed_state_heard <= _HEARTBEAT_TIMEOUT
+
+    def ask(self, now: float) -> None:
+        if now - self.heartbeat.stamp > _HEARTBEAT_TIMEOUT or abs(now - self._asked) < _ASK_PERIOD:
+            return
+        self._asked = now
+        if self.firmware is None:
+            self._link.identify()
+            return
+        if self._interval > _SLOW_INTERVAL or not self._is_streaming(now):
+            self._link.request_streams({**self.firmware.streams_with(self.sensors), **_BATTERY_STREAM})
+        # Read again and again, since a ground station may change them at any time.
+        if names := (*self.firmware.parameters, *self.more_parameters.get(self.firmware.name, ())):
+            self._link.read_parameters(names)
