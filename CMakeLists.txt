@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.10)
+cmake_minimum_required(VERSION 3.12)
 project(alight)
 
 find_package(catkin REQUIRED COMPONENTS geometry_msgs message_generation std_msgs)
@@ -9,9 +9,24 @@ add_service_files(DIRECTORY srv)
 generate_messages(DEPENDENCIES geometry_msgs std_msgs LANGS genpy gencpp)
 catkin_package(CATKIN_DEPENDS geometry_msgs message_runtime std_msgs)
 
-# Each node is a module of alight.ros, started by the interpreter that catkin was given.
-foreach(node bridge camera controller crazyflie estimator guard image_state mission parrot parrot_driver perception planner
-             recorder replay settings simulator tracker view)
+# The stages' nodes, from their registrations. Those are read as text, so that building needs none of Alight's libraries.
+set(registry src/alight/mission/settings.py)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${registry})
+file(READ ${registry} text)
+string(REGEX MATCHALL "= stage\\([ \n]*\"[a-z0-9_]+\"" stages "${text}")
+list(TRANSFORM stages REPLACE "^[^\"]*\"(.*)\"$" "\\1")
+list(REMOVE_DUPLICATES stages)
+
+set(stage_nodes "")
+foreach(node ${stages})
+  string(APPEND stage_nodes "  <node pkg=\"alight\" type=\"${node}\" name=\"${node}\" output=\"screen\"/>\n")
+endforeach()
+set(stages_launch ${CATKIN_DEVEL_PREFIX}/${CATKIN_PACKAGE_SHARE_DESTINATION}/launch/stages.launch)
+configure_file(cmake/stages.launch.in ${stages_launch} @ONLY)
+install(FILES ${stages_launch} DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION}/launch)
+
+# Each node is started by the interpreter that catkin was given.
+foreach(node ${stages} bridge camera crazyflie guard mission parrot parrot_driver recorder replay settings simulator view)
   set(program ${CATKIN_DEVEL_PREFIX}/${CATKIN_PACKAGE_BIN_DESTINATION}/${node})
   configure_file(cmake/node.in ${program} @ONLY)
   install(PROGRAMS ${program} DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})

@@ -7,9 +7,10 @@ from collections import Counter
 
 import numpy as np
 
-from alight.runtime.crazyflie import Flight
+from alight.runtime.crazyflie import CrazyflieEnvironment, fly_and_land
+from alight.runtime.loop import FlightLoop
+from alight.sim.crtp.camera_source import SimulatedCameraSource
 from alight.sim.crtp.crazyflie import SimCrazyflie
-from alight.sim.crtp.site import SimulatedSite
 from alight.sim.scenario import load_scenario
 from alight.sim.scoring import Score
 
@@ -26,12 +27,13 @@ FAULTS = {
 def fly(fault: str, seed: int) -> Score:
     scenario = load_scenario("crazyflie", [f"faults=[{{{fault}, at: 2, within: 12}}]"] if fault else [])
     with contextlib.closing(SimCrazyflie(scenario.vehicle, seed, protocol=(12, 7)[seed % 2])) as crazyflie:
-        site = SimulatedSite(scenario, seed, crazyflie)
-        with contextlib.closing(Flight(site, scenario.flight)) as flight:
-            flight.run()
-            while site.simulation.scorer.score is None:
-                flight.wait(0.1)
-    return site.simulation.scorer.score
+        source = SimulatedCameraSource(scenario, seed, crazyflie)
+        with contextlib.closing(CrazyflieEnvironment(source, scenario.flight.crazyflie)) as environment:
+            loop = FlightLoop(environment, scenario.flight)
+            fly_and_land(loop, environment)
+            while source.simulation.scorer.score is None:
+                loop.wait(0.1)
+    return source.simulation.scorer.score
 
 
 def main() -> None:

@@ -31,6 +31,7 @@ from alight.core.records import Frame, MissionStatus, VehicleState, VehicleStatu
 from alight.logs.messages import to_camera_info
 from alight.mission.tasks import Follow, TakeOff
 from alight.ros.node import Node
+from alight.ros.settings_server import SettingsServer
 from alight.ros.sim.launcher import private_master
 from alight.sim.isolation import when_orphaned
 from alight.sim.scenario import load_scenario
@@ -92,7 +93,7 @@ class Feeder:
         self.node = node = Node()
         self.launch, self._camera = launch, hover.camera
         self.mission = MissionStatus(0.0, "not started", 0)
-        node.announce_settings(hover.settings)
+        SettingsServer(node, hover.settings)
         node.subscribe(topics.MISSION, lambda status: setattr(self, "mission", status))
         self._publishers = {topic.record: node.publisher(topic) for topic in (topics.STATE, topics.STATUS)}
         self._images = rospy.Publisher(topics.IMAGE, Image, queue_size=2, tcp_nodelay=True)

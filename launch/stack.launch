@@ -13,13 +13,8 @@
   <remap from="pad/velocity" to="$(arg pad_velocity)"/>
   <remap from="mavros/global_position/global" to="$(arg own_fix)"/>
 
-  <!-- It ends at once if the setting estimator.sensors is empty. -->
-  <node pkg="alight" type="estimator" name="estimator" output="screen"/>
-  <node pkg="alight" type="perception" name="perception" output="screen"/>
-  <node pkg="alight" type="image_state" name="image_state" output="screen"/>
-  <node pkg="alight" type="tracker" name="tracker" output="screen"/>
-  <node pkg="alight" type="planner" name="planner" output="screen"/>
-  <node pkg="alight" type="controller" name="controller" output="screen"/>
+  <!-- The build writes this file, with a node for each registered stage. -->
+  <include file="$(find alight)/launch/stages.launch"/>
   <node pkg="alight" type="mission" name="mission" output="screen">
     <param name="start" type="bool" value="$(arg start)"/>
   </node>

@@ -84,7 +84,7 @@ def test_the_planner_heads_for_a_place_before_the_marker_with_or_without_fresh_f
 
 @pytest.mark.parametrize("focus", [Focus(0, "side"), Focus(0, "front", "{"), Focus(0, "front", '{"size": 1}')])
 def test_a_bad_focus_changes_nothing(focus):
-    lookout = PerceptionStage(load_pad(), PerceptionSettings(), MOUNT)
+    stage = PerceptionStage(PerceptionSettings(), load_pad(), MOUNT)
     with pytest.raises(InputError, match="focus"):
-        lookout.observe_focus(focus)
-    assert lookout.camera == "bottom"
+        stage.observe_focus(focus)
+    assert stage.camera == "bottom"

@@ -17,7 +17,7 @@ CAMERA = Camera(width=640, height=480, fx=FOCAL, fy=FOCAL, cx=319.5, cy=239.5)
 SOUTH = -np.pi / 2.0  # the pad's heading, when it is upright in the picture
 
 
-def see(lookout, stamp, ids, right=0.0, noise=None):
+def see(stage, stamp, ids, right=0.0, noise=None):
     """Show some of the pad's markers from straight above, with the pad's centre `right` metres from the axis."""
     image, scale = np.full((480, 640), 220, np.uint8), FOCAL / HEIGHT
     codes = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_4X4_50)
@@ -26,21 +26,21 @@ def see(lookout, stamp, ids, right=0.0, noise=None):
         x, y = round(320 + (marker.x + right) * scale - side / 2), round(240 - marker.y * scale - side / 2)
         image[y : y + side, x : x + side] = cv2.aruco.generateImageMarker(codes, marker.id, side) // 2
     image += np.random.default_rng(round(100 * stamp) if noise is None else noise).integers(0, 3, image.shape, np.uint8)
-    lookout.observe_state(state_at(stamp, (-0.07, 0, HEIGHT)))
-    return lookout.detect(Frame(stamp, image), CAMERA).has_pad
+    stage.observe_state(state_at(stamp, (-0.07, 0, HEIGHT)))
+    return stage.detect(Frame(stamp, image), CAMERA).has_pad
 
 
 def test_a_picture_counts_once_however_fresh_its_stamp():
-    lookout = PerceptionStage(PAD, PerceptionSettings(), MOUNT)
-    seen = [see(lookout, n / 30, (0, 1), noise=noise) for n, noise in enumerate([1, 1, 1, 2])]
+    stage = PerceptionStage(PerceptionSettings(), PAD, MOUNT)
+    seen = [see(stage, n / 30, (0, 1), noise=noise) for n, noise in enumerate([1, 1, 1, 2])]
     assert seen == [True, False, False, True]
 
 
 def test_a_lone_marker_begins_no_track_and_counts_only_where_the_pad_is_expected():
-    lookout = PerceptionStage(PAD, PerceptionSettings(), MOUNT)
-    assert not see(lookout, 0.0, (0,))
-    assert see(lookout, 0.1, (0, 1))
+    stage = PerceptionStage(PerceptionSettings(), PAD, MOUNT)
+    assert not see(stage, 0.0, (0,))
+    assert see(stage, 0.1, (0, 1))
     track = track_at(0.1, heading=SOUTH)
-    lookout.observe_track(replace(track, pad=PAD.fingerprint))
-    assert not see(lookout, 0.2, (0,), right=1.3)
-    assert see(lookout, 0.3, (0,))
+    stage.observe_track(replace(track, pad=PAD.fingerprint))
+    assert not see(stage, 0.2, (0,), right=1.3)
+    assert see(stage, 0.3, (0,))

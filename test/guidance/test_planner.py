@@ -108,21 +108,24 @@ def test_a_track_that_comes_after_the_state_steers_as_if_it_had_come_before(refe
         planner.observe_goal(Goal(0.0, reference, vector(0, 0, 4), 0.0))
     for now in np.arange(10) * 0.02:
         state, track = state_at(now, (0, 0, 4)), track_at(now, (0.1 * now, -0.2 * now, 0))
-        early.observe_track(track)
+        early._track = track  # as if it had come, but without a new plan for the state before
         expected, stale = early.step(state), late.step(state)
-        late.observe_track(track)
-        revised = late.revise(reference)
+        revised = late.observe_track(track)
         assert revised.stamp == now
         assert_allclose([revised.velocity, revised.acceleration], [expected.velocity, expected.acceleration])
     assert not np.allclose([stale.velocity, stale.acceleration], [revised.velocity, revised.acceleration])
 
 
 def test_nothing_is_revised_before_the_first_state_or_for_a_goal_of_another_kind():
-    planner = planner_with(track_at(0.0, (1, 0, 0)))
-    assert planner.revise(Reference.PAD) is None
+    track = track_at(0.0, (1, 0, 0))
+    planner, features = planner_with(track), ImageFeatures(0.0, 0.0, 0.0, 0.25, 0.0)
+    assert planner.observe_track(track) is None
     planner.step(state_at(0.0, (0, 0, 4)))
-    assert planner.revise(Reference.DECK) is None
-    assert planner.revise(Reference.PAD) is not None
+    assert planner.observe_features(features) is not None
+    planner.observe_goal(Goal(0.0, Reference.DECK, vector(0, 0, 4), 0.0))
+    assert planner.observe_features(features) is None
+    planner.observe_goal(Goal(0.0, Reference.WORLD, vector(0, 0, 4), 0.0))
+    assert planner.observe_track(track) is None
 
 
 def test_a_state_that_is_not_a_number_leaves_no_trace_in_the_look_ahead_law():

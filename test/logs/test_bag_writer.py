@@ -20,6 +20,7 @@ STAMP = 1_700_000_000.25
 numbers = np.random.default_rng(0).random
 MARKERS = (records.Marker(3, numbers((4, 2))), records.Marker(9, numbers((4, 2))))
 RECORDS = [
+    records.Beacon(STAMP, numbers(3), numbers(3)),
     records.VehicleState(STAMP, numbers(3), numbers(3), numbers(4), numbers(3), numbers(3)),
     *(records.VehicleStatus(STAMP, mode is not records.Mode.GROUNDED, mode, "40° off") for mode in records.Mode),
     *(records.Request(STAMP, action) for action in records.Action),

@@ -36,7 +36,7 @@ def test_the_line_leans_only_as_far_as_keeps_the_pad_in_view(lean, slope):
 def test_the_clearance_is_that_of_the_lowest_foot():
     pitch = math.radians(25)
     touching = leaning(25, (0, 0, 0.12 * math.cos(pitch) + 0.15 * math.sin(pitch)))
-    assert glide_at(25).approach(touching, track_at(0.0), SETTINGS).clearance == pytest.approx(0.0, abs=1e-9)
+    assert glide_at(25).relative_state(touching, track_at(0.0), SETTINGS).clearance == pytest.approx(0.0, abs=1e-9)
 
 
 def test_the_last_descent_waits_for_a_rolling_deck_to_come_level():

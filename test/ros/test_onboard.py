@@ -29,10 +29,10 @@ def load(ros):
 
 
 def test_it_starts_all_that_the_check_looks_for(load):
-    from alight.tools.preflight.survey import NODES
+    from alight.tools.preflight.survey import expected_nodes
 
     nodes, parameters = load()
-    assert set(nodes) == {*NODES, "camera", "estimator", "settings", "view"}
+    assert set(nodes) == {*expected_nodes(), "camera", "settings", "view"}
     assert (parameters["/camera/width"], parameters["/camera/height"]) == (640, 480)
     assert not any(node.required for node in nodes.values())
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from alight.core.records import MissionStatus, Mode, VehicleState, VehicleStatus
+from alight.core.records import MissionStatus, Mode, Phase, VehicleState, VehicleStatus
 from alight.mission.settings import FlightSettings
 from alight.mission.supervisor.geofence import Geofence
 from alight.mission.tasks import Hover, Land, LandOn
@@ -211,7 +211,9 @@ def test_a_call_without_an_answer_is_not_called_a_refusal():
 
 
 def test_it_does_not_wait_for_a_paused_move():
-    session = Session("move up 0.5", "y", at(mission=replace(HOVERING, state="PAUSED")), "wait").run()
+    session = Session(
+        "move up 0.5", "y", at(mission=replace(HOVERING, state="PAUSED", phase=Phase.PAUSED)), "wait"
+    ).run()
     assert len(session.sent) == 1 and "Resume it first" in session.text
 
 

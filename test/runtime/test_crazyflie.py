@@ -20,17 +20,18 @@ from alight.mission.settings import FlightSettings
 from alight.perception.devices.feed import Shot, Unavailable
 from alight.perception.devices.settings import DeviceSettings
 from alight.perception.devices.uvc import UvcCamera
-from alight.runtime.wall_clock import RealSite
+from alight.runtime.crazyflie import fly_and_land
+from alight.runtime.video_receiver import VideoReceiver
 
 pytest.importorskip("cflib", reason="needs the extra `crazyflie`")
 
 FLY = [sys.executable, "-m", "alight", "crazyflie", "fly", "--simulated"]
 
 
-def scored(flight, site):
-    while site.simulation.scorer.score is None:
-        flight.wait(0.1)
-    return site.simulation.scorer.score
+def scored(loop, simulation):
+    while simulation.scorer.score is None:
+        loop.wait(0.1)
+    return simulation.scorer.score
 
 
 def test_it_lands_before_the_marker_and_prints_its_result_alone(tmp_path):
@@ -69,12 +70,12 @@ def test_ctrl_c_lands_first(tmp_path):
 def test_no_key_stops_the_setpoints_in_the_air(name, tmp_path, monkeypatch):
     handlers, number = {}, getattr(signal, name)
     monkeypatch.setattr(signal, "signal", handlers.__setitem__)
-    flight = Mock()
-    flight.run.side_effect = lambda _: handlers[number](number, None) or MissionStatus(0.0, "stopped", 0)
+    loop, crazyflie = Mock(), Mock()
+    loop.run.side_effect = lambda _: handlers[number](number, None) or MissionStatus(0.0, "stopped", 0)
 
-    _, interrupted = _record(flight, Mock(calibrations={}), FlightSettings(), tmp_path, None, True)
+    _, interrupted = _record(loop, crazyflie, Mock(calibrations={}), FlightSettings(), tmp_path, None, True)
 
-    assert interrupted and flight.interrupt.called
+    assert interrupted and crazyflie.interrupt.called
 
 
 @pytest.mark.parametrize(
@@ -86,22 +87,22 @@ def test_no_key_stops_the_setpoints_in_the_air(name, tmp_path, monkeypatch):
     ],
 )
 def test_a_fault_ends_in_a_gentle_landing(fault, cause):
-    with connected(*SMALL_VIDEO, f"faults=[{fault}]", protocol=7) as (flight, site):
-        status = flight.run()
-        score = scored(flight, site)
+    with connected(*SMALL_VIDEO, f"faults=[{fault}]", protocol=7) as (loop, crazyflie, simulation):
+        status = fly_and_land(loop, crazyflie)
+        score = scored(loop, simulation)
 
     assert cause in status.reason
     assert score[:2] == ("aborted", "the autopilot set it down on the ground")
-    assert not site.simulation.autopilot.firmware.locked
+    assert not simulation.autopilot.firmware.locked
 
 
 def test_a_link_that_stays_lost_drops_it_and_the_program_still_ends():
-    with connected(*SMALL_VIDEO, "faults=[{kind: link_loss, at: 7, duration: 60}]") as (flight, site):
-        status = flight.run()
+    with connected(*SMALL_VIDEO, "faults=[{kind: link_loss, at: 7, duration: 60}]") as (loop, crazyflie, simulation):
+        status = fly_and_land(loop, crazyflie)
 
     assert "link was lost" in status.reason
-    assert site.simulation.scorer.score.outcome == "crashed"
-    assert site.simulation.autopilot.firmware.locked
+    assert simulation.scorer.score.outcome == "crashed"
+    assert simulation.autopilot.firmware.locked
 
 
 def test_an_error_in_the_program_lands_first():
@@ -109,10 +110,9 @@ def test_an_error_in_the_program_lands_first():
         if isinstance(record, MissionStatus) and record.state == "CLIMB":
             raise OSError("the disk is full")
 
-    with pytest.raises(OSError, match="disk is full"), connected(*SMALL_VIDEO) as (flight, site):
-        flight.run([fail])
+    with pytest.raises(OSError, match="disk is full"), connected(*SMALL_VIDEO) as (loop, crazyflie, simulation):
+        fly_and_land(loop, crazyflie, [fail])
 
-    simulation = site.simulation
     assert simulation.world.drone.position[2] < 0.03 and not simulation.autopilot.armed
     assert simulation.scorer.score is None  # a crash is scored at once
 
@@ -126,14 +126,14 @@ def test_an_error_in_the_program_lands_first():
     ],
 )
 def test_it_refuses_to_take_off(changes, build, cause):
-    with connected(*SMALL_VIDEO, *changes, **build) as (flight, _), pytest.raises(InputError, match=cause):
-        flight.await_ready()
+    with connected(*SMALL_VIDEO, *changes, **build) as (_, crazyflie, _), pytest.raises(InputError, match=cause):
+        crazyflie.await_ready()
 
 
 def test_a_missing_receiver_names_the_option(tmp_path):
     settings = DeviceSettings(device=str(tmp_path / "video9"))
     with pytest.raises(InputError, match=r"no camera at .*--camera"):
-        RealSite("usb://0", "front", None, lambda clock: UvcCamera(settings, clock))
+        VideoReceiver("usb://0", "front", None, lambda clock: UvcCamera(settings, clock))
 
 
 def test_a_receiver_that_fails_is_opened_again():
@@ -152,7 +152,7 @@ def test_a_receiver_that_fails_is_opened_again():
             pass
 
     opened = []
-    with closing(RealSite("usb://0", "front", None, Receiver)) as site:
-        frame = next(frame for _ in range(3000) for frame in site.advance(0.02, None))
+    with closing(VideoReceiver("usb://0", "front", None, Receiver)) as receiver:
+        frame = next(frame for _ in range(3000) for frame in receiver.advance(0.02, None))
 
     assert (frame.camera, len(opened)) == ("front", 2)

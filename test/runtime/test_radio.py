@@ -10,8 +10,8 @@ from support.crazyflie import SMALL_VIDEO
 
 from alight.core.frames import tilt_of, wrap, yaw_of
 from alight.runtime.radio import Radio
+from alight.sim.crtp.camera_source import SimulatedCameraSource
 from alight.sim.crtp.crazyflie import SimCrazyflie
-from alight.sim.crtp.site import SimulatedSite
 from alight.sim.scenario import load_scenario
 from alight.vehicles.crazyflie.telemetry import SupervisorFlags
 
@@ -19,15 +19,15 @@ pytest.importorskip("cflib", reason="needs the extra `crazyflie`")
 
 
 class Bench:
-    def __init__(self, site, radio, heard):
-        self.site, self.radio, self.heard = site, radio, heard
-        self.commander, self.autopilot = radio._cf.commander, site.simulation.autopilot
+    def __init__(self, source, radio, heard):
+        self.source, self.radio, self.heard = source, radio, heard
+        self.commander, self.autopilot = radio._cf.commander, source.simulation.autopilot
 
     def stream(self, duration, send=lambda: None):
         for _ in range(round(duration / 0.02)):
             send()
-            self.site.advance(0.02, self.radio)
-        return self.site.simulation.world.drone
+            self.source.advance(0.02, self.radio)
+        return self.source.simulation.world.drone
 
     def take_off(self):
         self.radio.arm(True)
@@ -38,9 +38,9 @@ class Bench:
 def bench(protocol=12):
     scenario = load_scenario("crazyflie", [*SMALL_VIDEO, "front_camera.rate=1", "placement.heading_deg=120"])
     with closing(SimCrazyflie(scenario.vehicle, 1, protocol)) as crazyflie:
-        site, heard = SimulatedSite(scenario, 1, crazyflie), []
-        with closing(Radio(site.uri, site.now, heard.append)) as radio:
-            yield Bench(site, radio, heard)
+        source, heard = SimulatedCameraSource(scenario, 1, crazyflie), []
+        with closing(Radio(source.uri, source.now, heard.append)) as radio:
+            yield Bench(source, radio, heard)
 
 
 @pytest.mark.parametrize("protocol", [7, 12])
@@ -60,7 +60,7 @@ def test_either_generation_flies_the_way_it_is_told_and_reports_what_it_does(pro
     assert abs(wrap(state.yaw - yaw_of(after.rotation))) < math.radians(10)
     assert state.angular_velocity == pytest.approx(after.angular_velocity, abs=0.05)
     assert state.specific_force[2] == pytest.approx(9.8, abs=1.2)
-    assert 0.0 <= rig.site.now() - state.stamp <= 0.02
+    assert 0.0 <= rig.source.now() - state.stamp <= 0.02
     assert 3.5 < rig.heard[-1].voltage < rig.heard[0].voltage - 0.3  # it sags under load
 
 

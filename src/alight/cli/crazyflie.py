@@ -30,9 +30,9 @@ def scan(
     as_json: AsJson = False,
 ) -> None:
     """List the URI of each Crazyflie in range."""
-    from alight.runtime import radio_scan as finding
+    from alight.runtime import radio_scan
 
-    uris = finding.scan(address)
+    uris = radio_scan.scan(address)
     if as_json:
         print_json({"uris": uris})
     else:
@@ -58,15 +58,15 @@ def fly(
 ) -> None:
     """Take off, land before the marker, and write the bag and the report. Ctrl-C lands at once."""
     from alight.logs import result as results
-    from alight.runtime import radio_scan as finding
+    from alight.runtime import radio_scan
 
-    finding.require_cflib()
+    radio_scan.require_cflib()
     if simulated and (uri or camera or calibration):
         raise InputError(
             "--simulated brings its own Crazyflie and camera. Leave out --uri, --camera and --calibration."
         )
     if uri:
-        finding.check_uri(uri)
+        radio_scan.check_uri(uri)
     changes = list(assignments or ())
     if mission:
         changes.append(f"{'flight.' * simulated}mission.file={json.dumps(mission, ensure_ascii=False)}")
@@ -74,18 +74,20 @@ def fly(
     with ExitStack() as running:
         running.enter_context(redirect_stdout(running.enter_context(Path(os.devnull).open("w"))))  # cflib prints
         if simulated:
-            site, settings = _simulated_site(running, config, changes, seed)
+            source, settings = _simulated_source(running, config, changes, seed)
         else:
             device = {"device": camera, "latency": latency, "pixel_format": pixel_format}
-            site, settings = _real_site(running, config, changes, uri, calibration, device)
+            source, settings = _real_source(running, config, changes, uri, calibration, device)
 
-        from alight.runtime.crazyflie import Flight
+        from alight.runtime.crazyflie import CrazyflieEnvironment
+        from alight.runtime.loop import FlightLoop
 
-        flight = running.enter_context(closing(Flight(site, settings)))
-        flight.await_ready()
-        _ask(flight, site.uri, yes)
+        crazyflie = running.enter_context(closing(CrazyflieEnvironment(source, settings.crazyflie)))
+        loop = FlightLoop(crazyflie, settings)
+        crazyflie.await_ready()
+        _ask(crazyflie, source.uri, yes)
         folder = results.claim_folder(out, f"{_NAME}-seed{seed}" if simulated else time.strftime("%Y-%m-%d-%H%M%S"))
-        result, interrupted = _record(flight, site, settings, folder, seed if simulated else None, as_json)
+        result, interrupted = _record(loop, crazyflie, source, settings, folder, seed if simulated else None, as_json)
 
     from alight.reports.flight_page import write_report
 
@@ -98,19 +100,19 @@ def fly(
     raise typer.Exit(130 if interrupted else int(result["outcome"] not in results.SUCCESSES))
 
 
-def _simulated_site(running: ExitStack, config: str, changes: List[str], seed: int) -> Tuple[Any, Any]:
+def _simulated_source(running: ExitStack, config: str, changes: List[str], seed: int) -> Tuple[Any, Any]:
     from alight.sim.choice import check_autopilot
+    from alight.sim.crtp.camera_source import SimulatedCameraSource
     from alight.sim.crtp.crazyflie import SimCrazyflie
-    from alight.sim.crtp.site import SimulatedSite
     from alight.sim.scenario import load_scenario
 
     scenario = load_scenario(_NAME, changes, config)
     check_autopilot(_NAME, scenario)
     crazyflie = running.enter_context(closing(SimCrazyflie(scenario.vehicle, seed)))
-    return running.enter_context(closing(SimulatedSite(scenario, seed, crazyflie))), scenario.flight
+    return running.enter_context(closing(SimulatedCameraSource(scenario, seed, crazyflie))), scenario.flight
 
 
-def _real_site(
+def _real_source(
     running: ExitStack, config: str, changes: List[str], uri: str, calibration: Optional[Path], device: Dict[str, Any]
 ) -> Tuple[Any, Any]:
     from alight.core.documents import Document
@@ -121,7 +123,7 @@ def _real_site(
     from alight.perception.devices.settings import DeviceSettings
     from alight.perception.devices.uvc import UvcCamera
     from alight.runtime.radio_scan import only_crazyflie
-    from alight.runtime.wall_clock import RealSite
+    from alight.runtime.video_receiver import VideoReceiver
     from alight.vehicles.crazyflie.settings import check_flyable
 
     settings = overlay(FlightSettings(), [locate("profile", name) for name in (_NAME, config) if name], changes)
@@ -130,13 +132,13 @@ def _real_site(
         raise InputError("give --calibration FILE, which `alight camera calibrate` makes. Or try --simulated.")
     lens = load_camera(calibration)
     receiver = load(DeviceSettings, Document({**device, "width": lens.width, "height": lens.height}, "the camera"))
-    site = RealSite(uri or only_crazyflie(), settings.cameras[0], lens, lambda clock: UvcCamera(receiver, clock))
-    return running.enter_context(closing(site)), settings
+    source = VideoReceiver(uri or only_crazyflie(), settings.cameras[0], lens, lambda clock: UvcCamera(receiver, clock))
+    return running.enter_context(closing(source)), settings
 
 
-def _ask(flight: Any, uri: str, yes: bool) -> None:
-    health = flight.bridge.health
-    progress_console.print(f"{uri} is ready: protocol {flight.radio.protocol}, {health.voltage:.2f} V, video sound.")
+def _ask(crazyflie: Any, uri: str, yes: bool) -> None:
+    health = crazyflie.bridge.health
+    progress_console.print(f"{uri} is ready: protocol {crazyflie.radio.protocol}, {health.voltage:.2f} V, video valid.")
     if not yes:
         progress_console.print("Arm, and take off? Ctrl-C will land it. [y/N] ", end="")
         if sys.stdin.readline().strip().lower() not in ("y", "yes"):
@@ -144,18 +146,19 @@ def _ask(flight: Any, uri: str, yes: bool) -> None:
 
 
 def _record(
-    flight: Any, site: Any, settings: Any, folder: Path, seed: Optional[int], quiet: bool
+    loop: Any, crazyflie: Any, source: Any, settings: Any, folder: Path, seed: Optional[int], quiet: bool
 ) -> Tuple[Dict[str, Any], bool]:
     """Fly, and return the result and whether a signal cut the flight short. Only a simulated flight has a seed."""
     from alight.core.records import MissionStatus
     from alight.logs import result as results
     from alight.logs.bag_writer import BagWriter, FlightRecorder
+    from alight.runtime.crazyflie import fly_and_land
 
     caught: List[int] = []
 
     def land(number: int, _: Any) -> None:
         caught.append(number)
-        flight.interrupt("the flight was interrupted")
+        crazyflie.interrupt("the flight was interrupted")
 
     def show_progress(now: float, record: Any) -> None:
         if isinstance(record, MissionStatus) and not quiet:
@@ -165,14 +168,14 @@ def _record(
     for number in _SIGNALS:  # for good: the report is worth its few seconds
         signal.signal(number, land)
     with closing(BagWriter(folder / results.BAG_FILE)) as bag:
-        status = flight.run([FlightRecorder(bag, settings, site.calibrations), show_progress])
+        status = fly_and_land(loop, crazyflie, [FlightRecorder(bag, settings, source.calibrations), show_progress])
         if seed is None:  # nothing but the mission itself can judge a real flight
             return {"outcome": status.state, "reason": status.reason, "folder": str(folder)}, bool(caught)
         from alight.sim.result import result_of
 
-        while site.simulation.scorer.score is None:
-            flight.wait(0.1)
-        result = result_of(site.simulation, _NAME, seed)
-        bag.write_text(results.RESULT_TOPIC, flight.now(), json.dumps(result))
+        while source.simulation.scorer.score is None:
+            loop.wait(0.1)
+        result = result_of(source.simulation, _NAME, seed)
+        bag.write_text(results.RESULT_TOPIC, loop.now(), json.dumps(result))
     results.write_json(folder / results.RESULT_FILE, result)
     return result, bool(caught)

@@ -11,6 +11,7 @@ from alight.control.module import Module
 from alight.control.settings import ControlSettings
 from alight.core.frames import GRAVITY, Array, clamp, from_euler, from_thrust_axis, limit_length, to_quaternion, wrap
 from alight.core.records import Command, Estimate, Mode, PidTerms, Setpoint, VehicleState, VehicleStatus
+from alight.core.wiring import Stage, takes
 
 _MIN_LIFT = 0.2 * GRAVITY  # with less, the rotors could not hold the attitude
 MAX_THRUST = 0.95
@@ -18,8 +19,10 @@ _LEAD_SHARES = np.array([1.0, 1.0, 0.5])  # a climb need not wait for a tilt
 _STALL_MARGIN = 0.2  # m/s
 
 
-class Controller:
+class Controller(Stage):
     """Runs while the vehicle follows Alight, and starts afresh each time it begins to."""
+
+    gives = (Command,)
 
     def __init__(self, settings: ControlSettings) -> None:
         self.hover = HoverThrust(settings.hover_thrust, settings.hover_memory)
@@ -43,12 +46,15 @@ class Controller:
         for name, module in self.modules.items():
             module.configure(getattr(settings, name))
 
+    @takes(VehicleStatus)
     def observe_status(self, status: VehicleStatus) -> None:
         self._following = status.mode is Mode.FOLLOWING
 
+    @takes(Setpoint)
     def observe_setpoint(self, setpoint: Setpoint) -> None:
         self._setpoint = setpoint
 
+    @takes(VehicleState)
     def step(self, state: VehicleState) -> Command | None:
         """Return the command as of this state. Silence tells the vehicle to look after itself."""
         if not state.is_finite:

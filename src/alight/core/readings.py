@@ -10,6 +10,8 @@ from typing import NamedTuple, Union
 
 from alight.core.frames import Array
 
+IMU_QUEUE = 2000  # seconds of any IMU: a sample that is dropped is an acceleration that is never integrated
+
 
 class Inertial(NamedTuple):
     """sensor_msgs/Imu, with the autopilot's attitude. The specific force is +g on z at rest."""

@@ -1,7 +1,8 @@
 """What the stages hand to one another.
 
 Every record is stamped, in seconds, with the time that it is true of. Vectors are in the world frame and SI
-units unless stated. Each record has a ROS message with the same name and fields.
+units unless stated. Each record has a ROS message with the same name and fields. A released message cannot change,
+so a field that came later is marked with the version of the message that first has it, such as `VehicleStatusV2`.
 """
 
 from __future__ import annotations
@@ -16,12 +17,9 @@ import numpy as np
 from alight.core.frames import Array, from_quaternion, yaw_of
 from alight.core.track import Beacon as Beacon
 from alight.core.track import PadTrack as PadTrack
+from alight.core.track import zeros
 
 BOTTOM, FRONT = "bottom", "front"  # the cameras
-
-
-def _zeros(compare: bool = True) -> Array:
-    return field(default_factory=lambda: np.zeros(3), compare=compare)
 
 
 def _unset(*shape: int) -> Array:
@@ -90,15 +88,27 @@ class Mode(str, Enum):
     PILOT = "pilot"
 
 
+IN_CONTROL = (Mode.TAKING_OFF, Mode.FOLLOWING)  # the modes in which the vehicle is Alight's
+
+
+class Cause(str, Enum):
+    """Why a vehicle stopped following Alight."""
+
+    OTHER = "other"  # or it has not stopped
+    COMMAND_TIMEOUT = "command_timeout"  # and nothing else
+    LINK_LOST = "link_lost"  # so it is not known what else has happened to it
+
+
 @dataclass(frozen=True)
 class VehicleStatus:
-    """`battery` is the share of the charge that is left, or NaN if the vehicle does not say."""
+    """`detail` is for people. `battery` is the share of the charge that is left, or NaN if the vehicle does not say."""
 
     stamp: float
     armed: bool
     mode: Mode
     detail: str = ""
     battery: float = field(default=math.nan, compare=False)
+    cause: Cause = field(default=Cause.OTHER, compare=False, metadata={"since": 2})
 
 
 class Action(str, Enum):
@@ -178,8 +188,8 @@ class Goal:
     reference: Reference
     position: Array
     yaw: float
-    velocity: Array = _zeros()
-    acceleration: Array = _zeros()
+    velocity: Array = zeros()
+    acceleration: Array = zeros()
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,8 +198,8 @@ class Setpoint:
 
     stamp: float
     position: Array = _unset(3)
-    velocity: Array = _zeros()
-    acceleration: Array = _zeros()
+    velocity: Array = zeros()
+    acceleration: Array = zeros()
     yaw: float = math.nan
     yaw_rate: float = 0.0
 
@@ -229,6 +239,24 @@ class PidTerms:
     output: float
 
 
+class Phase(str, Enum):
+    """What a state of the mission is doing, for programs. Its name is for people."""
+
+    OTHER = "other"
+    SEARCH = "search"  # for a pad to land on
+    PAUSED = "paused"
+
+
+class Ending(str, Enum):
+    """How a mission can end. Its last status has one of these for a state."""
+
+    LANDED = "landed"
+    COMPLETED = "completed"
+    ABORTED = "aborted"
+    RELEASED = "released"  # someone else took the vehicle
+    STOPPED = "stopped"
+
+
 @dataclass(frozen=True)
 class MissionStatus:
     """The state machine's state, the approaches begun so far, and why it left the state before.
@@ -242,7 +270,13 @@ class MissionStatus:
     reason: str = ""
     task: int = 0
     tasks: int = 0
-    origin: Array = _zeros(compare=False)
+    origin: Array = zeros(compare=False)
+    phase: Phase = field(default=Phase.OTHER, compare=False, metadata={"since": 2})
+
+    @property
+    def ending(self) -> Ending | None:
+        """None while the mission runs."""
+        return next((ending for ending in Ending if ending.value == self.state), None)
 
 
 class Walls(str, Enum):

@@ -14,19 +14,34 @@ PAD_FRAME = "pad"
 
 
 class Topic(NamedTuple):
-    """A name relative to the vehicle's namespace, and the record whose namesake message it carries."""
+    """A name relative to the vehicle's namespace, and the record whose namesake message it carries.
+
+    A latched topic gives its last record to each new subscriber. A record that has gained fields since its message
+    was released has a `version` above 1. It then also travels as `RecordV2` on `name/v2`, and so on.
+    """
 
     name: str
     record: type
     frame: str = WORLD_FRAME
+    latched: bool = False
+    version: int = 1
 
     @property
     def message_type(self) -> str:
-        return f"alight/{self.record.__name__}"
+        return message_type(self.record)
+
+    @property
+    def suffixes(self) -> dict[int, str]:
+        """By version, newest first: what to add to the name."""
+        return {version: f"/v{version}" if version > 1 else "" for version in range(self.version, 0, -1)}
+
+
+def message_type(record: type, version: int = 1) -> str:
+    return f"alight/{record.__name__}" + (f"V{version}" if version > 1 else "")
 
 
 STATE = Topic("alight/vehicle/state", records.VehicleState)
-STATUS = Topic("alight/vehicle/status", records.VehicleStatus)
+STATUS = Topic("alight/vehicle/status", records.VehicleStatus, version=2)
 REQUEST = Topic("alight/vehicle/request", records.Request)
 COMMAND = Topic("alight/vehicle/command", records.Command)
 DETECTION = Topic("alight/detection", records.Detection, CAMERA_FRAME)
@@ -34,16 +49,18 @@ FEATURES = Topic("alight/features", records.ImageFeatures)
 TRACK = Topic("alight/track", records.PadTrack)
 GOAL = Topic("alight/goal", records.Goal)
 SETPOINT = Topic("alight/setpoint", records.Setpoint)
-MISSION = Topic("alight/mission", records.MissionStatus)
-FOCUS = Topic("alight/focus", records.Focus)
+MISSION = Topic("alight/mission", records.MissionStatus, latched=True, version=2)
+FOCUS = Topic("alight/focus", records.Focus, latched=True)
 CHANGE = Topic("alight/change", records.Change)
 ESTIMATE = Topic("alight/estimate", records.Estimate)
 LASER_POSE = Topic("alight/laser_pose", records.LaserPose)
+BEACON = Topic("alight/beacon", records.Beacon)
 
 FLIGHT_TOPICS = (
     *(STATE, STATUS, REQUEST, COMMAND, ESTIMATE, LASER_POSE),
-    *(DETECTION, FEATURES, TRACK, GOAL, SETPOINT, MISSION, FOCUS, CHANGE),
+    *(DETECTION, BEACON, FEATURES, TRACK, GOAL, SETPOINT, MISSION, FOCUS, CHANGE),
 )
+BY_RECORD = {topic.record: topic for topic in FLIGHT_TOPICS}
 
 # By module and axis. They are for plotting, and are neither made nor recorded unless somebody listens.
 PIDS = {
@@ -73,5 +90,6 @@ CAMERAS = {
 }
 SNAPSHOT = "alight/snapshot/compressed"  # sensor_msgs/CompressedImage: the frames that are recorded
 SETTINGS = "alight/settings"  # std_msgs/String, latched: the flight settings as JSON, again at each change
+TIMING = "alight/timing"  # std_msgs/Float32 under each stage's key: the seconds that it took over each record
 TUNING = "alight/tuning"  # the namespace of the dynamic_reconfigure servers
 SAVE_SETTINGS = "alight/save_settings"  # std_srvs/Trigger

@@ -11,8 +11,9 @@ import numpy as np
 from alight.core.frames import Array, wrap
 
 
-def _zeros() -> Array:
-    return field(default_factory=lambda: np.zeros(3))
+def zeros(compare: bool = True) -> Array:
+    """Define a record's vector that is zero by default."""
+    return field(default_factory=lambda: np.zeros(3), compare=compare)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +34,14 @@ class PadTrack:
     position_std: float
     velocity_std: float
     pad: str = ""
-    surge: Array = _zeros()
+    surge: Array = zeros()
     swell: float = 0.0
     unseen: float = 0.0
-    lean: Array = _zeros()
-    lean_rate: Array = _zeros()
+    lean: Array = zeros()
+    lean_rate: Array = zeros()
     manoeuvre: float = 0.0
     delay: float = 0.0
-    mount_error: Array = _zeros()
+    mount_error: Array = zeros()
 
     @property
     def sighted(self) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from alight.core import kalman
 from alight.core.frames import world_from_level_camera
 from alight.core.records import BOTTOM, FRONT, Detection, ImageFeatures, PadTrack, VehicleState
+from alight.core.wiring import Stage, every, takes
 from alight.estimation.settings import ImageStateSettings
 from alight.estimation.state_history import StateHistory
 from alight.perception.mount import FRONT_MOUNT, Mount
@@ -18,8 +19,11 @@ _INITIAL_SPEED_STD = 3.0  # m/s, relative to the pad
 _MIN_DEPTH = 0.02  # m
 
 
-class ImageStateEstimator:
+class ImageStateEstimator(Stage):
     """Filters the pad's centre and size in a level virtual camera, so that tilting does not look like motion."""
+
+    reads = "mount", "front_mount"
+    gives = (ImageFeatures,)
 
     def __init__(self, settings: ImageStateSettings, mount: Mount, front_mount: Mount = FRONT_MOUNT) -> None:
         self._sightings = StateHistory(mount, 0.0, front_mount)
@@ -33,15 +37,18 @@ class ImageStateEstimator:
         self._settings = settings
         self._sightings.attitude_std = math.radians(settings.attitude_std_deg)
 
+    @takes(VehicleState, queue=50)
     def observe_state(self, state: VehicleState) -> None:
         self._sightings.remember(state)
         if self._settings.variant != "static":  # held features keep the heading that they were seen at
             self._heading = self._sightings.view_heading(self._camera, state.yaw)
 
+    @takes(PadTrack)
     def observe_track(self, track: PadTrack) -> None:
         """Take what the tracker has learnt of the camera's delay and mount."""
         self._sightings.calibrate(track.delay, track.mount_error)
 
+    @takes(Detection, queue=10)
     def observe_detection(self, detection: Detection) -> None:
         if (detection.camera, detection.pad) != (self._camera, self._pad):
             self._camera, self._pad, self._belief = detection.camera, detection.pad, None
@@ -71,6 +78,7 @@ class ImageStateEstimator:
             if result.fused:
                 self._belief, self._seen = result.belief, sighting.stamp
 
+    @every("rate")
     def step(self, now: float) -> ImageFeatures | None:
         """Return the features as of `now`, or None once they have coasted for too long."""
         age = now - self._seen

@@ -12,8 +12,9 @@ from alight.core.errors import InputError, quote
 from alight.core.frames import Array, length
 from alight.core.records import BOTTOM, FRONT, Detection, Focus, Frame, PadTrack, VehicleState
 from alight.core.settings import load
+from alight.core.wiring import Stage, takes
 from alight.estimation.pad.expectation import Expectations
-from alight.perception.camera import Camera
+from alight.perception.camera import Camera, CameraCalibration
 from alight.perception.detector import Expectation, PadDetector
 from alight.perception.mount import Mount
 from alight.perception.pad import Pad
@@ -24,11 +25,15 @@ _ALIKE = 0.9  # so should one with this share of the size of one that was
 _NEAR, _NEAR_PER_METRE = 0.25, 0.1  # m from where the pad is expected, and more with its distance
 
 
-class PerceptionStage:
+class PerceptionStage(Stage):
     """Gives no pose for a picture that it has seen before, nor for a lone marker that may be a decoy."""
 
-    def __init__(self, pad: Pad, settings: PerceptionSettings, mount: Mount) -> None:
+    reads = "pad", "mount"
+    gives = (Detection,)
+
+    def __init__(self, settings: PerceptionSettings, pad: Pad, mount: Mount) -> None:
         self.camera = BOTTOM
+        self._calibrations: dict[str, Camera] = {}
         self._usual = self._pad = pad
         self._fingerprint = pad.fingerprint
         self._detector = PadDetector(pad, settings)
@@ -39,6 +44,7 @@ class PerceptionStage:
     def configure(self, settings: PerceptionSettings) -> None:
         self._detector.settings = settings
 
+    @takes(Focus)
     def observe_focus(self, focus: Focus) -> None:
         """Raise InputError, and carry on as before, for a camera or a pad that cannot be."""
         if focus.camera not in (BOTTOM, FRONT):
@@ -50,12 +56,29 @@ class PerceptionStage:
             self._expectations.observe_track(None)
             self._proven = False
 
+    @takes(VehicleState, queue=50)
     def observe_state(self, state: VehicleState) -> None:
         self._expectations.observe_state(state)
 
+    @takes(PadTrack)
     def observe_track(self, track: PadTrack) -> None:
         if track.pad == self._fingerprint:
             self._expectations.observe_track(track)
+
+    @takes(CameraCalibration, queue=10)
+    def observe_calibration(self, calibration: CameraCalibration) -> None:
+        self._calibrations[calibration.camera] = calibration.model
+
+    @takes(Frame)
+    def observe_frame(self, frame: Frame) -> Detection | None:
+        """Raise InputError if the calibration cannot be of this frame."""
+        if frame.camera != self.camera or frame.camera not in self._calibrations:
+            return None
+        return self.detect(frame, self.calibration_for(frame))
+
+    def calibration_for(self, frame: Frame) -> Camera:
+        height, width = frame.image.shape[:2]
+        return self._calibrations[frame.camera].for_image(width, height)
 
     def detect(self, frame: Frame, camera: Camera) -> Detection:
         # A sensor's noise never repeats: this is a frozen camera, whose pad would seem to follow the drone.

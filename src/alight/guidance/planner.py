@@ -8,6 +8,7 @@ import numpy as np
 
 from alight.core.frames import Array, limit_length, world_from_level_camera
 from alight.core.records import FRONT, Goal, ImageFeatures, PadTrack, Reference, Setpoint, VehicleState
+from alight.core.wiring import Stage, takes
 from alight.guidance.ibvs import features_of, servo_velocity
 from alight.guidance.rendezvous import Rendezvous
 from alight.guidance.settings import PlannerSettings
@@ -15,8 +16,10 @@ from alight.guidance.settings import PlannerSettings
 _MIN_DEPTH = 0.05  # m
 
 
-class Planner:
+class Planner(Stage):
     """Servos on the pad for a goal that is relative to it, and passes any other goal through."""
+
+    gives = (Setpoint,)
 
     def __init__(self, settings: PlannerSettings) -> None:
         self._settings = settings
@@ -31,19 +34,25 @@ class Planner:
     def configure(self, settings: PlannerSettings) -> None:
         self._settings = settings
 
+    @takes(Goal)
     def observe_goal(self, goal: Goal) -> None:
         self._goal = goal
 
-    def observe_features(self, features: ImageFeatures) -> None:
+    @takes(ImageFeatures)
+    def observe_features(self, features: ImageFeatures) -> Setpoint | None:
         self._features = features
+        return self._revise(Reference.PAD)
 
-    def observe_track(self, track: PadTrack) -> None:
+    @takes(PadTrack)
+    def observe_track(self, track: PadTrack) -> Setpoint | None:
         self._track = track
+        return self._revise(Reference.PAD, Reference.DECK)
 
-    def revise(self, *references: Reference) -> Setpoint | None:
+    def _revise(self, *references: Reference) -> Setpoint | None:
         """Plan again for the newest state, with what has come since, if the goal has one of these references."""
         return self.step(self._state) if self._state and self._goal and self._goal.reference in references else None
 
+    @takes(VehicleState)
     def step(self, state: VehicleState) -> Setpoint | None:
         """Return the setpoint as of this state. Silence tells the stages downstream that the mission is gone."""
         if not state.is_finite:

@@ -103,7 +103,8 @@ class FlightRecorder:
         elif not isinstance(record, Frame):
             topic = self._topics[type(record)]
             frame = topics.CAMERAS[record.camera].frame if isinstance(record, Detection) else topic.frame
-            bag.write(topic.name, now, to_message(record, frame, bag))
+            for version, suffix in topic.suffixes.items():
+                bag.write(topic.name + suffix, now, to_message(record, frame, bag, version))
         elif self._snapshots.due(record.stamp):
             camera = topics.CAMERAS[record.camera]
             header = bag.header(record.stamp, camera.frame)

@@ -15,6 +15,7 @@ import numpy as np
 
 from alight.core.frames import Array
 from alight.core.records import Marker
+from alight.core.topics import message_type
 from alight.perception.camera import Camera, standard_lens
 
 R = TypeVar("R")
@@ -37,9 +38,11 @@ def to_array(vector: Any) -> Array:
     return np.array([getattr(vector, axis) for axis in "xyzw" if hasattr(vector, axis)])
 
 
-def to_message(record: Any, frame: str, factory: Factory) -> Any:
+def to_message(record: Any, frame: str, factory: Factory, version: int = 1) -> Any:
     fields = {}
     for field in dataclasses.fields(record):
+        if field.metadata.get("since", 1) > version:
+            continue
         name, value = field.name, getattr(record, field.name)
         if name == "stamp":
             name, value = "header", factory.header(value, frame)
@@ -53,14 +56,14 @@ def to_message(record: Any, frame: str, factory: Factory) -> Any:
         elif isinstance(value, Enum):
             value = value.value
         fields[name] = value
-    return factory.message(f"alight/{type(record).__name__}", **fields)
+    return factory.message(message_type(type(record), version), **fields)
 
 
 def from_message(message: Any, record: type[R]) -> R:
     fields: dict[str, Any] = {}
     for field in dataclasses.fields(record):  # type: ignore[arg-type]
         if field.name != "stamp" and not hasattr(message, field.name):
-            continue  # a bag from before the field was added
+            continue  # an older version of the message
         value = seconds(message.header.stamp) if field.name == "stamp" else getattr(message, field.name)
         kind = getattr(sys.modules[record.__module__], str(field.type), None)
         if "shape" in field.metadata:

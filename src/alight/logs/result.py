@@ -25,12 +25,10 @@ Result = Dict[str, Any]
 
 def tasks_of(statuses: Sequence[MissionStatus], origin: float = 0.0) -> list[dict[str, Any]]:
     """Return each task that was begun, with how it ended. One that was still running has no `end_s`."""
-    from alight.mission.landing import OUTCOMES  # it brings in SMACH, which most commands do without
-
     tasks: list[dict[str, Any]] = []
     running: dict[str, Any] | None = None
     for status in statuses:
-        ended, stamp = status.state in OUTCOMES, round(status.stamp - origin, 3)
+        ended, stamp = status.ending, round(status.stamp - origin, 3)
         if running and (ended or status.task != running["task"]):
             running.update(end_s=stamp, reason=status.reason)
             running = None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Union
+from typing import Union, get_args
 
 from alight.core.records import (
     Change,
@@ -16,17 +16,36 @@ from alight.core.records import (
     VehicleState,
     VehicleStatus,
 )
+from alight.core.wiring import Wired, takes
 
 Order = Union[Goal, Request, MissionStatus, Focus, Change]
 
 
-class Cockpit(ABC):
+class Cockpit(Wired, ABC):
     """Under ROS, topics fill it and waiting sleeps. In one process, waiting steps the simulation."""
+
+    gives = get_args(Order)
 
     state: VehicleState | None = None
     status: VehicleStatus | None = None
     track: PadTrack | None = None
     laser: LaserPose | None = None
+
+    @takes(VehicleState)
+    def observe_state(self, state: VehicleState) -> None:
+        self.state = state
+
+    @takes(VehicleStatus)
+    def observe_status(self, status: VehicleStatus) -> None:
+        self.status = status
+
+    @takes(PadTrack)
+    def observe_track(self, track: PadTrack) -> None:
+        self.track = track
+
+    @takes(LaserPose)
+    def observe_laser(self, pose: LaserPose) -> None:
+        self.laser = pose
 
     @abstractmethod
     def now(self) -> float:

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from alight.core.frames import Array
-from alight.core.records import Focus, MissionStatus
+from alight.core.records import Focus, MissionStatus, Phase
 from alight.mission.glide_path import GlidePath
 from alight.mission.pad_course import PadCourse
 from alight.mission.supervisor.supervisor import Supervisor
 from alight.perception.pad import Pad
-
-if TYPE_CHECKING:
-    from alight.mission.states.base import MissionState
 
 
 @dataclass
@@ -41,7 +37,7 @@ class MissionContext:
     task: int = 0
     tasks: int = 0
     time_left: float = math.inf  # for the task; it stands still in a pause
-    step: MissionState | None = None
+    unpausable: str = "its start"  # the state that is running, if it cannot be paused
     paused: bool = False
     stopped: str = ""  # why
 
@@ -49,5 +45,5 @@ class MissionContext:
     def overdue(self) -> bool:
         return self.time_left <= 0.0
 
-    def status(self, now: float, state: str) -> MissionStatus:
-        return MissionStatus(now, state, self.attempts, self.reason, self.task, self.tasks, self.origin)
+    def status(self, now: float, state: str, phase: Phase = Phase.OTHER) -> MissionStatus:
+        return MissionStatus(now, state, self.attempts, self.reason, self.task, self.tasks, self.origin, phase)

@@ -53,7 +53,7 @@ class GlidePath:
         above = max(0.0, height - settings.leg_height - settings.commit_height)
         return settings.leg_height * self.lean + above * self.slope(math.radians(settings.view_deg))
 
-    def approach(self, state: VehicleState, track: PadTrack, settings: MissionSettings) -> RelativeState:
+    def relative_state(self, state: VehicleState, track: PadTrack, settings: MissionSettings) -> RelativeState:
         (*level, height), velocity = state.position - track.position, state.velocity - track.velocity
         offset = level - self.point(height, settings)
         axis = state.world_from_body[:, 2]

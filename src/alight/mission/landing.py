@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from alight.mission.cockpit import Cockpit
-from alight.mission.machine import OUTCOMES as OUTCOMES
 from alight.mission.machine import Machine
 from alight.mission.settings import MissionSettings
 from alight.mission.states.approach import Align, Commit, Descend, Disarm, Retry
@@ -37,6 +36,6 @@ class Landing(Machine):
     def __init__(self, cockpit: Cockpit, settings: MissionSettings) -> None:
         super().__init__(cockpit, settings)
         with self.machine:
-            for step, transitions in TRANSITIONS.items():
-                self._add(step.label, self._step(step), transitions)
+            for kind, transitions in TRANSITIONS.items():
+                self._add(kind.label, self._state(kind), transitions)
             self._add_endings()

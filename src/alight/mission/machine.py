@@ -7,7 +7,7 @@ from typing import Mapping, TypeVar
 
 import smach
 
-from alight.core.records import Action, MissionStatus, Mode, Request
+from alight.core.records import IN_CONTROL, Action, Ending, MissionStatus, Request
 from alight.mission.cockpit import Cockpit
 from alight.mission.context import MissionContext
 from alight.mission.settings import FlightSettings, MissionSettings
@@ -15,8 +15,7 @@ from alight.mission.states.base import MissionState
 from alight.mission.states.endings import AutopilotLand, TurnBack
 from alight.mission.supervisor.supervisor import Supervisor
 
-OUTCOMES = ("landed", "completed", "aborted", "released", "stopped")
-_IN_CONTROL = (Mode.TAKING_OFF, Mode.FOLLOWING)
+OUTCOMES = tuple(ending.value for ending in Ending)
 
 S = TypeVar("S", bound=MissionState)
 
@@ -29,10 +28,15 @@ class Machine:
         # It would print to standard output, and report the errors that it also raises.
         smach.set_loggers(log.debug, log.warning, log.debug, log.debug)
         self.machine = smach.StateMachine(outcomes=list(OUTCOMES))
-        self.progress = MissionContext(Supervisor(cockpit, settings.supervisor))
+        self.context = MissionContext(Supervisor(cockpit, settings.supervisor))
         self._cockpit, self._settings = cockpit, settings
-        self._steps: list[MissionState] = []
+        self._states: list[MissionState] = []
         self._hold_at_stop = True
+
+    @property
+    def progress(self) -> MissionContext:
+        """The context, by its released name."""
+        return self.context
 
     def run(self) -> MissionStatus:
         """Block until the machine ends, and return its last status, whose state is one of OUTCOMES."""
@@ -45,50 +49,50 @@ class Machine:
             while isinstance(cause, smach.InvalidUserCodeError) and cause.__context__:
                 cause = cause.__context__
             raise cause from None
-        if outcome == "stopped" and self._hold_at_stop and cockpit.status and cockpit.status.mode in _IN_CONTROL:
+        in_control = cockpit.status is not None and cockpit.status.mode in IN_CONTROL
+        if Ending(outcome) is Ending.STOPPED and self._hold_at_stop and in_control:
             cockpit.send(Request(cockpit.now(), Action.HOLD))
-        status = self.progress.status(cockpit.now(), outcome)
+        status = self.context.status(cockpit.now(), outcome)
         cockpit.send(status)
         return status
 
     def pause(self) -> str:
         """Stop and hover, with the task's clock stopped. Return why not, or nothing."""
-        step = self.progress.step
-        if self.progress.paused:
+        if self.context.paused:
             return "The mission is paused already."
-        if step is None or not (step.flies and step.interruptible):
-            return f"It cannot pause in {step.label if step else 'its start'}. Wait a moment, or abort."
-        self.progress.paused = True
+        if self.context.unpausable:
+            return f"It cannot pause in {self.context.unpausable}. Wait a moment, or abort."
+        self.context.paused = True
         return ""
 
     def resume(self) -> str:
         """Go on from a pause. Return why not, or nothing."""
-        paused, self.progress.paused = self.progress.paused, False
+        paused, self.context.paused = self.context.paused, False
         return "" if paused else "The mission is not paused."
 
     def abort(self) -> None:
         """End as `stopped`, and have the autopilot hold."""
-        self._hold_at_stop, self.progress.stopped = True, "the mission was stopped"
+        self._hold_at_stop, self.context.stopped = True, "the mission was stopped"
 
     def yield_control(self) -> None:
         """End as `stopped`, for another machine that is run at once."""
-        if not self.progress.stopped:
-            self._hold_at_stop, self.progress.stopped = False, "another mission takes its place"
+        if not self.context.stopped:
+            self._hold_at_stop, self.context.stopped = False, "another mission takes its place"
 
     def configure(self, settings: FlightSettings) -> None:
-        self.progress.supervisor.settings = settings.mission.supervisor
-        for step in self._steps:
-            step.settings = settings.mission
+        self.context.supervisor.settings = settings.mission.supervisor
+        for state in self._states:
+            state.settings = settings.mission
 
     def _add(self, label: str, state: smach.State, transitions: Mapping[str, str]) -> None:
         """Add a state to the outermost machine, which must be open."""
         smach.StateMachine.add(label, state, {**transitions, "failsafe": AutopilotLand.label, "fenced": TurnBack.label})
 
     def _add_endings(self) -> None:
-        self._add(AutopilotLand.label, self._step(AutopilotLand), {"done": "aborted"})
-        self._add(TurnBack.label, self._step(TurnBack), {"done": "aborted"})
+        self._add(AutopilotLand.label, self._state(AutopilotLand), {"done": "aborted"})
+        self._add(TurnBack.label, self._state(TurnBack), {"done": "aborted"})
 
-    def _step(self, kind: type[S], *more: object) -> S:
-        step = kind(self._cockpit, self._settings, self.progress, *more)
-        self._steps.append(step)
-        return step
+    def _state(self, kind: type[S], *more: object) -> S:
+        state = kind(self._cockpit, self._settings, self.context, *more)
+        self._states.append(state)
+        return state

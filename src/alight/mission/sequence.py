@@ -19,7 +19,7 @@ from alight.mission.states.base import MissionState
 from alight.mission.states.land_before import BEFORE_MARKER
 from alight.mission.states.transit import LiftOff, Search, TakeOver
 
-_STEPS: dict[type[tasks.Task], type[MissionState]] = {
+_STATES: dict[type[tasks.Task], type[MissionState]] = {
     tasks.GoTo: moves.GoToState,
     tasks.FollowPath: moves.FollowPathState,
     tasks.Rotate: moves.RotateState,
@@ -36,20 +36,20 @@ class _Begin(smach.State):
     """Starts a task's clock."""
 
     def __init__(
-        self, cockpit: Cockpit, progress: MissionContext, number: int, task: tasks.Task, flight: FlightSettings
+        self, cockpit: Cockpit, context: MissionContext, number: int, task: tasks.Task, flight: FlightSettings
     ) -> None:
         super().__init__(outcomes=["begun"])
-        self._cockpit, self._progress, self._number, self._task, self._flight = cockpit, progress, number, task, flight
+        self._cockpit, self._context, self._number, self._task, self._flight = cockpit, context, number, task, flight
 
     def execute(self, userdata: Any) -> str:
-        progress, task = self._progress, self._task
-        progress.task = self._number
-        progress.time_left = task.time_limit + (getattr(task, "duration", None) or 0.0)
+        context, task = self._context, self._task
+        context.task = self._number
+        context.time_left = task.time_limit + (getattr(task, "duration", None) or 0.0)
         if isinstance(task, tasks.LandOn):
             assert self._cockpit.state is not None
-            progress.pad, progress.tolerance = task.pad or self._flight.pad, task.tolerance
-            progress.home = self._cockpit.state.position if progress.place is None else progress.place
-            progress.place = None
+            context.pad, context.tolerance = task.pad or self._flight.pad, task.tolerance
+            context.home = self._cockpit.state.position if context.place is None else context.place
+            context.place = None
         return "begun"
 
 
@@ -59,46 +59,46 @@ class Mission(Machine):
     def __init__(self, cockpit: Cockpit, settings: FlightSettings, plan: Sequence[tasks.Task]) -> None:
         check_mission(plan, settings)
         super().__init__(cockpit, settings.mission)
-        self._flight, self.progress.supervisor.fence = settings, settings.geofence
-        self.progress.tasks = len(plan)
+        self._flight, self.context.supervisor.fence = settings, settings.geofence
+        self.context.tasks = len(plan)
         names = [f"{number}_{task.name.upper()}" for number, task in enumerate(plan, 1)]
         add = self._add
         with self.machine:
             if not isinstance(plan[0], tasks.TakeOff):
-                add("TAKE_OVER", self._step(TakeOver), {"airborne": names[0], "failed": "aborted"})
+                add("TAKE_OVER", self._state(TakeOver), {"airborne": names[0], "failed": "aborted"})
             for number, (task, name, after) in enumerate(zip(plan, names, [*names[1:], "END"]), 1):
                 skipped = after if after != "END" else "HOLD"  # a mission whose last task fails is not completed
                 add(name, self._task(number, task), {"done": after, "failed": _FALLBACKS.get(task.fallback, skipped)})
-            add("END", self._step(endings.Hold), {"done": "completed"})
-            add("HOLD", self._step(endings.Hold), {"done": "aborted"})
-            add("RETURN", self._step(endings.Return), {"done": "LAND"})
+            add("END", self._state(endings.Hold), {"done": "completed"})
+            add("HOLD", self._state(endings.Hold), {"done": "aborted"})
+            add("RETURN", self._state(endings.Return), {"done": "LAND"})
             self._add_endings()
 
     def _task(self, number: int, task: tasks.Task) -> smach.StateMachine:
         states: list[tuple[MissionState, dict[str, str]]]
         if isinstance(task, tasks.TakeOff):
-            climb = self._step(moves.ClimbState, task, self._flight)
-            states = [(self._step(LiftOff), {"airborne": climb.label, "failed": "aborted"}), (climb, {})]
+            climb = self._state(moves.ClimbState, task, self._flight)
+            states = [(self._state(LiftOff), {"airborne": climb.label, "failed": "aborted"}), (climb, {})]
         elif isinstance(task, tasks.Land):
-            stop = self._step(moves.StopState, task, self._flight)
-            states = [(stop, {"done": "LAND"}), (self._step(endings.AutopilotLand), {"done": "completed"})]
+            stop = self._state(moves.StopState, task, self._flight)
+            states = [(stop, {"done": "LAND"}), (self._state(endings.AutopilotLand), {"done": "completed"})]
         elif isinstance(task, tasks.LandOn):
             from_search: dict[type[MissionState], dict[str, str]] = {Search: {}, **ON_PAD}  # it is at home already
             states = [
-                (self._step(kind), {result: "failed" if to == "GIVE_UP" else to for result, to in leads.items()})
+                (self._state(kind), {result: "failed" if to == "GIVE_UP" else to for result, to in leads.items()})
                 for kind, leads in from_search.items()
             ]
         elif isinstance(task, tasks.LandBefore):
-            states = [(self._step(kind, task, self._flight), dict(leads)) for kind, leads in BEFORE_MARKER.items()]
+            states = [(self._state(kind, task, self._flight), dict(leads)) for kind, leads in BEFORE_MARKER.items()]
         else:
-            states = [(self._step(_STEPS[type(task)], task, self._flight), {})]
+            states = [(self._state(_STATES[type(task)], task, self._flight), {})]
 
         machine = smach.StateMachine(outcomes=["done", "failed", "failsafe", "fenced", *OUTCOMES])
         with machine:
-            begin = _Begin(self._cockpit, self.progress, number, task, self._flight)
+            begin = _Begin(self._cockpit, self.context, number, task, self._flight)
             smach.StateMachine.add("BEGIN", begin, {"begun": states[0][0].label})
-            for step, transitions in states:
-                smach.StateMachine.add(step.label, step, transitions)
+            for state, transitions in states:
+                smach.StateMachine.add(state.label, state, transitions)
         return machine
 
 
@@ -111,9 +111,9 @@ def build(
     """
     plan = chosen_mission(settings) if tasks is None else tasks
     machine = Landing(cockpit, settings.mission) if plan is None else Mission(cockpit, settings, plan)
-    machine.progress.pad, machine.progress.supervisor.fence = settings.pad, settings.geofence
+    machine.context.pad, machine.context.supervisor.fence = settings.pad, settings.geofence
     sensors = settings.estimator.sensors if settings.state_source == "estimator" else ()
-    machine.progress.supervisor.needs_laser = "laser" in sensors and "gps" not in sensors
+    machine.context.supervisor.needs_laser = "laser" in sensors and "gps" not in sensors
     if origin is not None:
-        machine.progress.origin = origin
+        machine.context.origin = origin
     return machine

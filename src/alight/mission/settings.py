@@ -12,6 +12,7 @@ from alight.core import topics
 from alight.core.documents import parse_assignments, read_document
 from alight.core.records import BOTTOM, FRONT
 from alight.core.settings import Conflict, Point, Settings, anchored, follow_name, load, number, option
+from alight.core.wiring import stage
 from alight.estimation.laser.settings import LaserSettings
 from alight.estimation.navigation.settings import EstimatorSettings
 from alight.estimation.pad.settings import TrackerSettings
@@ -82,20 +83,40 @@ class MissionSettings(Settings):
 
 
 class FlightSettings(Settings):
-    """Everything that the flight code is told."""
+    """Everything that the flight code is told. Each `stage` here registers one; CMakeLists.txt reads them too."""
 
     pad: Pad = Field(default_factory=load_pad, description="A shipped pad's name, a pad file, or the pad itself.")
     mount: Mount = option(Mount(), "The bottom camera on the body.")
     front_mount: Mount = option(FRONT_MOUNT, "The front camera on the body.")
     cameras: Tuple[CameraName, ...] = option(("bottom",), "The cameras that are fitted: bottom, front or both.")
-    perception: PerceptionSettings = option(PerceptionSettings(), "Marker detection and pose.")
-    image_state: ImageStateSettings = option(ImageStateSettings(), "The image state estimator.")
-    tracker: TrackerSettings = option(TrackerSettings(), "The pad tracker.")
-    estimator: EstimatorSettings = option(EstimatorSettings(), "Alight's own estimate of where the vehicle is.")
-    laser: LaserSettings = option(LaserSettings(), "Finding the vehicle on a line map, with a 2D laser.")
+    perception: PerceptionSettings = stage(
+        "perception", "estimation.perception_stage.PerceptionStage", PerceptionSettings(), "Marker detection and pose."
+    )
+    image_state: ImageStateSettings = stage(
+        "image_state", "estimation.image_state.ImageStateEstimator", ImageStateSettings(), "The image state estimator."
+    )
+    tracker: TrackerSettings = stage(
+        "tracker", "estimation.pad.tracker_stage.TrackerStage", TrackerSettings(), "The pad tracker."
+    )
+    estimator: EstimatorSettings = stage(
+        "estimator",
+        "estimation.navigation.navigator.Navigator",
+        EstimatorSettings(),
+        "Alight's own estimate of where the vehicle is.",
+        needs=bool,
+    )
+    laser: LaserSettings = stage(
+        "estimator",
+        "estimation.laser.localizer.Localizer",
+        LaserSettings(),
+        "Finding the vehicle on a line map, with a 2D laser.",
+        needs=lambda sensors: "laser" in sensors,
+    )
     state_source: Literal["autopilot", "estimator"] = option("autopilot", "Whose estimate the stack flies by.")
-    planner: PlannerSettings = option(PlannerSettings(), "The IBVS planner.")
-    control: ControlSettings = option(ControlSettings(), "The navigation controller.")
+    planner: PlannerSettings = stage("planner", "guidance.planner.Planner", PlannerSettings(), "The approach laws.")
+    control: ControlSettings = stage(
+        "controller", "control.controller.Controller", ControlSettings(), "The navigation controller."
+    )
     mission: MissionSettings = option(MissionSettings(), "The landing state machine.")
     geofence: Geofence = option(Geofence(), "Where a mission may go, from the take-off.")
     bridge: BridgeSettings = option(BridgeSettings(), "The bridge to PX4 or ArduCopter.")

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Sequence
+from typing import NamedTuple, Sequence
 
 import cv2
 import numpy as np
 
 from alight.core.errors import InputError, quote
 from alight.core.frames import Array
+from alight.core.records import BOTTOM
 
 PLUMB_BOB, RATIONAL, EQUIDISTANT = MODELS = ("plumb_bob", "rational_polynomial", "equidistant")
 
@@ -123,3 +124,11 @@ def _fisheye_table(distortion: tuple[float, ...]) -> tuple[Array, Array]:
     radii = _fisheye_radius(_ANGLES, distortion)
     end = int(np.argmin(np.append(np.diff(radii) > 0.0, False))) + 1
     return radii[:end], _ANGLES[:end]
+
+
+class CameraCalibration(NamedTuple):
+    """sensor_msgs/CameraInfo, as a record. It holds for that camera's frames until the next."""
+
+    stamp: float
+    model: Camera
+    camera: str = BOTTOM

@@ -11,8 +11,8 @@ import jinja2
 
 from alight import __version__
 from alight.core.errors import InputError
+from alight.core.records import Ending
 from alight.logs.result import SUCCESSES, tasks_of
-from alight.mission.landing import OUTCOMES
 from alight.reports import plots
 from alight.reports.animation import animate
 from alight.reports.recording import Recording, read_recording
@@ -33,7 +33,7 @@ _STATE_COLOURS = {
     "RETRY": "#ee6c4d",
     "GIVE_UP": "#b3263a",
     "PAUSED": "#a8a29e",
-    **dict.fromkeys(OUTCOMES, "#a8a29e"),
+    **{ending.value: "#a8a29e" for ending in Ending},
     **dict.fromkeys(SUCCESSES, "#62c073"),
 }
 _TASK_COLOURS = ("#3b5bdb", "#f2a65a", "#d162a4", "#8a9a2b", "#8c5a3c", "#7fd1c7", "#5f3dc4")  # for other states
@@ -91,7 +91,7 @@ def _render(recording: Recording, name: str) -> str:
         name=name,
         version=__version__,
         recording=recording,
-        ended=bool(visits) and visits[-1].state in OUTCOMES,
+        ended=bool(visits) and bool(recording.mission[-1].ending),
         course=course,
         figures=_figures(recording, course, last - first),
         visits=visits,

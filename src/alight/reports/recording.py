@@ -14,15 +14,13 @@ import numpy as np
 
 from alight.core import topics
 from alight.core.frames import Array
-from alight.core.records import BOTTOM, Detection, Estimate, MissionStatus, PadTrack, VehicleState
+from alight.core.records import BOTTOM, FRONT, Detection, Estimate, MissionStatus, PadTrack, VehicleState
 from alight.logs.boards import Board
 from alight.logs.flight_bag import BagReader, Choice
 from alight.logs.messages import from_camera_info, from_message, seconds
 from alight.logs.result import RESULT_TOPIC, Result
 from alight.logs.room import Room
 from alight.logs.truth import TRUTH, Truth
-from alight.mission.landing import OUTCOMES
-from alight.mission.states.land_before import Swing
 from alight.perception.camera import Camera
 from alight.perception.pad import Pad
 
@@ -52,6 +50,7 @@ class Recording:
     tracks: list[PadTrack]
     snapshots: list[Snapshot]
     estimates: list[Estimate] = field(default_factory=list)  # Alight's own
+    watched: str = BOTTOM  # the camera that was last in focus
 
     @cached_property
     def room(self) -> Room:
@@ -70,7 +69,8 @@ class Recording:
         """For a landing before an upright marker, how far that is beyond what the course takes for the pad."""
         if self.result and "target" in self.result:
             return float(self.result["target"]["offset"])
-        return 0.0 if not self.truths and any(status.state == Swing.label for status in self.mission) else None
+        attempted = any(status.attempts for status in self.mission)
+        return 0.0 if not self.truths and attempted and self.watched == FRONT else None
 
     @property
     def goal(self) -> str:
@@ -104,7 +104,7 @@ def read_recording(path: Path) -> Recording:
     with closing(BagReader(path)) as bag:
         statuses = _records(bag, topics.MISSION)
         mission = [next(same) for _, same in groupby(statuses, lambda each: (each.state, each.attempts, each.task))]
-        end = bag.times(topics.MISSION.name)[-1] if mission and mission[-1].state in OUTCOMES else bag.end
+        end = bag.times(topics.MISSION.name)[-1] if mission and mission[-1].ending else bag.end
         samples = partial(thin, limit=MAX_SAMPLES, end=end)
         truths = _records(bag, TRUTH, samples)
         return Recording(
@@ -118,6 +118,7 @@ def read_recording(path: Path) -> Recording:
             tracks=[] if truths else _records(bag, topics.TRACK, samples),
             snapshots=_snapshots(bag, partial(thin, limit=MAX_SNAPSHOTS, end=end)),
             estimates=_records(bag, topics.ESTIMATE, samples),
+            watched=_latest(bag, topics.FOCUS.name, lambda focus: focus.camera) or BOTTOM,
         )
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alight.core.frames import Array, from_quaternion, yaw_of
-from alight.core.records import PadTrack
+from alight.core.records import Ending, PadTrack
 from alight.logs.result import tasks_of
 from alight.reports.recording import Recording
 
@@ -121,7 +121,7 @@ def _pose(track: PadTrack | None, stamp: float) -> tuple[float, ...]:
 def _touchdown(recording: Recording, stamps: Array) -> int | None:
     if not len(stamps):
         return None
-    if recording.mission and recording.mission[-1].state == "landed":
+    if recording.mission and recording.mission[-1].ending is Ending.LANDED:
         return _nearest(stamps, recording.mission[-1].stamp)
     # A miss or a crash ends the simulation, so it is at the last sample.
     return len(stamps) - 1 if recording.result and recording.result["touchdown"] else None

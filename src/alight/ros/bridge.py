@@ -16,10 +16,10 @@ from alight.logs.messages import to_array
 from alight.mission.settings import FlightSettings
 from alight.ros.mavros import Mavros, msg
 from alight.ros.node import Node
+from alight.ros.vehicle import VehicleTopics
 from alight.vehicles.mavlink.bridge import MavlinkBridge
 from alight.vehicles.mavlink.conversions import ImuSample, LandingTargets, vehicle_state
 from alight.vehicles.mavlink.pose_feed import PoseFeed
-from alight.vehicles.position_jump_filter import PositionJumpFilter as Smoother
 
 _RATE = 25.0  # Hz
 _UNDEFINED, _ON_GROUND = 0, 1  # in mavros_msgs/ExtendedState
@@ -31,14 +31,12 @@ class BridgeNode:
     def __init__(self, node: Node) -> None:
         settings = node.settings()
         self._mavros = mavros = Mavros(node)
-        self._bridge = bridge = MavlinkBridge(settings.bridge, mavros)
+        bridge = MavlinkBridge(settings.bridge, mavros)
         self._autopilot = autopilot = bridge.autopilot
         autopilot.sensors = settings.estimator.sensors
         self._targets = LandingTargets(settings.mount)
-        self._odometry = Smoother()
         self._imu: ImuSample | None = None
-        self._detail = ""
-        self._publish_state, self._publish_status = node.publisher(topics.STATE), node.publisher(topics.STATUS)
+        self.vehicle = VehicleTopics(node, bridge)
 
         mavros.on_identity, mavros.on_parameters = autopilot.observe_identity, autopilot.parameters.update
         mavros.listen_to_heartbeats(bridge.observe_heartbeat)
@@ -47,20 +45,10 @@ class BridgeNode:
         node.listen("mavros/battery", BatteryState, self._on_battery, queue=5)
         node.listen("mavros/imu/data", ImuMessage, self._on_imu)
         node.listen("mavros/local_position/odom", Odometry, self._on_odometry)
-        node.subscribe(topics.REQUEST, lambda request: bridge.observe_request(rospy.get_time(), request), queue=5)
-        node.subscribe(topics.COMMAND, lambda command: bridge.observe_command(rospy.get_time(), command))
         if settings.mission.guidance == "autopilot":
             node.subscribe(topics.DETECTION, self._on_detection)
         if settings.bridge.pose.send:
             self._feed_pose(node, settings)
-
-    def step(self, now: float) -> None:
-        status = self._bridge.step(now)
-        self._publish_status(status)
-        if status.detail != self._detail:
-            self._detail = status.detail
-            if status.detail and now:
-                rospy.loginfo("%6.1f s  vehicle:  %s", now, status.detail)
 
     def _feed_pose(self, node: Node, settings: FlightSettings) -> None:
         sensors = settings.estimator.sensors
@@ -107,10 +95,9 @@ class BridgeNode:
             return
         velocity = from_quaternion(orientation) @ to_array(message.twist.twist.linear)  # it comes in the body frame
         state = vehicle_state(message.header.stamp.to_sec(), to_array(pose.position), velocity, self._imu)
-        if state and (smooth := self._odometry.convert(state, self._autopilot.heartbeat.armed)):
+        if state and (smooth := self.vehicle.publish_state(state)):
             self._autopilot.observe_state(rospy.get_time(), smooth)
             self._targets.observe_state(state)  # PX4 wants them in its own frame
-            self._publish_state(smooth)
 
     def _on_detection(self, detection: Detection) -> None:
         firmware = self._autopilot.firmware
@@ -119,4 +106,4 @@ class BridgeNode:
 
 
 def main(node: Node) -> None:
-    node.every(_RATE, BridgeNode(node).step)
+    node.every(_RATE, BridgeNode(node).vehicle.step)

@@ -11,12 +11,12 @@ from typing import Any, Callable, Sequence
 
 from alight.core import topics
 from alight.core.errors import InputError
-from alight.core.records import MissionStatus
+from alight.core.records import IN_CONTROL, MissionStatus, Phase
 from alight.mission.plan import dump_mission
 from alight.mission.settings import FlightSettings
 from alight.mission.tasks import Task
 from alight.ros import graph
-from alight.runtime.situation import IN_CONTROL, RefusedError, Situation, has_ended
+from alight.runtime.situation import RefusedError, Situation
 
 try:
     import rospy
@@ -78,7 +78,7 @@ class Client:
         """
 
         def reached() -> list[MissionStatus]:
-            return [each for each in self._own_progress() if has_ended(each) or each.task >= (task or math.inf)]
+            return [each for each in self._own_progress() if each.ending or each.task >= (task or math.inf)]
 
         if self._began is None:
             if not self._progress:
@@ -93,14 +93,14 @@ class Client:
 
     def pause(self) -> str:
         """Hover until `resume`. This, `resume` and `abort` return the stack's answer, once the status shows it."""
-        return self._trigger("pause", lambda mission: mission.state == "PAUSED")
+        return self._trigger("pause", lambda mission: mission.phase is Phase.PAUSED)
 
     def resume(self) -> str:
-        return self._trigger("resume", lambda mission: mission.state != "PAUSED")
+        return self._trigger("resume", lambda mission: mission.phase is not Phase.PAUSED)
 
     def abort(self) -> str:
         """End the mission. The autopilot holds, still armed."""
-        answer = self._trigger("abort", has_ended)
+        answer = self._trigger("abort", lambda mission: mission.ending is not None)
         self._await(lambda: not (vehicle := self.status().vehicle) or vehicle.mode not in IN_CONTROL, _SHOW_TIME)
         return answer
 
@@ -124,7 +124,7 @@ class Client:
             return progress
         for index, status in enumerate(progress):
             # The mission before may end in the same tick of a simulated clock.
-            if status.stamp >= self._began and status.task <= 1 and not has_ended(status):
+            if status.stamp >= self._began and status.task <= 1 and not status.ending:
                 return progress[index:]
         return []
 

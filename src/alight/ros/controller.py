@@ -1,31 +1,23 @@
-"""The navigation controller's node. It gives a command for each vehicle state, and its PIDs' terms on demand."""
+"""The navigation controller's node. Beside its stage's records, it gives its PIDs' terms, while watched."""
 
 from __future__ import annotations
 
 from functools import partial
 
-import rospy
-
 from alight.control.controller import Controller
 from alight.core import topics
-from alight.core.records import VehicleState
+from alight.core.records import Command, VehicleState
 from alight.ros.node import Node
+from alight.ros.stage_node import StageNode
 
 
 def main(node: Node) -> None:
-    settings = node.settings()
-    controller = Controller(settings.control)
-    node.on_settings(lambda changed: controller.configure(changed.control))
-    node.subscribe(topics.STATUS, controller.observe_status)
-    node.subscribe(topics.SETPOINT, controller.observe_setpoint)
-    publish = node.publisher(topics.COMMAND)
-    plots = [node.on_demand(topic, partial(controller.terms, *pid)) for pid, topic in topics.PIDS.items()]
+    stages = StageNode(node, "controller")
+    plots = {pid: node.on_demand(topic) for pid, topic in topics.PIDS.items()}
 
-    def step(state: VehicleState) -> None:
-        if command := controller.step(state):
-            publish(command)
-            for plot in plots:
-                plot()
+    def plot(controller: Controller, state: VehicleState, command: Command) -> None:
+        for pid, publish in plots.items():
+            publish(partial(controller.terms, *pid))
 
-    node.subscribe(settings.state_topic, step)
-    rospy.spin()
+    stages.watchers[Command] = plot
+    stages.run()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import signal
 import threading
 import time
@@ -15,6 +14,7 @@ from sensor_msgs.msg import Image
 
 from alight.core import topics
 from alight.ros.node import Node
+from alight.ros.vehicle import VehicleTopics
 from alight.runtime.radio import Radio
 from alight.runtime.radio_scan import only_crazyflie
 from alight.vehicles.crazyflie.bridge import RATE, CrazyflieBridge
@@ -28,29 +28,20 @@ class CrazyflieNode:
     def __init__(self, node: Node) -> None:
         settings = node.settings()
         check_flyable(settings.control.output, settings.estimator.sensors, settings.cameras)
-        self._node, self._images, self._said = node, CvBridge(), ""
+        self._node, self._images = node, CvBridge()
         self._skew: float | None = None  # from the wall clock to ours, once it is ending
-        self._publish_state, self._publish_status = node.publisher(topics.STATE), node.publisher(topics.STATUS)
-        self._simulated = rospy.get_param("/use_sim_time", False)
-        uri = _uri(self._simulated)
+        uri = _uri(rospy.get_param("/use_sim_time", False))
         self._connected = False
         self._radio = Radio(uri, self._now, self._on_telemetry)
-        self._bridge = bridge = CrazyflieBridge(settings.crazyflie, self._radio)
+        self._bridge = CrazyflieBridge(settings.crazyflie, self._radio)
+        self._vehicle = VehicleTopics(node, self._bridge, self._now)
         self._connected = True
         rospy.loginfo("Connected to the Crazyflie at %s, with protocol %d.", uri, self._radio.protocol)
-        node.subscribe(topics.REQUEST, lambda request: bridge.observe_request(self._now(), request), queue=5)
-        node.subscribe(topics.COMMAND, lambda command: bridge.observe_command(self._now(), command))
         node.listen(topics.CAMERAS[settings.cameras[0]].image, Image, self._on_image)
 
     def step(self, now: float) -> None:
-        if self._skew is not None:
-            return
-        status = self._bridge.step(now)
-        self._publish_status(status)
-        gist = re.sub(r"[\d.]", "", status.detail)  # a voltage that wavers is no news
-        if gist != self._said and (status.armed or not self._simulated):
-            self._said = gist
-            rospy.loginfo("Crazyflie: %s.", status.detail or ("flying" if status.armed else "ready"))
+        if self._skew is None:
+            self._vehicle.step(now)
 
     def close(self) -> None:
         """Land on the wall clock and without topics, since ROS may have ended, and a simulated clock with it."""
@@ -70,8 +61,7 @@ class CrazyflieNode:
         if self._connected:
             with self._node.lock:
                 self._bridge.observe_telemetry(telemetry)
-            if not rospy.is_shutdown():
-                self._publish_state(telemetry.state)
+                self._vehicle.publish_state(telemetry.state)
 
     def _on_image(self, message: Any) -> None:
         try:

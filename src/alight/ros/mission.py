@@ -12,12 +12,13 @@ from std_srvs.srv import Trigger
 
 from alight.core import topics
 from alight.core.errors import InputError
-from alight.core.records import Change, Focus, Goal, MissionStatus, Request
+from alight.core.records import MissionStatus
 from alight.logs.result import describe_step
 from alight.mission.cockpit import Cockpit, Order
 from alight.mission.machine import Machine
 from alight.mission.plan import camera_of, chosen_mission, parse_mission
 from alight.mission.settings import FlightSettings
+from alight.mission.stages import inputs_of, registered
 from alight.mission.tasks import LandOn, Task
 from alight.ros.node import Node
 from alight.runtime.dispatcher import Dispatcher
@@ -29,34 +30,15 @@ try:
 except ImportError:
     smach_ros = None
 
-STAGES = {
-    "perception": topics.DETECTION,
-    "image_state": topics.FEATURES,
-    "tracker": topics.TRACK,
-    "planner": topics.SETPOINT,
-    "controller": topics.COMMAND,
-}
 _POLL = 0.1  # s of wall time, since a simulated clock may be waiting for this node
 _CAMERA_TIME = 2.0  # s
 
 
 class RosCockpit(Cockpit):
     def __init__(self, node: Node, settings: FlightSettings) -> None:
-        inputs = {
-            "state": settings.state_topic,
-            "status": topics.STATUS,
-            "track": topics.TRACK,
-            "laser": topics.LASER_POSE,
-        }
-        for name, topic in inputs.items():
-            node.subscribe(topic, partial(setattr, self, name))
-        self._publishers = {
-            Goal: node.publisher(topics.GOAL),
-            Request: node.publisher(topics.REQUEST),
-            MissionStatus: node.publisher(topics.MISSION, latch=True),
-            Focus: node.publisher(topics.FOCUS, latch=True),
-            Change: node.publisher(topics.CHANGE),
-        }
+        for record, method, queue in inputs_of(Cockpit, settings):
+            node.subscribe(topics.BY_RECORD[record], getattr(self, method), queue)
+        self._publishers = {record: node.publisher(topics.BY_RECORD[record]) for record in self.gives}
 
     def now(self) -> float:
         return rospy.get_time()
@@ -150,8 +132,10 @@ def require_cameras(tasks: Sequence[Task] | None) -> None:
 
 
 def _missing_stages() -> list[str]:
+    """Judge by their topics, so that a user's own node may stand in for one. The estimator has a check of its own."""
     published = {name for name, _ in rospy.get_published_topics()}
-    return [stage for stage, topic in STAGES.items() if rospy.resolve_name(topic.name) not in published]
+    absent = {record for record, topic in topics.BY_RECORD.items() if rospy.resolve_name(topic.name) not in published}
+    return [spec.node for spec in registered(FlightSettings()) if absent.intersection(spec.load().gives)]
 
 
 @contextmanager

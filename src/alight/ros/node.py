@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import json
-import os
-import sys
 import threading
+from functools import partial
 from importlib import import_module
-from typing import Any, Callable
+from typing import Any, Callable, Iterator
 
 import rospy
 from std_msgs.msg import Header, String
 
 from alight.core import topics
 from alight.core.documents import Document
-from alight.core.errors import InputError
 from alight.core.settings import load
 from alight.logs.messages import from_message, to_message
 from alight.mission.settings import FlightSettings
@@ -30,12 +28,19 @@ def message_class(message_type: str) -> Any:
     return getattr(import_module(f"{package}.msg"), name)
 
 
+def versions(topic: topics.Topic) -> Iterator[tuple[int, str, Any]]:
+    """Yield each version's number, name and message class, newest first. Remapping the topic remaps them all."""
+    for version, suffix in topic.suffixes.items():
+        name = rospy.resolve_name(topic.name) + suffix if suffix else topic.name
+        yield version, name, message_class(topics.message_type(topic.record, version))
+
+
 def _parse_settings(text: str) -> FlightSettings:
     return load(FlightSettings, Document(json.loads(text), topics.SETTINGS))
 
 
 class Node:
-    """Handlers never run at the same time, so a stage needs no locks. It is also a message Factory."""
+    """Its handlers never run at the same time, so they need no locks. It is also a message Factory."""
 
     def __init__(self) -> None:
         self.lock = threading.RLock()
@@ -60,27 +65,40 @@ class Node:
         return rospy.Subscriber(name, message_type, call, queue_size=queue, buff_size=buffer, tcp_nodelay=True)
 
     def subscribe(self, topic: topics.Topic, handle: Callable[[Any], Any], queue: int = 1) -> Any:
-        kind = message_class(topic.message_type)
-        return self.listen(
-            topic.name, kind, lambda message: handle(from_message(message, topic.record)), queue, _RECORD_BUFFER
-        )
+        """Take the topic's records, from each publisher in the newest version that it gives."""
+        newest: dict[str, int] = {}
 
-    def publisher(self, topic: topics.Topic, latch: bool = False, queue: int = 10) -> Callable[[Any], None]:
-        """Return a function that publishes a record, and does nothing with None."""
-        kind = message_class(topic.message_type)
-        publisher = rospy.Publisher(topic.name, kind, queue_size=queue, latch=latch, tcp_nodelay=True)
+        def hear(version: int, message: Any) -> None:
+            publisher = message._connection_header["callerid"]
+            if version >= newest.get(publisher, 1):
+                newest[publisher] = version
+                handle(from_message(message, topic.record))
+
+        subscribers = [
+            self.listen(name, kind, partial(hear, version), queue, _RECORD_BUFFER)
+            for version, name, kind in versions(topic)
+        ]
+        return subscribers[0]
+
+    def publisher(self, topic: topics.Topic, queue: int = 10) -> Callable[[Any], None]:
+        """Return a function that publishes a record in every version, and does nothing with None."""
+        publishers = {
+            version: rospy.Publisher(name, kind, queue_size=queue, latch=topic.latched, tcp_nodelay=True)
+            for version, name, kind in versions(topic)
+        }
 
         def publish(record: Any) -> None:
             if record is not None:
-                publisher.publish(to_message(record, topic.frame, self))
+                for version, publisher in publishers.items():
+                    publisher.publish(to_message(record, topic.frame, self, version))
 
         return publish
 
-    def on_demand(self, topic: topics.Topic, make: Callable[[], Any]) -> Callable[[], None]:
-        """Return a function that makes a record and publishes it, but only while somebody listens."""
+    def on_demand(self, topic: topics.Topic) -> Callable[[Callable[[], Any]], None]:
+        """Return a function that has a record made and publishes it, but only while somebody listens."""
         publisher = rospy.Publisher(topic.name, message_class(topic.message_type), queue_size=10)
 
-        def publish() -> None:
+        def publish(make: Callable[[], Any]) -> None:
             if publisher.get_num_connections() and (record := make()) is not None:
                 publisher.publish(to_message(record, topic.frame, self))
 
@@ -104,38 +122,10 @@ class Node:
 
         self.listen(topics.SETTINGS, String, hear, queue=100)
 
-    def announce_settings(self, settings: FlightSettings) -> None:
-        """Make this node the owner of the settings: it publishes them, and takes every change to them."""
-        from alight.ros.settings_server import SettingsServer  # late, since one node alone needs it
-
-        self._owner = SettingsServer(self, settings)
-
-    def every(self, rate: float | Callable[[], float], handle: Callable[[float], Any]) -> None:
-        """Call `handle` with the time until shutdown. Unlike rospy.Timer, this outlives a bag that loops.
-
-        A rate that may change is given as a function.
-        """
-        pace = rospy.Rate(1.0, reset=True)
+    def every(self, rate: float, handle: Callable[[float], Any]) -> None:
+        """Call `handle` with the time until shutdown. Unlike rospy.Timer, this outlives a bag that loops."""
+        pace = rospy.Rate(rate, reset=True)
         while not rospy.is_shutdown():
-            pace.sleep_dur = rospy.Duration.from_sec(1.0 / (rate() if callable(rate) else rate))
             with self.lock:
                 handle(rospy.get_time())
             pace.sleep()
-
-
-def start(name: str) -> None:
-    """Run the node in the module `name`. Bad input ends it with one message and status 2."""
-    rospy.init_node(name)
-    # roslaunch starts nodes in ~/.ros, but users' paths are relative to where they typed.
-    if os.path.isdir(os.environ.get("PWD", "")):  # noqa: PTH112
-        os.chdir(os.environ["PWD"])
-    try:
-        import_module(
-            f"alight.ros.sim.{name}" if name in ("simulator", "parrot_driver") else f"alight.ros.{name}"
-        ).main(Node())
-    except InputError as error:
-        rospy.logfatal("%s", error)
-        sys.exit(2)
-    except rospy.ROSException:
-        if not rospy.is_shutdown():
-            raise

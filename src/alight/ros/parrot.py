@@ -20,6 +20,7 @@ from alight.logs.messages import to_array
 from alight.mission.settings import FlightSettings
 from alight.ros.node import Node
 from alight.ros.parrot_video import ArdroneVideo, BebopVideo
+from alight.ros.vehicle import VehicleTopics
 from alight.vehicles.parrot.bridge import ParrotBridge, ParrotGuard
 from alight.vehicles.parrot.models import ARDRONE, HOVER, ParrotModel, Sticks, find_model
 from alight.vehicles.parrot.odometry import ArdroneOdometry, BebopOdometry, DriverOdometry
@@ -87,8 +88,7 @@ class ParrotNode:
         self._bridge = bridge = ParrotBridge(settings.parrot, model, driver)
         self._odometry = ArdroneOdometry() if model is ARDRONE else BebopOdometry()
         self._video = (ArdroneVideo if model is ARDRONE else BebopVideo)(node, settings, model, driver.name)
-        self._publish_state, self._publish_status = node.publisher(topics.STATE), node.publisher(topics.STATUS)
-        self._detail = ""
+        self.vehicle = VehicleTopics(node, bridge)
         # The simulator renders only while a mission runs.
         self._needs_video = bool(settings.cameras) and not rospy.get_param("/use_sim_time", False)
 
@@ -99,16 +99,6 @@ class ParrotNode:
         driver.listen_to_own_type(flight_topic, lambda m: bridge.observe_flight(rospy.get_time(), getattr(m, flight)))
         driver.listen_to_own_type(battery_topic, lambda m: setattr(bridge, "battery", getattr(m, percent) / 100.0))
         driver.listen_to_others(lambda sticks: bridge.observe_pilot(rospy.get_time(), sticks), but=rospy.get_name())
-        node.subscribe(topics.REQUEST, lambda request: bridge.observe_request(rospy.get_time(), request), queue=5)
-        node.subscribe(topics.COMMAND, lambda command: bridge.observe_command(rospy.get_time(), command))
-
-    def step(self, now: float) -> None:
-        status = self._bridge.step(now)
-        self._publish_status(status)
-        if status.detail != self._detail:
-            self._detail = status.detail
-            if status.detail and now:
-                rospy.loginfo("%6.1f s  vehicle:  %s", now, status.detail)
 
     def check_driver(self, driver_node: str) -> None:
         """Give the bridge the driver's scales, which may change, or why it is not to take off. No flight is ended."""
@@ -146,9 +136,9 @@ class ParrotNode:
 
     def _on_odometry(self, message: Any) -> None:
         vectors = message.pose.pose.position, message.pose.pose.orientation, message.twist.twist.linear
-        if state := self._odometry.convert(DriverOdometry(message.header.stamp.to_sec(), *map(to_array, vectors))):
+        state = self._odometry.convert(DriverOdometry(message.header.stamp.to_sec(), *map(to_array, vectors)))
+        if state and self.vehicle.publish_state(state):
             self._bridge.observe_state(rospy.get_time(), state)
-            self._publish_state(state)
 
 
 def _guard(node: Node, settings: FlightSettings, driver: DriverTopics, bridge: str) -> None:
@@ -166,7 +156,7 @@ def _guard(node: Node, settings: FlightSettings, driver: DriverTopics, bridge: s
 
 def _step_until_the_end(node: Node, parrot: ParrotNode) -> None:
     try:
-        node.every(_RATE, parrot.step)
+        node.every(_RATE, parrot.vehicle.step)
     except rospy.ROSException:
         if not rospy.is_shutdown():
             raise

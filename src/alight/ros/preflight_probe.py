@@ -18,7 +18,7 @@ from alight.core.records import Detection, VehicleState
 from alight.mission.settings import FlightSettings
 from alight.ros import graph
 from alight.ros.node import Node, message_class
-from alight.tools.preflight.survey import NODES, Arrival, Exchange, Survey
+from alight.tools.preflight.survey import Arrival, Exchange, Survey, expected_nodes
 
 _QUEUE = 100  # so that a pause here does not pass for a slow topic
 # Wall time, in seconds
@@ -34,7 +34,7 @@ class PreflightProbe:
         """Listen for `duration` seconds of ROS time, or until that stands still."""
         survey = self._survey
         survey.simulated_time = bool(rospy.get_param("/use_sim_time", False))
-        survey.nodes = {name for name in (*NODES, "estimator") if graph.answers(rospy.resolve_name(name))}
+        survey.nodes = {name for name in expected_nodes() if graph.answers(rospy.resolve_name(name))}
         self._subscribe()
         asking = threading.Thread(target=self._ask_mavros, daemon=True)  # its services may block for good
         asking.start()

@@ -23,7 +23,11 @@ from alight.ros.beacon import listen_for_beacon
 from alight.ros.node import Node
 
 _RECORDED = {
-    **{topic.name: topic.message_type for topic in RECORD_TOPICS},
+    **{
+        topic.name + suffix: topics.message_type(topic.record, version)
+        for topic in RECORD_TOPICS
+        for version, suffix in topic.suffixes.items()
+    },
     topics.SNAPSHOT: "sensor_msgs/CompressedImage",
     **{camera.info: "sensor_msgs/CameraInfo" for camera in topics.CAMERAS.values()},
 }

@@ -28,6 +28,7 @@ from alight.logs.sensor_messages import MESSAGE_TYPES
 from alight.mission.settings import FlightSettings
 from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
+from alight.ros.settings_server import SettingsServer
 from alight.sim.isolation import when_orphaned
 from alight.tools.replay import plan as plans
 from alight.tools.replay.export import check_new, exporting
@@ -118,7 +119,7 @@ def main(node: Node) -> None:
     routes = _routes(log, plan)
     next(log.read(plan.topics))  # which tells the log's start
     csv = csv or claim_folder(None, f"replay-{log.path.stem[:100]}") / CSV_FILE
-    node.announce_settings(FlightSettings(estimator=plan.runs[0]))
+    SettingsServer(node, FlightSettings(estimator=plan.runs[0]))
     rospy.loginfo("Playing %s", ", ".join(routes))
     with exporting(log, csv, None) as write:
         estimates = Estimates(log.start, write)

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from functools import lru_cache, partial
-from typing import Any, Callable, Sequence
+from typing import Any, Callable, Mapping, Sequence
 
 import rospy
 from genpy.dynamic import generate_dynamic
 from std_msgs.msg import Header
 
-from alight.core.readings import Flow, Reading, Scan
+from alight.core.readings import IMU_QUEUE, Flow, Reading
 from alight.core.sensor_topics import FLOW_FIELDS, READING_TOPICS, sensor_topics
 from alight.logs.sensor_messages import MESSAGE_TYPES, message_from, reading_from
 from alight.ros.node import Node, message_class
 
-_QUEUE = 2000  # seconds of any IMU: a sample that is dropped is an acceleration that is never integrated
 _BUFFER = 2**20  # bytes
 _SILENCE = 2.0  # s
 
@@ -33,7 +32,7 @@ class ReadingPublisher:
     def __init__(self, node: Node, kind: type) -> None:
         self.header, self._topic = node.header, READING_TOPICS[kind]
         message_type = _class_of(MESSAGE_TYPES[kind])
-        self.publisher = rospy.Publisher(self._topic.name, message_type, queue_size=_QUEUE, tcp_nodelay=True)
+        self.publisher = rospy.Publisher(self._topic.name, message_type, queue_size=IMU_QUEUE, tcp_nodelay=True)
 
     def message(self, message_type: str, **fields: Any) -> Any:
         return _class_of(message_type)(**fields)
@@ -43,17 +42,17 @@ class ReadingPublisher:
 
 
 class SensorSubscribers:
-    """Hands each reading to `handle`, on its topic's own thread and without the node's lock."""
+    """Of these sensors' readings, hands those in `queues` to `handle`, on its topic's own thread."""
 
-    def __init__(self, sensors: Sequence[str], handle: Callable[[Any], None]) -> None:
-        self._handle, self._topics = handle, sensor_topics(sensors)
+    def __init__(self, sensors: Sequence[str], queues: Mapping[type, int], handle: Callable[[Any], None]) -> None:
+        self._handle = handle
+        self._topics = {kind: topic for kind, topic in sensor_topics(sensors).items() if kind in queues}
         self._heard: dict[type, float] = {}
         self._unusable: dict[type, str] = {}
         self._silent: set[type] = set()
         for kind, topic in self._topics.items():
             _class_of(MESSAGE_TYPES[kind])  # now, rather than while its first reading grows old
-            queue = 1 if kind is Scan else _QUEUE  # a localizer that falls behind skips to the newest scan
-            hear = partial(self._hear, kind)
+            hear, queue = partial(self._hear, kind), queues[kind]
             rospy.Subscriber(topic.name, rospy.AnyMsg, hear, queue_size=queue, buff_size=_BUFFER, tcp_nodelay=True)
 
     def watch(self, now: float) -> None:

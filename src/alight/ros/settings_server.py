@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable
+from typing import Any, Callable
 
 import rospy
 from dynamic_reconfigure.encoding import encode_description
@@ -20,10 +20,8 @@ from alight.core.records import Change
 from alight.core.settings import option
 from alight.mission.settings import FlightSettings
 from alight.mission.tunable import changed, differences, save
+from alight.ros.node import Node
 from alight.ros.sliders import Panel, panels
-
-if TYPE_CHECKING:
-    from alight.ros.node import Node
 
 _SAVING = {
     "save": option(False, "Tick to write the settings to a new config file."),

@@ -9,10 +9,10 @@ import numpy as np
 
 from alight.core.errors import InputError, quote, suggest
 from alight.core.frames import Array, length
-from alight.core.records import MissionStatus
+from alight.core.records import Ending, MissionStatus, Phase
 from alight.mission.tasks import Hover, Task
 from alight.runtime.orders import ORDERS, Order, say_heading, say_point, say_step
-from alight.runtime.situation import MODES, RefusedError, Situation, has_ended, require_movable
+from alight.runtime.situation import MODES, RefusedError, Situation, require_movable
 
 HELP = """\
 status                 where the vehicle is, and who is flying it
@@ -135,7 +135,7 @@ class Console:
     def _wait(self) -> str:
         if self._last is None:
             raise InputError("no move has been sent from this console, so there is nothing to wait for.")
-        if (mission := self._remote.status().mission) and mission.state == "PAUSED":
+        if (mission := self._remote.status().mission) and mission.phase is Phase.PAUSED:
             raise RefusedError("the mission is paused. Resume it first.")
         tasks = self._last.tasks
         try:
@@ -144,7 +144,7 @@ class Console:
             if self._scripted:
                 raise
             return "No longer waiting. The move goes on."  # the operator needs the prompt, to abort
-        if has_ended(mission) and mission.state not in ("landed", "completed"):
+        if mission.ending not in (None, Ending.LANDED, Ending.COMPLETED):
             raise RefusedError(f"the mission ended as {mission.state}: {mission.reason}.")
         return describe(self._remote.status())
 
@@ -166,7 +166,7 @@ def _doing(situation: Situation) -> str:
     said = said[0].upper() + said[1:] + f" ({vehicle.detail})" * bool(vehicle.detail)
     if mission is None:
         said += ". No mission has flown"
-    elif has_ended(mission):
+    elif mission.ending:
         said += f". The last mission ended as {mission.state}" + f": {mission.reason}" * bool(mission.reason)
     else:
         said += f". The mission is in {mission.state}" + f", task {mission.task} of {mission.tasks}" * (

@@ -1,44 +1,30 @@
-"""A Crazyflie's flight in one process, with no ROS: the stages, the mission and the bridge in one loop."""
+"""A Crazyflie as the environment of a flight in one process: its radio, its bridge and its video."""
 
 from __future__ import annotations
 
-import json
 from collections import deque
 from contextlib import closing
-from typing import Any, Callable, Mapping, Protocol, Sequence
+from typing import Any, Iterator, Mapping, Protocol, Sequence
 
 from alight.core.errors import InputError
-from alight.core.records import (
-    Change,
-    Command,
-    Focus,
-    Frame,
-    Goal,
-    MissionStatus,
-    PadTrack,
-    Request,
-    VehicleState,
-    VehicleStatus,
-)
-from alight.mission.cockpit import Cockpit, Order
-from alight.mission.sequence import build
-from alight.mission.settings import FlightSettings
-from alight.mission.stack import Stack
-from alight.mission.tunable import changed
+from alight.core.records import Command, Frame, MissionStatus, Request
 from alight.perception.camera import Camera
+from alight.runtime.loop import FlightLoop, Listener
 from alight.runtime.radio import Radio
 from alight.vehicles.crazyflie.bridge import RATE, CrazyflieBridge
+from alight.vehicles.crazyflie.settings import CrazyflieSettings
 from alight.vehicles.crazyflie.telemetry import Telemetry
 
 _READY_TIMEOUT = 3.0  # s
 _BACKLOG = 50  # samples: older ones are dropped while the operator is asked
 
 
-class Site(Protocol):
-    """Where the flight takes place: it has the clock and the camera."""
+class CameraSource(Protocol):
+    """A camera, and the clock that stamps its frames: real ones, or a simulator's."""
 
     @property
-    def uri(self) -> str: ...
+    def uri(self) -> str:
+        """Of the Crazyflie that carries it."""
 
     @property
     def calibrations(self) -> Mapping[str, Camera]: ...
@@ -51,18 +37,19 @@ class Site(Protocol):
     def observe(self, record: Any) -> None: ...
 
 
-class Flight(Cockpit):
+class CrazyflieEnvironment:
     """Connects when made. Closing it lands first."""
 
-    def __init__(self, site: Site, settings: FlightSettings) -> None:
-        self._site, self._settings = site, settings
-        self._listeners: Sequence[Callable[[float, Any], None]] = ()
-        self._stack = Stack(settings, self._route)
-        self._mission = build(self, settings)
-        self._interruption = ""
+    def __init__(self, source: CameraSource, settings: CrazyflieSettings) -> None:
+        self.calibrations, self.now = source.calibrations, source.now
+        self._source, self._interruption = source, ""
         self._inbox: deque[Telemetry] = deque(maxlen=_BACKLOG)
-        self.radio = Radio(site.uri, site.now, self._inbox.append)
-        self.bridge = CrazyflieBridge(settings.crazyflie, self.radio)
+        self.radio = Radio(source.uri, source.now, self._inbox.append)
+        self.bridge = CrazyflieBridge(settings, self.radio)
+
+    @property
+    def running(self) -> bool:
+        return not self._interruption
 
     def await_ready(self) -> None:
         """Raise InputError unless the bridge would take off, within a few seconds."""
@@ -70,80 +57,57 @@ class Flight(Cockpit):
         while refusal := self.bridge.refusal(self.now()):
             if self.now() > deadline:
                 raise InputError(f"no take-off: {refusal}.")
-            self._sense(1.0 / RATE)
-
-    def run(self, listeners: Sequence[Callable[[float, Any], None]] = ()) -> MissionStatus:
-        """Fly the mission, and return its last status once the vehicle is down."""
-        self._listeners = listeners
-        status = self._mission.run()
-        self.bridge.end(self.now(), "the mission is over")
-        while not self.bridge.is_idle:
-            self.wait(1.0 / RATE)
-        return status
+            self._sense()
 
     def interrupt(self, why: str) -> None:
-        """Land at once. This may be called from a signal's handler."""
-        self._interruption = why
+        """Land at the next step. This may be called from a signal's handler."""
+        self._interruption = self._interruption or why
 
     def close(self) -> None:
         """Use the bridge alone, since it may be a stage or the recording that has failed."""
         with closing(self.radio):
             self.bridge.end(self.now(), "the program is ending")
             while not self.bridge.is_idle:
-                self._sense(1.0 / RATE)
+                self._sense()
                 self.bridge.step(self.now())
 
-    def now(self) -> float:
-        return self._site.now()
-
-    def wait(self, duration: float) -> bool:
+    def advance(self, duration: float) -> Iterator[Any]:
         for _ in range(max(1, round(duration * RATE))):
-            for record in self._sense(1.0 / RATE):
-                self._route(record)
+            yield from self._sense()
             if self._interruption:
                 self.bridge.end(self.now(), self._interruption)
-            self._route(self.bridge.step(self.now()))
-        return not self._interruption
+            status = self.bridge.step(self.now())
+            self._source.observe(status)
+            yield status
 
-    def send(self, record: Order) -> None:
-        self._route(record)
+    def receive(self, record: Any) -> None:
+        if isinstance(record, Command):
+            self.bridge.observe_command(self.now(), record)
+        elif isinstance(record, Request):
+            self.bridge.observe_request(self.now(), record)
+        else:
+            self._source.observe(record)
 
-    def _sense(self, duration: float) -> list[Any]:
-        """Tell the bridge what has come. Return that, with the states first, which the frames are matched to."""
-        records, states = self._site.advance(duration, self.radio), []
+    def _sense(self) -> list[Any]:
+        """Tell the bridge what has come in one period. Return that, with the states before the frames."""
+        records, states = self._source.advance(1.0 / RATE, self.radio), []
         while self._inbox:
             telemetry = self._inbox.popleft()
             self.bridge.observe_telemetry(telemetry)
-            states.append(telemetry.state)
+            if state := self.bridge.without_jumps(telemetry.state):
+                states.append(state)
         for frame in records:
             if isinstance(frame, Frame):
                 self.bridge.video.observe(self.now(), frame.image)
         return [*states, *records]
 
-    def _route(self, record: Any) -> None:
-        now, stack = self.now(), self._stack
-        for listener in self._listeners:
-            listener(now, record)
-        self._site.observe(record)
-        if isinstance(record, Frame):
-            stack.observe_frame(record, self._site.calibrations[record.camera])
-        elif isinstance(record, VehicleState):
-            self.state = record
-            stack.observe_state(record)
-        elif isinstance(record, VehicleStatus):
-            self.status = record
-            stack.observe_status(record)
-        elif isinstance(record, PadTrack):
-            self.track = record
-        elif isinstance(record, Goal):
-            stack.observe_goal(record)
-        elif isinstance(record, Focus):
-            stack.observe_focus(record)
-        elif isinstance(record, Command):
-            self.bridge.observe_command(now, record)
-        elif isinstance(record, Request):
-            self.bridge.observe_request(now, record)
-        elif isinstance(record, Change):
-            self._settings = changed(self._settings, json.loads(record.settings))
-            stack.configure(self._settings)
-            self._mission.configure(self._settings)
+
+def fly_and_land(
+    loop: FlightLoop, crazyflie: CrazyflieEnvironment, listeners: Sequence[Listener] = ()
+) -> MissionStatus:
+    """Fly the mission, and return its last status once the vehicle is down."""
+    status = loop.run(listeners)
+    crazyflie.bridge.end(loop.now(), "the mission is over")
+    while not crazyflie.bridge.is_idle:
+        loop.wait(1.0 / RATE)
+    return status

@@ -7,13 +7,13 @@ from concurrent.futures import Future
 from contextlib import nullcontext
 from typing import Any, Callable, ContextManager, Sequence
 
-from alight.core.records import MissionStatus, Mode
+from alight.core.records import IN_CONTROL, MissionStatus, Mode
 from alight.mission.cockpit import Cockpit
 from alight.mission.machine import Machine
 from alight.mission.sequence import build
 from alight.mission.settings import FlightSettings
 from alight.mission.tasks import TakeOff, Task
-from alight.runtime.situation import IN_CONTROL, MODES, RefusedError, require_movable
+from alight.runtime.situation import MODES, RefusedError, require_movable
 
 _HOLD_TIME, _HOLD_POLL = 1.0, 0.02  # s
 
@@ -61,10 +61,10 @@ class Dispatcher:
             if self._next is None:
                 return None
             (machine, began), self._next = self._next, None
-            self._flying, self._holding = machine, bool(machine.progress.stopped)
+            self._flying, self._holding = machine, bool(machine.context.stopped)
             machine.configure(self._settings)
         if self._last:
-            machine.progress.origin = self._last.origin
+            machine.context.origin = self._last.origin
         began.set_result(self._cockpit.now())
         with watch(machine):
             self._last = machine.run()

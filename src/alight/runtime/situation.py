@@ -10,11 +10,9 @@ import numpy as np
 from alight.core.errors import InputError
 from alight.core.frames import Array
 from alight.core.records import MissionStatus, Mode, VehicleState, VehicleStatus
-from alight.mission.machine import OUTCOMES
 from alight.mission.settings import FlightSettings
 
 MAX_AGE = 1.0  # s
-IN_CONTROL = (Mode.TAKING_OFF, Mode.FOLLOWING)
 MODES = {
     Mode.GROUNDED: "the vehicle is on the ground",
     Mode.TAKING_OFF: "the vehicle is taking off",
@@ -48,13 +46,9 @@ def require_estimate(state: VehicleState | None, now: float, settings: FlightSet
     if settings.state_source == "estimator" and (state is None or abs(now - state.stamp) > MAX_AGE):
         sensors = ", ".join(("imu", *settings.estimator.sensors))
         mend = f"Check that its node runs and hears its sensors ({sensors})"
-        mend += ", and that laser.initial is where the vehicle stands" * ("laser" in settings.estimator.sensors)
+        if "laser" in settings.estimator.sensors:
+            mend += ", and that laser.initial is where the vehicle stands"
         raise RefusedError(f"state_source is estimator, and the estimator gives nothing. {mend}.")
-
-
-def has_ended(mission: MissionStatus) -> bool:
-    """Tell an outcome, such as `landed`, from a state, such as `DESCEND`."""
-    return mission.state in OUTCOMES
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from alight.core.body import Body
 from alight.core.frames import GRAVITY, UP, Array, clamp, from_quaternion, length, limit_length
-from alight.core.records import Action, Command, Mode, Request, VehicleStatus
+from alight.core.records import Action, Cause, Command, Mode, Request, VehicleStatus
 from alight.sim import navigation
 from alight.sim.airframe import Vehicle
 from alight.sim.faults import Effects
@@ -67,7 +67,7 @@ class BuiltinAutopilot:
 
     def __init__(self, vehicle: Vehicle, start: Body, airborne: bool, rng: np.random.Generator) -> None:
         self.mode = Mode.HOLDING if airborne else Mode.GROUNDED
-        self._detail = ""
+        self._detail, self._cause = "", Cause.OTHER
         self._faults: Effects = {}
         self._charge = _FULL
         self._navigation = navigation.Navigation(start, rng, vehicle.estimate)
@@ -112,7 +112,7 @@ class BuiltinAutopilot:
         self._navigate(now)
         if "link_loss" in self._faults:
             return ()
-        return VehicleStatus(now, self.armed, self.mode, self._detail, self._charge), self._state
+        return VehicleStatus(now, self.armed, self.mode, self._detail, self._charge, self._cause), self._state
 
     def throttles(self, now: float, body: Body) -> Array:
         """Call at every physics step: run the attitude loop."""
@@ -146,9 +146,9 @@ class BuiltinAutopilot:
         elif self.armed:
             self._switch(now, Mode.LANDING if message.action is Action.LAND else Mode.HOLDING)
 
-    def _switch(self, now: float, mode: Mode, detail: str = "") -> None:
+    def _switch(self, now: float, mode: Mode, detail: str = "", cause: Cause = Cause.OTHER) -> None:
         if mode is not self.mode:
-            self.mode, self._detail, self._since = mode, detail, now
+            self.mode, self._detail, self._cause, self._since = mode, detail, cause, now
             self._command, self._anchor, self._yaw_rate = None, self._state.position, 0.0
 
     def _navigate(self, now: float) -> None:
@@ -156,7 +156,12 @@ class BuiltinAutopilot:
         if self.mode is Mode.TAKING_OFF and state.position[2] > self._anchor[2] + self._take_off_height:
             self._switch(now, Mode.FOLLOWING)
         elif self.mode is Mode.FOLLOWING and now - self._since > COMMAND_TIMEOUT:
-            self._switch(now, Mode.HOLDING, f"no command came for {COMMAND_TIMEOUT:g} s, so the autopilot holds")
+            self._switch(
+                now,
+                Mode.HOLDING,
+                f"no command came for {COMMAND_TIMEOUT:g} s, so the autopilot holds",
+                Cause.COMMAND_TIMEOUT,
+            )
         elif self.mode is Mode.LANDING:
             if state.velocity[2] < -_LANDING_RATE / 2.0:
                 self._since = now

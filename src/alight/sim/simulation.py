@@ -10,9 +10,8 @@ import numpy as np
 
 from alight.core.body import Body
 from alight.core.frames import from_euler, length
-from alight.core.records import BOTTOM, FRONT, Command, Detection, Focus, MissionStatus, Request
+from alight.core.records import BOTTOM, FRONT, Command, Detection, Ending, Focus, MissionStatus, Phase, Request
 from alight.logs.truth import Truth
-from alight.mission.landing import OUTCOMES
 from alight.perception.camera import Camera
 from alight.sim import navigation
 from alight.sim.airframe import Airframe
@@ -35,7 +34,6 @@ from alight.sim.world import World
 # Loose enough for a drone whose estimate of its position has drifted.
 _ON_STATION_DISTANCE, _ON_STATION_SPEED = 2.0, 0.5
 _CLEAR_OF_DECK = 0.3  # m between the feet and the deck
-_LOOKING_FOR_DECK = ("SEARCH", "ALIGN")
 
 
 class Simulation:
@@ -139,8 +137,8 @@ class Simulation:
         elif isinstance(record, MissionStatus):
             self.statuses.append(record)
             # A drone that has a beacon or a sighting never pauses at home, and a task may look from anywhere.
-            self._on_station |= record.state in _LOOKING_FOR_DECK
-            self.scorer.given_up, self.scorer.completed = record.state in OUTCOMES, record.state == "completed"
+            self._on_station |= record.phase is Phase.SEARCH
+            self.scorer.given_up, self.scorer.completed = bool(record.ending), record.ending is Ending.COMPLETED
 
     def step(self) -> list[Any]:
         """Advance by one physics step. Return what came out: frames, the truth, the autopilot's reports, readings."""

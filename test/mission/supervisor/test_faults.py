@@ -9,15 +9,12 @@ import pytest
 from support.cockpit import PLAIN, ToyCockpit
 from support.scenes import track_at, vector
 
-from alight.core.records import Action, Goal, Mode, Request
+from alight.core.records import Action, Cause, Goal, Mode, Request
 from alight.mission.sequence import build
 from alight.mission.settings import FlightSettings
 from alight.mission.supervisor.clear_ground import clear_spot
 from alight.mission.supervisor.geofence import Geofence
 from alight.mission.supervisor.supervisor import SupervisorInputs
-from alight.vehicles.mavlink.bridge import LINK_LOST
-
-SILENCE = "no command came for 0.5 s"
 
 
 class Troubled(ToyCockpit):
@@ -25,7 +22,7 @@ class Troubled(ToyCockpit):
 
     def __init__(self, phase, trouble, radius=1000.0, **settings):
         super().__init__(pad_velocity=(1.0, 0.0, 0.0))
-        self.battery, self.detail, self.heard = 0.9, "", True
+        self.battery, self.cause, self.heard = 0.9, Cause.OTHER, True
         self._phase, self._trouble, self._began = phase, trouble, None
         mission = {**PLAIN, "align_timeout": 20.0, **settings}
         self.end = build(self, FlightSettings(mission=mission, geofence={"radius": radius})).run()
@@ -37,7 +34,7 @@ class Troubled(ToyCockpit):
             self._began = self.time
         if self._began is not None:
             self._trouble(self, self.time - self._began)
-        self.status = replace(self.status, mode=self.mode, battery=self.battery, detail=self.detail)
+        self.status = replace(self.status, mode=self.mode, battery=self.battery, cause=self.cause)
         if not self.heard:
             self.state, self.status, self.track = before
         return running
@@ -47,12 +44,12 @@ class Troubled(ToyCockpit):
         return [s for s in self.sent(Request) if s.record.action is action and s.record.stamp >= self._began]
 
 
-def outage(*starts, lasting=2.0, mode=Mode.HOLDING, detail=SILENCE):
+def outage(*starts, lasting=2.0, mode=Mode.HOLDING, cause=Cause.COMMAND_TIMEOUT):
     def trouble(cockpit, time):
         cockpit.heard = not any(0.0 <= time - start < lasting for start in starts)
         cockpit.ignored = set() if cockpit.heard else set(Action)
         if any(0.5 <= time - start < lasting for start in starts):
-            cockpit.mode, cockpit.detail = mode, detail
+            cockpit.mode, cockpit.cause = mode, cause
 
     return trouble
 
@@ -75,11 +72,11 @@ def test_after_a_passing_loss_of_the_link_it_climbs_and_then_lands(phase, lastin
         (outage(0.0, mode=Mode.PILOT), {}),
         (outage(0.0, mode=Mode.LANDING), {}),
         (outage(0.0, mode=Mode.GROUNDED), {}),
-        (outage(0.0, detail="the mode was changed to AUTO.LOITER from outside"), {"take_back_mavlink": True}),
-        (outage(0.0, detail=LINK_LOST), {}),
+        (outage(0.0, cause=Cause.OTHER), {"take_back_mavlink": True}),
+        (outage(0.0, cause=Cause.LINK_LOST), {}),
         (outage(0.0, lasting=12.0), {}),
         (outage(0.0), {"take_back_within": 0.0}),
-        (lambda cockpit, _: vars(cockpit).update(mode=Mode.HOLDING, detail=SILENCE), {}),
+        (lambda cockpit, _: vars(cockpit).update(mode=Mode.HOLDING, cause=Cause.COMMAND_TIMEOUT), {}),
     ],
     ids=["pilot", "landing", "down", "told to hold", "mavlink", "too long", "switched off", "no loss"],
 )
@@ -89,7 +86,7 @@ def test_any_other_vehicle_is_let_go(trouble, supervisor):
 
 
 def test_a_mavlink_autopilot_is_taken_back_if_that_is_asked_for():
-    cockpit = Troubled("DESCEND", outage(0.0, detail=LINK_LOST), supervisor={"take_back_mavlink": True})
+    cockpit = Troubled("DESCEND", outage(0.0, cause=Cause.LINK_LOST), supervisor={"take_back_mavlink": True})
     assert cockpit.end.state == "landed"
 
 
@@ -159,8 +156,8 @@ def test_a_pad_is_not_followed_through_the_geofence(radius):
 
 
 def test_the_manual_has_the_same_table():
-    duty = SupervisorInputs(np.zeros(3), np.zeros(3), 0.0, False, False)
-    rules = ToyCockpit().landing.progress.supervisor.rules(duty)
+    inputs = SupervisorInputs(np.zeros(3), np.zeros(3), 0.0, False, False)
+    rules = ToyCockpit().landing.context.supervisor.rules(inputs)
     text = (Path(__file__).parents[3] / "docs" / "safety.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| \*\*(.+?)\*\* \|.*\| (.*) \|$", text, re.MULTILINE)
     assert [name for name, _ in rows] == [rule.name for rule in rules]

@@ -9,7 +9,7 @@ import pytest
 from alight.core.records import Detection, Marker, VehicleState
 from alight.mission.settings import load_settings
 from alight.tools.preflight.checklist import judge
-from alight.tools.preflight.survey import NODES, Arrival, Exchange, Survey
+from alight.tools.preflight.survey import Arrival, Exchange, Survey, expected_nodes
 
 PX4 = {"COM_OF_LOSS_T": 0.5, "COM_OBL_RC_ACT": 5, "COM_RC_OVERRIDE": 3, "MPC_THR_HOVER": 0.5}
 ARDUPILOT = {
@@ -39,7 +39,7 @@ def findings(*assignments, **faults):
     sound = Survey(
         duration=2.0,
         settings=settings,
-        nodes=set(NODES),
+        nodes=set(expected_nodes(load_settings())),
         connected=True,
         mav_autopilot=12,
         parameters=PX4,
@@ -69,7 +69,7 @@ def test_a_sound_system_at_rest_passes_all_that_needs_no_motion():
     [
         ({"settings": None}, "settings", "onboard.launch"),
         ({"settings": load_settings(None, ["mount.yaw_deg=90"])}, "settings", "in mount"),
-        ({"nodes": set(NODES) - {"guard"}}, "nodes", "Not running: guard."),
+        ({"nodes": set(expected_nodes(load_settings())) - {"guard"}}, "nodes", "Not running: guard."),
         ({"has_mavros": False}, "link", "Install"),
         ({"connected": False}, "link", "fcu_url"),
         ({"mav_autopilot": 8}, "link", "PX4 or ArduCopter"),

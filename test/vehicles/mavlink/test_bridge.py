@@ -11,7 +11,7 @@ from support.properties import repeatable
 from support.rig import DT, ORDERS, SETPOINTS, Rig, both_firmwares
 from support.scenes import attitude, vector
 
-from alight.core.records import Action, Command, Mode
+from alight.core.records import Action, Cause, Command, Mode
 
 HEARTBEAT_PERIOD = 1.0 + 2 * DT  # the longest that a change can go unseen
 LEVEL = vector(0, 0, 0, 1)
@@ -231,7 +231,7 @@ def test_when_the_stages_go_quiet_it_brakes_and_only_then_asks_for_the_hold(firm
     assert rig.vehicle.sent("mode")[-1] == rig.vehicle.mode == rig.vehicle.hold_mode
     assert abs(rig.vehicle.velocity[0]) < 0.5
     assert rig.vehicle.position[2] >= 5.0
-    assert (rig.run(2.0).status.mode, rig.status.detail[:15]) == (Mode.HOLDING, "no command came")
+    assert (rig.run(2.0).status.mode, rig.status.cause) == (Mode.HOLDING, Cause.COMMAND_TIMEOUT)
 
 
 @both_firmwares

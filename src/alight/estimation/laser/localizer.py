@@ -7,10 +7,11 @@ import math
 import numpy as np
 
 from alight.core.frames import Array, wrap
-from alight.core.readings import Inertial, Scan
+from alight.core.readings import IMU_QUEUE, Inertial, Scan
 from alight.core.records import Estimate, LaserPose, Walls
+from alight.core.wiring import Stage, takes
 from alight.estimation.laser.faces import DistanceField, Faces, view_from
-from alight.estimation.laser.linemap import LineMap
+from alight.estimation.laser.linemap import LineMap, load_map
 from alight.estimation.laser.lines import Line, find_lines
 from alight.estimation.laser.matching import propose
 from alight.estimation.laser.motion import MotionSources, OdometrySample, PoseBelief, predict
@@ -33,13 +34,17 @@ _WIDE_AGREEMENT = 0.7  # among so many poses, some fit fairly well by chance
 _DOUBT, _HEADING_DOUBT, _GUESSED_HEADING_DOUBT = 0.15, 0.005, 0.05  # m, rad, rad
 
 
-class Localizer:
+class Localizer(Stage):
     """Predicts the pose, matches the scan's lines to the walls that would be seen from there, and refines.
 
     `belief` joins all scans so far with the motion between them. What `locate` returns is of one scan alone.
     """
 
-    def __init__(self, settings: LaserSettings, line_map: LineMap) -> None:
+    gives = (LaserPose,)
+
+    def __init__(self, settings: LaserSettings, line_map: LineMap | None = None) -> None:
+        """Without a map, it loads the one that the settings name."""
+        line_map = line_map or load_map(settings.map)
         self._settings, self._accuracy = settings, line_map.accuracy
         self._faces, self._nearness = Faces.of(line_map.faces), DistanceField(line_map.walls)
         self._motion = MotionSources()
@@ -52,9 +57,11 @@ class Localizer:
             self.belief, self._then = _initial(settings), None
         self._settings = settings
 
+    @takes(Inertial, queue=IMU_QUEUE)
     def observe_inertial(self, inertial: Inertial) -> None:
         self._motion.observe_inertial(inertial)
 
+    @takes(Estimate, queue=IMU_QUEUE)
     def observe_estimate(self, estimate: Estimate) -> None:
         self._motion.observe_estimate(estimate)
 
@@ -62,6 +69,7 @@ class Localizer:
         """Take a pose in any frame that drifts slowly."""
         self._motion.observe_odometry(stamp, x, y, yaw)
 
+    @takes(Scan)
     def locate(self, scan: Scan) -> LaserPose:
         """Return the pose at the scan's time. Where the scan does not fix it, it is the predicted one."""
         if not math.isfinite(scan.stamp):

@@ -9,9 +9,10 @@ from typing import Any, Callable
 
 import numpy as np
 
-from alight.core.readings import Flow, GpsFix, GpsVelocity, Inertial, Pressure, Range, Reading
+from alight.core.readings import IMU_QUEUE, Flow, GpsFix, GpsVelocity, Inertial, Pressure, Range, Reading
 from alight.core.records import Estimate, LaserPose, Walls
 from alight.core.timing import Pacer
+from alight.core.wiring import Stage, takes
 from alight.estimation.navigation import belief as at
 from alight.estimation.navigation.belief import ABSURD, UNKNOWN_SPEED, Belief
 from alight.estimation.navigation.fixed_gain import FixedGain
@@ -72,8 +73,10 @@ def _is_usable(reading: Any, settings: EstimatorSettings) -> bool:
     return finite and reading.walls is not Walls.LOST
 
 
-class Navigator:
+class Navigator(Stage):
     """`refused` counts what never reached the gate, by sensor and cause: unusable, late, early or repeated."""
+
+    gives = (Estimate,)
 
     def __init__(self, settings: EstimatorSettings, on_innovation: Callable[[Innovation], None] | None = None) -> None:
         self.refused: Counter[tuple[str, str]] = Counter()
@@ -102,6 +105,7 @@ class Navigator:
         else:
             self._timeline.configure(settings)
 
+    @takes(*_KINDS, queue=500)
     def observe(self, reading: Reading | LaserPose) -> None:
         """Take a measurement as it arrives. One from a sensor that is not in the settings is passed over."""
         kind = _KINDS.get(type(reading))
@@ -110,6 +114,7 @@ class Navigator:
             if cause:
                 self.refused[kind[0], cause] += 1
 
+    @takes(Inertial, queue=IMU_QUEUE)
     def step(self, sample: Inertial) -> Estimate | None:
         """Take an IMU sample. Return an estimate when one is due, once a sensor has been heard."""
         timeline = self._follow(sample) if self._settings.sensors else None

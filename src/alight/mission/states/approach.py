@@ -30,7 +30,7 @@ class OverPad(MissionState):
     """A pause takes it clear of the deck. The pad has moved on by the time that it resumes, so it searches again."""
 
     def resting_place(self) -> Array:
-        climb = max(0.0, _PAUSE_CLEARANCE - self.approach().clearance)
+        climb = max(0.0, _PAUSE_CLEARANCE - self.relative_state().clearance)
         return super().resting_place() + climb * UP
 
     def resume(self) -> Verdict:
@@ -49,15 +49,15 @@ class Align(OverPad):
     label, results, by_sight = "ALIGN", ("aligned", "poor", "gone"), True
 
     def enter(self) -> None:
-        self.progress.attempts += 1
-        self._height = self.approach().clearance + self.settings.leg_height
+        self.context.attempts += 1
+        self._height = self.relative_state().clearance + self.settings.leg_height
 
     def tick(self, elapsed: float) -> Verdict:
-        settings, now = self.settings, self.approach()
+        settings, relative = self.settings, self.relative_state()
         if elapsed > settings.align_timeout:
             return "poor", "the pad was not caught in time"
-        inside = now.offset < settings.funnel.radius(now.clearance)
-        if inside and now.drift < settings.align_speed and self.pad_locked():
+        inside = relative.offset < settings.funnel.radius(relative.clearance)
+        if inside and relative.drift < settings.align_speed and self.pad_locked():
             return "aligned", "inside the funnel"
         self.follow_pad(height=self._height)
         return None
@@ -70,42 +70,45 @@ class Descend(OverPad):
 
     def enter(self) -> None:
         self._waiting_since = math.inf
-        self._sighted, self._news = -math.inf, 0.0
+        self._sighted, self._last_frame = -math.inf, 0.0
 
     def tick(self, elapsed: float) -> Verdict:
-        settings, now = self.settings, self.approach()
+        settings, relative = self.settings, self.relative_state()
         if elapsed > settings.descent_timeout:
             return "poor", "the descent took too long"
-        above = now.clearance - settings.commit_height
+        above = relative.clearance - settings.commit_height
         if above < settings.commit_height:
             self._waiting_since = min(self._waiting_since, elapsed)
         waited = max(0.0, elapsed - self._waiting_since) / settings.commit_patience
         if waited > 1.0:
-            return "poor", f"still {100 * now.offset:.0f} cm from the axis, at {now.drift:.2f} m/s"
-        # It holds out for a close landing at first, and settles for a fair one as its patience runs out.
-        fair = self.progress.tolerance or settings.max_commit_offset
+            return "poor", f"still {100 * relative.offset:.0f} cm from the axis, at {relative.drift:.2f} m/s"
+        # The tolerance widens while it waits.
+        fair = self.context.tolerance or settings.max_commit_offset
         close = min(settings.commit_offset, fair)
         tolerance = close + waited**2 * (fair - close)
         locked = self.pad_locked()
-        good = locked and now.miss <= tolerance and now.drift <= settings.commit_speed
-        good = good and (waited > _DECK_WAIT_FRACTION or self._deck_is_ready(now)) and self._on_heading()
+        good = locked and relative.miss <= tolerance and relative.drift <= settings.commit_speed
+        good = good and (waited > _DECK_WAIT_FRACTION or self._deck_is_ready(relative)) and self._on_heading()
         if (track := self.cockpit.track) and track.sighted > self._sighted:
-            self._sighted, self._news = track.sighted, elapsed
-        good = good and (above > 0.0 or elapsed - self._news <= _MAX_FRAME_GAP)
+            self._sighted, self._last_frame = track.sighted, elapsed
+        good = good and (above > 0.0 or elapsed - self._last_frame <= _MAX_FRAME_GAP)
         if good and above <= 0.0:
-            return "ready", f"{100 * now.offset:.1f} cm from the axis"
-        rate = settings.funnel.descent_rate(now.clearance, now.offset) if locked else 0.0
-        if elapsed - self._news > _BLIND_CLIMB_DELAY * settings.lost_after and now.clearance < _BLIND_CLIMB_HEIGHT:
+            return "ready", f"{100 * relative.offset:.1f} cm from the axis"
+        rate = settings.funnel.descent_rate(relative.clearance, relative.offset) if locked else 0.0
+        if (
+            elapsed - self._last_frame > _BLIND_CLIMB_DELAY * settings.lost_after
+            and relative.clearance < _BLIND_CLIMB_HEIGHT
+        ):
             rate = -settings.climb_rate
         self.follow_pad(-(rate if good else min(rate, _HOLD_GAIN * (above + _HOLD_MARGIN))))
         return None
 
-    def _deck_is_ready(self, now: RelativeState) -> bool:
+    def _deck_is_ready(self, relative: RelativeState) -> bool:
         """A deck that is rolling away from the feet, or has begun to swerve, will soon be a better one."""
-        return math.degrees(now.rocking) <= self.settings.max_rocking_deg and self.pad().manoeuvre < 0.5
+        return math.degrees(relative.rocking) <= self.settings.max_rocking_deg and self.pad().manoeuvre < 0.5
 
     def _on_heading(self) -> bool:
-        return not self.settings.align_yaw or abs(wrap(self.progress.yaw - self.state.yaw)) <= _ALIGNED
+        return not self.settings.align_yaw or abs(wrap(self.context.yaw - self.state.yaw)) <= _ALIGNED
 
 
 class Commit(MissionState):
@@ -121,17 +124,20 @@ class Commit(MissionState):
         self._acceleration = self.pad().acceleration
 
     def tick(self, elapsed: float) -> Verdict:
-        settings, now = self.settings, self.approach()
+        settings, relative = self.settings, self.relative_state()
         rate = settings.funnel.touchdown_rate
-        if self._touchdown.update(self.state.stamp, now.clearance, now.sink_rate):
+        if self._touchdown.update(self.state.stamp, relative.clearance, relative.sink_rate):
             return "contact", "the deck stopped the descent"
-        if now.offset > settings.wave_off_offset:
-            return "poor", f"pushed {100 * now.offset:.0f} cm off the axis"
+        if relative.offset > settings.wave_off_offset:
+            return "poor", f"pushed {100 * relative.offset:.0f} cm off the axis"
         swerve = length((self.pad().acceleration - self._acceleration)[:2])
-        if now.clearance > _MIN_WAVE_OFF_HEIGHT and now.drift + swerve * now.clearance / rate > settings.wave_off_speed:
+        if (
+            relative.clearance > _MIN_WAVE_OFF_HEIGHT
+            and relative.drift + swerve * relative.clearance / rate > settings.wave_off_speed
+        ):
             return "poor", "the pad swerved"
         overdue = elapsed > settings.commit_height / rate + _COMMIT_MARGIN
-        if overdue or now.clearance < -settings.touchdown.max_clearance:
+        if overdue or relative.clearance < -settings.touchdown.max_clearance:
             return "poor", "no contact where the deck should be"
         self.follow_pad(-rate)
         return None
@@ -143,7 +149,7 @@ class Disarm(Disarming):
 
     @property
     def clearance(self) -> float:
-        return self.approach().clearance
+        return self.relative_state().clearance
 
     def press(self) -> None:
         self.follow_pad(-self.settings.funnel.touchdown_rate)
@@ -155,7 +161,7 @@ class Retry(OverPad):
     label, results = "RETRY", ("again", "gone", "failed")
 
     def enter(self) -> None:
-        self._cause = self.progress.reason
+        self._cause = self.context.reason
 
     def recover(self) -> Verdict:
         return None
@@ -164,19 +170,19 @@ class Retry(OverPad):
         return False
 
     def tick(self, elapsed: float) -> Verdict:
-        settings, now = self.settings, self.approach()
-        high_enough = now.clearance >= settings.retry_height
+        settings, relative = self.settings, self.relative_state()
+        high_enough = relative.clearance >= settings.retry_height
         last = self.cockpit.track
         assert last is not None, "the search waits for the first track"
-        steady = self.progress.course.steadied(last)
+        steady = self.context.course.steadied(last)
         track, patience = (
             steady.at(self.state.stamp),
             settings.retry_height / settings.climb_rate + 2.0 * settings.retry_after,
         )
         overdue = elapsed > patience
-        if self.progress.attempts >= settings.max_attempts and (high_enough or overdue):
-            return "failed", f"{self._cause}, on the last of {self.progress.attempts} attempts"
-        if self.progress.overdue and (high_enough or overdue):
+        if self.context.attempts >= settings.max_attempts and (high_enough or overdue):
+            return "failed", f"{self._cause}, on the last of {self.context.attempts} attempts"
+        if self.context.overdue and (high_enough or overdue):
             return "failed", f"{self._cause}, and the time is up"
         if high_enough and self.pad_locked():
             return "again", "the pad is in sight"
@@ -189,5 +195,5 @@ class Retry(OverPad):
             self.fly_to(np.append(track.position[:2], math.nan), track.velocity + climb * UP)
             return None
         # What is guessed of an unseen deck's heave is not followed.
-        self.follow_pad(climb - track.velocity[2] * (now.unseen > settings.retry_after))
+        self.follow_pad(climb - track.velocity[2] * (relative.unseen > settings.retry_after))
         return None

@@ -9,7 +9,7 @@ import numpy as np
 import smach
 
 from alight.core.frames import Array, length, wrap
-from alight.core.records import Action, Focus, Goal, PadTrack, Reference, Request, VehicleState
+from alight.core.records import Action, Focus, Goal, PadTrack, Phase, Reference, Request, VehicleState
 from alight.mission.cockpit import Cockpit
 from alight.mission.context import MissionContext
 from alight.mission.glide_path import RelativeState
@@ -19,7 +19,7 @@ from alight.mission.supervisor.supervisor import Alarm, Response, SupervisorInpu
 from alight.perception.pad import Pad
 
 _BEACON_TIMEOUT = 1.5  # s
-_MOMENT = 0.3  # s
+_SLOPE_STEP = 0.3  # s over which the glide path's slope is taken
 _BRAKING = 2.0  # m/s²
 _LEVEL = np.array([1.0, 1.0, 0.0])
 _ENDINGS = {Response.TURN_BACK: "fenced", Response.LAND: "failsafe", Response.RELEASE: "released"}
@@ -37,15 +37,16 @@ class MissionState(smach.State):
 
     label: ClassVar[str]
     results: ClassVar[tuple[str, ...]]
+    phase: ClassVar[Phase] = Phase.OTHER
     flies: ClassVar[bool] = True
     interruptible: ClassVar[bool] = True
     by_sight: ClassVar[bool] = False  # it ends as `poor` once the pad is lost
     fence_leeway: ClassVar[float] = 0.0  # m
     fence_lead: ClassVar[float] = 1.0  # s that it may need before it can brake, as to rise from the deck
 
-    def __init__(self, cockpit: Cockpit, settings: MissionSettings, progress: MissionContext) -> None:
+    def __init__(self, cockpit: Cockpit, settings: MissionSettings, context: MissionContext) -> None:
         super().__init__(outcomes=[*self.results, *_ENDINGS.values(), "stopped"])
-        self.cockpit, self.settings, self.progress = cockpit, settings, progress
+        self.cockpit, self.settings, self.context = cockpit, settings, context
 
     def enter(self) -> None:
         """Prepare for a visit."""
@@ -70,62 +71,62 @@ class MissionState(smach.State):
         return False
 
     def execute(self, userdata: Any) -> str:
-        cockpit, progress = self.cockpit, self.progress
-        progress.step, elapsed = self, 0.0
+        cockpit, context = self.cockpit, self.context
+        context.unpausable, elapsed = "" if self.flies and self.interruptible else self.label, 0.0
         self.enter()
-        cockpit.send(progress.status(cockpit.now(), self.label))
+        cockpit.send(context.status(cockpit.now(), self.label, self.phase))
         while True:
-            verdict = self._interruption() or self._sit_out() or self._pause() or self._lost_sight()
+            verdict = self._interruption() or self._wait_for_link() or self._pause() or self._lost_sight()
             before = cockpit.now()
             verdict = verdict or self.tick(elapsed) or self._wait()
             if verdict:
-                outcome, progress.reason = verdict
+                outcome, context.reason = verdict
                 return outcome
             elapsed += cockpit.now() - before
-            progress.time_left -= cockpit.now() - before
+            context.time_left -= cockpit.now() - before
 
     def assess(self) -> Alarm | None:
-        state, progress = self.state, self.progress
+        state, context = self.state, self.context
         stop = MissionState.resting_place(self) + self.fence_lead * state.velocity * _LEVEL
         track = self.cockpit.track
         blind = self.by_sight and track is not None and state.stamp - track.sighted > self.settings.retry_after
-        finishing = not progress.paused and self.finishing()
-        duty = SupervisorInputs(
-            state.position - progress.origin, stop - progress.origin, self.fence_leeway, blind, finishing
+        finishing = not context.paused and self.finishing()
+        inputs = SupervisorInputs(
+            state.position - context.origin, stop - context.origin, self.fence_leeway, blind, finishing
         )
-        fault = progress.supervisor.assess(duty)
+        fault = context.supervisor.assess(inputs)
         if fault and not self.interruptible and Response.RETRY < fault.response < Response.WAIT:
             return Alarm(Response.RETRY, "the pad was lost") if blind else None
         return fault
 
     def _interruption(self) -> Verdict:
-        if self.progress.stopped or self.preempt_requested():
+        if self.context.stopped or self.preempt_requested():
             self.service_preempt()
-            return "stopped", self.progress.stopped or "the mission was stopped"
-        self._fault = fault = self.assess() if self.flies else None
+            return "stopped", self.context.stopped or "the mission was stopped"
+        self._alarm = fault = self.assess() if self.flies else None
         return (_ENDINGS[fault.response], fault.reason) if fault and fault.response in _ENDINGS else None
 
-    def _calls_for(self, response: Response) -> str:
-        return self._fault.reason if self._fault and self._fault.response is response else ""
+    def _alarm_for(self, response: Response) -> str:
+        return self._alarm.reason if self._alarm and self._alarm.response is response else ""
 
     def _lost_sight(self) -> Verdict:
-        return ("poor", reason) if (reason := self._calls_for(Response.RETRY)) else None
+        return ("poor", reason) if (reason := self._alarm_for(Response.RETRY)) else None
 
-    def _sit_out(self) -> Verdict:
-        if not self._calls_for(Response.WAIT):
+    def _wait_for_link(self) -> Verdict:
+        if not self._alarm_for(Response.WAIT):
             return None
-        while self._calls_for(Response.WAIT):
-            if self.progress.supervisor.contact.claim():
+        while self._alarm_for(Response.WAIT):
+            if self.context.supervisor.link.claim():
                 self.request(Action.TAKE_OFF)
             if verdict := self._wait() or self._interruption():
                 return verdict
-        self.progress.reason = "the vehicle is heard again"
-        self.cockpit.send(self.progress.status(self.cockpit.now(), self.label))
+        self.context.reason = "the vehicle is heard again"
+        self.cockpit.send(self.context.status(self.cockpit.now(), self.label, self.phase))
         return self.recover()
 
     def _why_paused(self) -> str:
-        asked = self.progress.paused and self.flies and self.interruptible
-        return self._calls_for(Response.HOVER) or f"paused in {self.label}" * asked
+        asked = self.context.paused and self.flies and self.interruptible
+        return self._alarm_for(Response.HOVER) or (f"paused in {self.label}" if asked else "")
 
     def _wait(self) -> Verdict:
         return None if self.cockpit.wait(1.0 / self.settings.rate) else ("stopped", "the program is ending")
@@ -133,16 +134,16 @@ class MissionState(smach.State):
     def _pause(self) -> Verdict:
         if not self._why_paused():
             return None
-        cockpit, progress = self.cockpit, self.progress
+        cockpit, context = self.cockpit, self.context
         place, yaw = self.resting_place(), self.state.yaw
-        progress.reason = self._why_paused()
-        cockpit.send(progress.status(cockpit.now(), "PAUSED"))
+        context.reason = self._why_paused()
+        cockpit.send(context.status(cockpit.now(), "PAUSED", Phase.PAUSED))
         while self._why_paused():
             cockpit.send(Goal(cockpit.now(), Reference.WORLD, place, yaw))
-            if verdict := self._wait() or self._interruption() or self._sit_out():
+            if verdict := self._wait() or self._interruption() or self._wait_for_link():
                 return verdict
-        progress.reason = "resumed"
-        cockpit.send(progress.status(cockpit.now(), self.label))
+        context.reason = "resumed"
+        cockpit.send(context.status(cockpit.now(), self.label, self.phase))
         return self.resume()
 
     @property
@@ -152,18 +153,18 @@ class MissionState(smach.State):
 
     @property
     def home(self) -> Array:
-        return self.progress.home
+        return self.context.home
 
     def pad(self) -> PadTrack:
         """Return the track as of the vehicle's state."""
         assert self.cockpit.track is not None, "the search waits for the first track"
         track = self.cockpit.track.at(self.state.stamp)
-        self.progress.glide.observe(self.state, track)
-        self.progress.course.observe(self.cockpit.track)
+        self.context.glide.observe(self.state, track)
+        self.context.course.observe(self.cockpit.track)
         return track
 
-    def approach(self) -> RelativeState:
-        return self.progress.glide.approach(self.state, self.pad(), self.settings)
+    def relative_state(self) -> RelativeState:
+        return self.context.glide.relative_state(self.state, self.pad(), self.settings)
 
     def beacon_heard(self) -> bool:
         """Tell whether the track is being kept up by something other than sight."""
@@ -172,42 +173,42 @@ class MissionState(smach.State):
 
     def pad_locked(self) -> bool:
         """Tell whether the pad is in sight, and its motion known well enough to follow."""
-        track, progress = self.cockpit.track, self.progress
+        track, context = self.cockpit.track, self.context
         if track is None or self.cockpit.now() - track.sighted > self.settings.lost_after:
             return False
-        if progress.focus and track.stamp < progress.focus.stamp:
+        if context.focus and track.stamp < context.focus.stamp:
             return False
-        if progress.fingerprint and track.pad not in ("", progress.fingerprint):
+        if context.fingerprint and track.pad not in ("", context.fingerprint):
             return False
         return is_sure(track, self.settings.lock_speed_std)
 
     def look(self, camera: str, pad: Pad | None) -> None:
         """Turn perception to a camera and a pad. Sightings from before then no longer count."""
-        progress, text = self.progress, pad.model_dump_json() if pad else ""
-        if progress.focus is None or (progress.focus.camera, progress.focus.pad) != (camera, text):
-            progress.focus = Focus(self.cockpit.now(), camera, text)
-            progress.fingerprint, progress.deck = pad.fingerprint if pad else "", False
-            self.cockpit.send(progress.focus)
+        context, text = self.context, pad.model_dump_json() if pad else ""
+        if context.focus is None or (context.focus.camera, context.focus.pad) != (camera, text):
+            context.focus = Focus(self.cockpit.now(), camera, text)
+            context.fingerprint, context.deck = pad.fingerprint if pad else "", False
+            self.cockpit.send(context.focus)
 
     def fly_to(self, position: Array, *motion: Array) -> float:
         """Head for a point, with its velocity and acceleration if it moves. Return how far away it is."""
-        self.cockpit.send(Goal(self.cockpit.now(), Reference.WORLD, position, self.progress.yaw, *motion))
+        self.cockpit.send(Goal(self.cockpit.now(), Reference.WORLD, position, self.context.yaw, *motion))
         return length(position - self.state.position)
 
     def follow_pad(self, climb_rate: float = 0.0, height: float = math.nan) -> None:
         """Keep to the glide path: at a height over the pad, or climbing or sinking at a rate."""
-        settings, glide, track = self.settings, self.progress.glide, self.pad()
+        settings, glide, track = self.settings, self.context.glide, self.pad()
         over = self.state.position[2] - track.position[2]
         point = glide.point(over, settings)
-        along = (glide.point(over + climb_rate * _MOMENT, settings) - point) / _MOMENT
+        along = (glide.point(over + climb_rate * _SLOPE_STEP, settings) - point) / _SLOPE_STEP
         if settings.align_yaw:
-            self.progress.yaw = wrap(track.heading + math.radians(settings.align_offset_deg))
+            self.context.yaw = wrap(track.heading + math.radians(settings.align_offset_deg))
         self.keep_station(np.append(point, height), np.append(along, climb_rate))
 
     def keep_station(self, position: Array, velocity: Array) -> None:
         """Send a goal that is relative to the pad."""
         reference = Reference.PAD if self.settings.guidance == "ibvs" else Reference.DECK
-        self.cockpit.send(Goal(self.cockpit.now(), reference, position, self.progress.yaw, velocity))
+        self.cockpit.send(Goal(self.cockpit.now(), reference, position, self.context.yaw, velocity))
 
     def request(self, action: Action) -> None:
         self.cockpit.send(Request(self.cockpit.now(), action))

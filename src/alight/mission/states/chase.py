@@ -25,7 +25,7 @@ class Chase(OverPad):
     label, results = "CHASE", ("contact", "gone", "failed")
 
     def enter(self) -> None:
-        self.progress.attempts += 1
+        self.context.attempts += 1
         self._law = RoverPid(self.settings.rover_pid)
         self._pacer = Pacer(self.settings.rover_pid.rate)
         self._ran = -self._pacer.period
@@ -35,21 +35,21 @@ class Chase(OverPad):
         self._drop_began = math.inf
 
     def tick(self, elapsed: float) -> Verdict:
-        settings, now = self.settings, self.approach()
-        if now.unseen > settings.rover_pid.home_after:
+        settings, relative = self.settings, self.relative_state()
+        if relative.unseen > settings.rover_pid.home_after:
             return self._leave("the pad was lost")
-        if elapsed > settings.rover_pid.timeout or self.progress.overdue:
+        if elapsed > settings.rover_pid.timeout or self.context.overdue:
             return self._leave("the pad was not caught in time")
-        if now.clearance < -settings.touchdown.max_clearance and self._law.dropping:
+        if relative.clearance < -settings.touchdown.max_clearance and self._law.dropping:
             return self._leave("no contact where the deck should be")
-        if self._stopped_by_deck(now):
+        if self._stopped_by_deck(relative):
             return "contact", "the deck stopped the drop"
         self._pacer.period = 1.0 / settings.rover_pid.rate
         if self._pacer.due(elapsed):
-            self._velocity = self._steer(now.unseen, elapsed - self._ran)
+            self._velocity = self._steer(relative.unseen, elapsed - self._ran)
             self._ran = elapsed
         free = np.full(3, math.nan)
-        self.cockpit.send(Goal(self.cockpit.now(), Reference.WORLD, free, self.progress.yaw, self._velocity))
+        self.cockpit.send(Goal(self.cockpit.now(), Reference.WORLD, free, self.context.yaw, self._velocity))
         return None
 
     def _steer(self, unseen: float, dt: float) -> Array:
@@ -72,20 +72,20 @@ class Chase(OverPad):
         """A short drop never reaches its full speed, so a stall is judged as in the funnel's landing."""
         return min(self.settings.rover_pid.drop_rate, self.settings.funnel.touchdown_rate)
 
-    def _stopped_by_deck(self, now: RelativeState) -> bool:
+    def _stopped_by_deck(self, relative: RelativeState) -> bool:
         if self._touchdown is None:
             return False
-        if self._touchdown.update(self.state.stamp, now.clearance, now.sink_rate):
+        if self._touchdown.update(self.state.stamp, relative.clearance, relative.sink_rate):
             return True
         # A hold can sag onto the deck, and a drop from there has no descent to stop: it never gets going.
         limits = self.settings.touchdown
-        stalled = now.sink_rate < limits.stall_share * self._gentle_rate
+        stalled = relative.sink_rate < limits.stall_share * self._gentle_rate
         overdue = self.state.stamp - self._drop_began > _LONGEST_DROP
-        return overdue and stalled and abs(now.clearance) <= limits.max_clearance
+        return overdue and stalled and abs(relative.clearance) <= limits.max_clearance
 
     def _leave(self, cause: str) -> Verdict:
-        if self.progress.overdue:
+        if self.context.overdue:
             return "failed", f"{cause}, and the time is up"
-        if self.progress.attempts < self.settings.max_attempts:
+        if self.context.attempts < self.settings.max_attempts:
             return "gone", cause
-        return "failed", f"{cause}, on the last of {self.progress.attempts} attempts"
+        return "failed", f"{cause}, on the last of {self.context.attempts} attempts"

@@ -36,7 +36,7 @@ class Disarming(MissionState):
             return "released", status.detail or "the pilot took over"
         if elapsed > self.timeout:
             return "failed", "the vehicle did not disarm"
-        if self.progress.supervisor.contact.silence() or self.cockpit.now() - self.state.stamp > _MAX_STATE_AGE:
+        if self.context.supervisor.link.silence() or self.cockpit.now() - self.state.stamp > _MAX_STATE_AGE:
             self._unheard = True
             return None
         if status and status.mode is Mode.LANDING:  # as a Parrot disarms, or by a failsafe that is not to be fought

@@ -24,8 +24,8 @@ class Return(MissionState):
     label, results = "RETURN", ("done",)
 
     def enter(self) -> None:
-        self._cause = self.progress.reason
-        self._above = np.append(self.progress.origin[:2], max(self.state.position[2], self.progress.origin[2] + 1.0))
+        self._cause = self.context.reason
+        self._above = np.append(self.context.origin[:2], max(self.state.position[2], self.context.origin[2] + 1.0))
 
     def tick(self, elapsed: float) -> Verdict:
         there = self.fly_to(self._above) <= self.settings.home_tolerance
@@ -39,7 +39,7 @@ class Hold(MissionState):
     action = Action.HOLD
 
     def enter(self) -> None:
-        self._cause = self.progress.reason
+        self._cause = self.context.reason
         self._spot = self.resting_place()
         self._ready = False
 
@@ -52,7 +52,7 @@ class Hold(MissionState):
             return "released", f"the autopilot has not finished in {elapsed:.0f} s"
         if status.mode is not Mode.FOLLOWING:
             return self.finish(status.mode)
-        if self.progress.supervisor.contact.silence():
+        if self.context.supervisor.link.silence():
             self.request(Action.HOLD if self.deck() and not self._ready else self.action)
             return None
         if self.deck() and elapsed < _RISE_TIME and self._just_over_deck():
@@ -66,13 +66,13 @@ class Hold(MissionState):
 
     def deck(self) -> PadTrack | None:
         """Return the track of the pad that it meant to land on, if that has been found."""
-        track, progress = self.cockpit.track, self.progress
-        found = progress.deck and track and progress.focus and track.stamp >= progress.focus.stamp
-        return progress.course.steadied(track).at(self.state.stamp) if track and found else None
+        track, context = self.cockpit.track, self.context
+        found = context.deck and track and context.focus and track.stamp >= context.focus.stamp
+        return context.course.steadied(track).at(self.state.stamp) if track and found else None
 
     def over_deck(self, point: Array) -> Array:
         """Return the point, raised if need be to where the deck passes beneath it."""
-        deck, ceiling = self.deck(), self.progress.origin[2] + self.progress.supervisor.fence.ceiling
+        deck, ceiling = self.deck(), self.context.origin[2] + self.context.supervisor.fence.ceiling
         if deck is None or self.cockpit.track is None:
             return point
         return np.append(point[:2], max(point[2], min(self.cockpit.track.position[2] + _OVER_DECK, ceiling)))
@@ -82,8 +82,12 @@ class Hold(MissionState):
         return True
 
     def _just_over_deck(self) -> bool:
-        now = self.approach()
-        return now.clearance < _RISE and now.offset < _OVER_DECK and now.unseen < 2.0 * self.settings.retry_after
+        relative = self.relative_state()
+        return (
+            relative.clearance < _RISE
+            and relative.offset < _OVER_DECK
+            and relative.unseen < 2.0 * self.settings.retry_after
+        )
 
     def finish(self, mode: Mode) -> Verdict:
         return "done", self._cause
@@ -95,7 +99,7 @@ class TurnBack(Hold):
     label = "TURN_BACK"
 
     def in_place(self) -> bool:
-        fence, origin, state = self.progress.supervisor.fence, self.progress.origin, self.state
+        fence, origin, state = self.context.supervisor.fence, self.context.origin, self.state
         radius, ceiling = (size - min(_INSIDE * size, _MAX_INSIDE) for size in (fence.radius, fence.ceiling))
         *level, up = self.over_deck(state.position) - origin
         inside = np.array(level) * min(1.0, radius / (length(np.array(level)) or 1.0))
@@ -113,14 +117,14 @@ class AutopilotLand(Hold):
         self._chosen = False
 
     def in_place(self) -> bool:
-        deck, supervisor, state = self.deck(), self.progress.supervisor, self.state
+        deck, supervisor, state = self.deck(), self.context.supervisor, self.state
         # With its position in doubt, a flight to the side is the greater risk, unless the deck moves.
-        if deck is None or (supervisor.adrift and length(deck.velocity[:2]) < _MOVING):
+        if deck is None or (supervisor.position_in_doubt and length(deck.velocity[:2]) < _MOVING):
             return True
         clearance, slow = supervisor.settings.keep_clear, length(state.velocity[:2]) < _SLOW
         here, there = room(np.array([state.position, self._spot]), deck) >= clearance
         if not (self._chosen and there) or length(self._spot - state.position) > 3.0 * clearance:
-            spot = clear_spot(state.position, deck, clearance, supervisor.fence, self.progress.origin)
+            spot = clear_spot(state.position, deck, clearance, supervisor.fence, self.context.origin)
             self._spot, self._chosen = self.over_deck(spot), True
         return bool(here and slow)
 

@@ -39,7 +39,7 @@ class Swing(ServoState[tasks.Approach]):
         self,
         cockpit: Cockpit,
         settings: MissionSettings,
-        progress: MissionContext,
+        context: MissionContext,
         task: tasks.LandBefore,
         flight: FlightSettings,
     ) -> None:
@@ -52,7 +52,7 @@ class Swing(ServoState[tasks.Approach]):
             tolerance=task.lock_tolerance,
             tolerance_deg=task.tolerance_deg,
         )
-        super().__init__(cockpit, settings, progress, lock, flight)
+        super().__init__(cockpit, settings, context, lock, flight)
         self._lock_time = task.lock_time
 
     def enter(self) -> None:
@@ -75,7 +75,7 @@ class Swing(ServoState[tasks.Approach]):
             return "failed", f"no marker was found in {elapsed:.0f} s"
         if breach := self.breach():
             return "failed", breach
-        return self.out_of_time(errors) if self.progress.overdue else None
+        return self.out_of_time(errors) if self.context.overdue else None
 
 
 class _NearMarker(TaskState[tasks.LandBefore]):
@@ -103,7 +103,7 @@ class _NearMarker(TaskState[tasks.LandBefore]):
     @property
     def clearance(self) -> float:
         """Of the feet, over ground that is level with the take-off."""
-        return float(self.state.position[2] - self.progress.origin[2])
+        return float(self.state.position[2] - self.context.origin[2])
 
     @property
     def too_close(self) -> bool:
@@ -111,7 +111,7 @@ class _NearMarker(TaskState[tasks.LandBefore]):
 
     def above(self, distance: float, height: float = 0.0) -> Array:
         """Return a point on the marker's normal, or as far over that as keeps it clear of the ground."""
-        lowest = self.progress.origin[2] + _MIN_CLEARANCE - self.marker.position[2]
+        lowest = self.context.origin[2] + _MIN_CLEARANCE - self.marker.position[2]
         return np.array([0.0, -distance, max(height, lowest)])
 
     def safe_place(self) -> Array:
@@ -125,8 +125,8 @@ class _NearMarker(TaskState[tasks.LandBefore]):
     def steer(self, point: Array, velocity: Array) -> None:
         marker = self.marker
         world_from_marker = from_euler(yaw=marker.heading)
-        self.progress.place = None
-        self.progress.yaw = marker.heading + math.pi / 2.0 - math.radians(self.flight.front_mount.yaw_deg)
+        self.context.place = None
+        self.context.yaw = marker.heading + math.pi / 2.0 - math.radians(self.flight.front_mount.yaw_deg)
         self.fly_to(marker.position + world_from_marker @ point, marker.velocity + world_from_marker @ velocity)
 
 
@@ -140,7 +140,7 @@ class CloseIn(_NearMarker):
         return True
 
     def enter(self) -> None:
-        self.progress.attempts += 1
+        self.context.attempts += 1
         self._begin_leg()
 
     def resting_place(self) -> Array:
@@ -214,22 +214,22 @@ class BackOff(_NearMarker):
     label, results = "BACK_OFF", ("again", "failed")
 
     def enter(self) -> None:
-        self._cause = self.progress.reason
-        self._place = self.progress.place = self.safe_place()
+        self._cause = self.context.reason
+        self._place = self.context.place = self.safe_place()
         self._waited = math.inf
 
     def resting_place(self) -> Array:
         return self._place
 
     def tick(self, elapsed: float) -> Verdict:
-        progress, task = self.progress, self.task
+        context, task = self.context, self.task
         if self.fly_to(self._place) <= task.lock_tolerance or elapsed > task.distance / task.speed + _OVERTIME:
             self._waited = min(self._waited, elapsed)
         if elapsed < self._waited:
             return None
-        if progress.attempts >= self.settings.max_attempts:
-            return "failed", f"{self._cause}, on the last of {progress.attempts} attempts"
-        if progress.overdue:
+        if context.attempts >= self.settings.max_attempts:
+            return "failed", f"{self._cause}, on the last of {context.attempts} attempts"
+        if context.overdue:
             return "failed", f"{self._cause}, and the time is up"
         if self.pad_locked():
             return "again", "the marker is in sight"

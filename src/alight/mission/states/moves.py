@@ -32,25 +32,25 @@ class TaskState(MissionState, Generic[T]):
     fence_leeway, fence_lead = 0.5, 0.0
 
     def __init__(
-        self, cockpit: Cockpit, settings: MissionSettings, progress: MissionContext, task: T, flight: FlightSettings
+        self, cockpit: Cockpit, settings: MissionSettings, context: MissionContext, task: T, flight: FlightSettings
     ) -> None:
-        super().__init__(cockpit, settings, progress)
+        super().__init__(cockpit, settings, context)
         self.task, self.flight = task, flight
         self._last_away = -math.inf
 
     def take_spot(self) -> Array:
         """Return the point that the last task held, or if there is none, one to stop at."""
-        if self.progress.place is None:
-            self.progress.place = self.resting_place()
-        return self.progress.place
+        if self.context.place is None:
+            self.context.place = self.resting_place()
+        return self.context.place
 
     def turn_to(self, yaw_deg: float | None) -> None:
         if yaw_deg is not None:
-            self.progress.yaw = wrap(math.radians(yaw_deg))
+            self.context.yaw = wrap(math.radians(yaw_deg))
 
     @property
     def yaw_error_deg(self) -> float:
-        return abs(math.degrees(wrap(self.progress.yaw - self.state.yaw)))
+        return abs(math.degrees(wrap(self.context.yaw - self.state.yaw)))
 
     def arrival(self, distance: float, tolerance: float, tolerance_deg: float = 180.0) -> Verdict:
         error = f"{100 * distance:.1f} cm and {self.yaw_error_deg:.1f}° off"
@@ -58,7 +58,7 @@ class TaskState(MissionState, Generic[T]):
             self._last_away = self.cockpit.now()
         elif self.cockpit.now() - self._last_away >= _DWELL:
             return "done", error
-        return ("failed", f"still {error} when its time was up") if self.progress.overdue else None
+        return ("failed", f"still {error} when its time was up") if self.context.overdue else None
 
 
 class TravelState(TaskState[T]):
@@ -79,22 +79,22 @@ class TravelState(TaskState[T]):
         if verdict and verdict[0] == "done":
             if time < self._leg.duration:
                 return None
-            self.progress.place = self._points.pop(0)
+            self.context.place = self._points.pop(0)
             if self._points:
-                self._begin_leg(self.progress.place)
+                self._begin_leg(self.context.place)
                 return None
         return verdict
 
     def _begin_leg(self, start: Array) -> None:
         self._leg = Leg(start, self._points[0], self._speed, self.settings.leg_acceleration)
-        self._began, self.progress.place = self.cockpit.now(), None
+        self._began, self.context.place = self.cockpit.now(), None
 
 
 class ClimbState(TravelState[tasks.TakeOff]):
     label = "CLIMB"
 
     def enter(self) -> None:
-        above = np.append(self.progress.start[:2], self.progress.origin[2] + self.task.height)
+        above = np.append(self.context.start[:2], self.context.origin[2] + self.task.height)
         self.route([above], self.settings.climb_rate)
 
     def tick(self, elapsed: float) -> Verdict:
@@ -106,7 +106,7 @@ class GoToState(TravelState[tasks.Travel]):
 
     def enter(self) -> None:
         self.turn_to(self.task.yaw_deg)
-        self.route([self.progress.origin + point for _, point in self.task.places()], self.task.speed)
+        self.route([self.context.origin + point for _, point in self.task.places()], self.task.speed)
 
     def tick(self, elapsed: float) -> Verdict:
         return self.travel(self.task.tolerance, self.task.tolerance_deg)
@@ -137,7 +137,7 @@ class HoverState(TaskState[tasks.Hover]):
         self._settled |= distance <= task.tolerance
         if self._settled and task.duration is not None and elapsed >= task.duration:
             return "done", f"hovered for {task.duration:g} s"
-        return ("failed", "it hovered until its time was up") if self.progress.overdue else None
+        return ("failed", "it hovered until its time was up") if self.context.overdue else None
 
 
 class MoveState(TaskState[tasks.Move]):
@@ -145,10 +145,10 @@ class MoveState(TaskState[tasks.Move]):
 
     def enter(self) -> None:
         self.turn_to(self.task.yaw_deg)
-        self.progress.place = None
+        self.context.place = None
 
     def tick(self, elapsed: float) -> Verdict:
-        task, origin = self.task, self.progress.origin
+        task, origin = self.task, self.context.origin
         velocity = np.array(task.velocity)
         # It gives up while it can still stop inside.
         reach = length(self.resting_place() - self.state.position) + _FENCE_MARGIN
@@ -171,7 +171,7 @@ class StopState(TaskState[tasks.Land]):
         speed = length(self.state.velocity)
         if speed <= self.task.tolerance:
             return "done", "it was told to land"
-        return ("failed", f"still at {speed:.2f} m/s when its time was up") if self.progress.overdue else None
+        return ("failed", f"still at {speed:.2f} m/s when its time was up") if self.context.overdue else None
 
 
 class SetState(TaskState[tasks.Set]):

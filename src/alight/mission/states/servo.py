@@ -26,9 +26,9 @@ class ServoState(TaskState[T]):
     """Hovers while the pad is out of sight."""
 
     def __init__(
-        self, cockpit: Cockpit, settings: MissionSettings, progress: MissionContext, task: T, flight: FlightSettings
+        self, cockpit: Cockpit, settings: MissionSettings, context: MissionContext, task: T, flight: FlightSettings
     ) -> None:
-        super().__init__(cockpit, settings, progress, task, flight)
+        super().__init__(cockpit, settings, context, task, flight)
         self._ahead = task.camera == FRONT
         self._mount_yaw = math.radians(flight.front_mount.yaw_deg) * self._ahead
         self._right, self._down = (math.radians(angle) for angle in task.place_deg)
@@ -42,24 +42,24 @@ class ServoState(TaskState[T]):
             self.fly_to(self.take_spot())
             return None
         assert self.cockpit.track is not None
-        progress, track = self.progress, self.cockpit.track.at(self.state.stamp)
-        progress.place = None
+        context, track = self.context, self.cockpit.track.at(self.state.stamp)
+        context.place = None
         offset = self.state.position - track.position
         heading = final = self._final_heading(track)
         if self.task.align_yaw:
             # The front camera stays on the pad while the body swings round onto its normal.
             facing = math.atan2(-offset[1], -offset[0]) + self._right
-            progress.yaw = facing - self._mount_yaw if self._ahead else final
+            context.yaw = facing - self._mount_yaw if self._ahead else final
             heading = facing + np.clip(wrap(final - facing), -_MAX_SWING, _MAX_SWING) if self._ahead else final
         station = self._station(heading)
         if self._ahead:  # a low marker that is wanted high in the image would have it fly into the ground
-            station[2] = max(station[2], progress.origin[2] + self.flight.geofence.floor - track.position[2])
-        self.cockpit.send(Goal(self.cockpit.now(), Reference.PAD, station, progress.yaw))
+            station[2] = max(station[2], context.origin[2] + self.flight.geofence.floor - track.position[2])
+        self.cockpit.send(Goal(self.cockpit.now(), Reference.PAD, station, context.yaw))
         turn = wrap(final - self._mount_yaw - self.state.yaw)
         return length(self._station(final) - offset), abs(math.degrees(turn))
 
     def breach(self) -> str:
-        east, north, up = self.resting_place() - self.progress.origin
+        east, north, up = self.resting_place() - self.context.origin
         return self.flight.geofence.breach((east, north, max(up, self.flight.geofence.floor)))
 
     def within(self, errors: tuple[float, float] | None) -> bool:
@@ -72,7 +72,7 @@ class ServoState(TaskState[T]):
     def _final_heading(self, track: PadTrack) -> float:
         if self.task.align_yaw:
             return track.heading + math.pi / 2.0 * self._ahead
-        return self.progress.yaw + self._mount_yaw
+        return self.context.yaw + self._mount_yaw
 
     def _station(self, heading: float) -> Array:
         """Return where the body is from the pad, when a level camera on this heading sees it as wanted."""
@@ -95,7 +95,7 @@ class ApproachState(ServoState[tasks.Approach]):
             return "done", f"{100 * errors[0]:.1f} cm and {errors[1]:.1f}° off"
         if breach := self.breach():
             return "failed", breach
-        return self.out_of_time(errors) if self.progress.overdue else None
+        return self.out_of_time(errors) if self.context.overdue else None
 
 
 class FollowState(ServoState[tasks.Follow]):

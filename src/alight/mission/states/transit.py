@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from alight.core.frames import UP, Array, clamp, length
-from alight.core.records import BOTTOM, Action, Estimate, Mode
+from alight.core.records import BOTTOM, Action, Estimate, Mode, Phase
 from alight.mission.states.base import MissionState, Verdict
 from alight.mission.supervisor.supervisor import Response
 
@@ -26,7 +26,7 @@ class LiftOff(MissionState):
 
     def enter(self) -> None:
         self._started = self._climbing = False
-        self.look(BOTTOM, self.progress.pad)
+        self.look(BOTTOM, self.context.pad)
 
     def tick(self, elapsed: float) -> Verdict:
         status = self.cockpit.status
@@ -47,11 +47,11 @@ class LiftOff(MissionState):
         if status.mode is Mode.GROUNDED and status.battery < self.settings.supervisor.low_battery:
             return "failed", status.detail or f"the battery is down to {status.battery:.0%}. Charge it"
         if status.mode is Mode.GROUNDED:
-            self.progress.origin = self.state.position
+            self.context.origin = self.state.position
         if not self._started or status.mode not in (Mode.TAKING_OFF, Mode.FOLLOWING):
             self._started = True
-            self.progress.start, self.progress.yaw = self.state.position, self.state.yaw
-            self.progress.home = self.state.position + np.array(self.settings.home) * (status.mode is Mode.GROUNDED)
+            self.context.start, self.context.yaw = self.state.position, self.state.yaw
+            self.context.home = self.state.position + np.array(self.settings.home) * (status.mode is Mode.GROUNDED)
         if status.mode is Mode.FOLLOWING:
             self._settle_origin()
             return "airborne", "in the air"
@@ -67,10 +67,10 @@ class LiftOff(MissionState):
 
     def _settle_origin(self) -> None:
         """A sonar is deaf on the ground, so only now is it known how high the take-off was."""
-        state, progress = self.state, self.progress
+        state, context = self.state, self.context
         if self._climbing and isinstance(state, Estimate) and math.isfinite(state.ground):
-            shift = (state.ground + self.settings.leg_height - progress.origin[2]) * UP
-            progress.origin, progress.home = progress.origin + shift, progress.home + shift
+            shift = (state.ground + self.settings.leg_height - context.origin[2]) * UP
+            context.origin, context.home = context.origin + shift, context.home + shift
 
 
 class TakeOver(LiftOff):
@@ -83,7 +83,7 @@ class GoHome(MissionState):
     label, results = "GO_HOME", ("arrived", "failed")
 
     def tick(self, elapsed: float) -> Verdict:
-        if self.progress.attempts and self.beacon_heard():
+        if self.context.attempts and self.beacon_heard():
             return "arrived", "the beacon leads on"
         if self.fly_to(self.home) <= self.settings.home_tolerance:
             return "arrived", "at home"
@@ -94,28 +94,29 @@ class Search(MissionState):
     """Waits at home, and then spirals out from it, until the pad is in sight."""
 
     label, results = "SEARCH", ("found", "hand_over", "chase", "beacon", "failed")
+    phase = Phase.SEARCH
 
     def enter(self) -> None:
-        self.look(BOTTOM, self.progress.pad)
-        self.progress.deck = self._waiting = True
+        self.look(BOTTOM, self.context.pad)
+        self.context.deck = self._waiting = True
 
     def finishing(self) -> bool:
         """A pad that is on its way here must be seen before any ground is known to be clear of it."""
-        return self._waiting and not (self.progress.attempts or self.pad_locked() or self.beacon_heard())
+        return self._waiting and not (self.context.attempts or self.pad_locked() or self.beacon_heard())
 
     def tick(self, elapsed: float) -> Verdict:
-        settings, progress = self.settings, self.progress
+        settings, context = self.settings, self.context
         if self.pad_locked():
             return _LANDED_BY[settings.guidance], "the pad is in sight"
-        if elapsed > settings.search_timeout or self.progress.overdue:
+        if elapsed > settings.search_timeout or self.context.overdue:
             track = self.cockpit.track
             glimpsed = track is not None and track.sighted > self.cockpit.now() - elapsed
-            return "failed", f"no pad was found in {elapsed:.0f} s" + _GLIMPSED * glimpsed
+            return "failed", f"no pad was found in {elapsed:.0f} s" + (_GLIMPSED if glimpsed else "")
         if self.beacon_heard():
             return "beacon", "the pad's beacon is heard"
         # Rings one height apart overlap for any lens that is over 53° wide.
-        spacing = max(self.home[2] - self.progress.origin[2], 1.0)
-        free = progress.supervisor.fence.radius - length((self.home - progress.origin)[:2]) - _FENCE_GAP
+        spacing = max(self.home[2] - self.context.origin[2], 1.0)
+        free = context.supervisor.fence.radius - length((self.home - context.origin)[:2]) - _FENCE_GAP
         flown = max(0.0, elapsed - min(settings.search_wait, settings.search_timeout / 2.0))
         self._waiting = not flown
         radius = clamp(free, 0.0, settings.search_radius)
@@ -137,11 +138,11 @@ class Intercept(MissionState):
             return "seen", "the pad is in sight"
         if not self.beacon_heard():
             return "lost", "the beacon has gone quiet"
-        if elapsed > settings.intercept_timeout or self.progress.overdue:
+        if elapsed > settings.intercept_timeout or self.context.overdue:
             return "failed", f"the beacon did not lead to the pad in {elapsed:.0f} s"
         # A beacon's height is not to be trusted. It is put in the middle of the image, for its offset is unknown.
-        track, height = self.pad(), max(self.home[2] - self.progress.origin[2], 1.0)
-        point = height * self.progress.glide.slope(0.0)
+        track, height = self.pad(), max(self.home[2] - self.context.origin[2], 1.0)
+        point = height * self.context.glide.slope(0.0)
         if length((state.position - track.position)[:2] - point) < height / 4.0:
             self._arrived = min(self._arrived, elapsed)
         point += spiral(settings.search_speed * max(0.0, elapsed - self._arrived), height, height)[:2]
@@ -156,7 +157,7 @@ class HandOver(MissionState):
     label, results, flies = "HAND_OVER", ("disarmed",), False
 
     def enter(self) -> None:
-        self.progress.attempts += 1
+        self.context.attempts += 1
 
     def tick(self, elapsed: float) -> Verdict:
         status = self.cockpit.status
@@ -178,7 +179,7 @@ class GiveUp(MissionState):
     label, results, flies = "GIVE_UP", ("done",), False
 
     def enter(self) -> None:
-        self._cause = self.progress.reason
+        self._cause = self.context.reason
 
     def tick(self, elapsed: float) -> Verdict:
         settings, status = self.settings, self.cockpit.status
@@ -194,7 +195,7 @@ class GiveUp(MissionState):
         if fault and fault.response is Response.TURN_BACK:
             return "fenced", f"{self._cause}, and {fault.reason}"
         land = settings.on_give_up == "land"
-        place = np.append(self.progress.start[:2], self.home[2]) if land else self.home
+        place = np.append(self.context.start[:2], self.home[2]) if land else self.home
         if self.fly_to(place) <= settings.home_tolerance or elapsed > settings.home_timeout:
             if land and self.cockpit.track:
                 return "failsafe", self._cause  # which first gets clear of the deck

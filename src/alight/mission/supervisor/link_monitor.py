@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import math
 
-from alight.core.records import Mode, VehicleState
+from alight.core.records import Cause, Mode, VehicleState
 from alight.mission.cockpit import Cockpit
-from alight.vehicles.mavlink.bridge import LINK_LOST
 from alight.vehicles.position_jump_filter import repeats
 
 _STATE_TIMEOUT = 1.0  # s
-_GAP = 0.4  # s without a sound state: about the least after which a vehicle holds
+_GAP = 0.4  # s without a valid state: about the least after which a vehicle holds
 _HOLD_REPORT_WINDOW = 1.0  # s after a gap, within which the hold that it caused is reported
-_UNCOMMANDED = "no command came"  # how a vehicle begins to say that silence alone made it hold
 
 
 class LinkMonitor:
@@ -20,25 +18,25 @@ class LinkMonitor:
         self.spent = False  # the vehicle has been taken back once
         self.held = False  # by the loss, and by nothing else since
         self._cockpit = cockpit
-        self._sound: VehicleState | None = None
+        self._valid: VehicleState | None = None
         self._gap_seen = -math.inf
         self._asked = False
 
     def silence(self) -> str:
         """Return why the vehicle's state cannot be flown by, or nothing."""
-        now, state, sound = self._cockpit.now(), self._cockpit.state, self._sound
+        now, state, valid = self._cockpit.now(), self._cockpit.state, self._valid
         if state is None:
             return ""
-        if state is not sound and not state.is_finite:
+        if state is not valid and not state.is_finite:
             return "the vehicle's state is not a number"
-        if sound is None or not repeats(state, sound):
-            self._sound = sound = state
-        if now - sound.stamp <= _GAP:
+        if valid is None or not repeats(state, valid):
+            self._valid = valid = state
+        if now - valid.stamp <= _GAP:
             return ""
         self._gap_seen = now
         if now - state.stamp > _STATE_TIMEOUT:
             return "the vehicle's state stopped coming"
-        return "the vehicle's state is frozen" if state.stamp - sound.stamp > _GAP else ""
+        return "the vehicle's state is frozen" if state.stamp - valid.stamp > _GAP else ""
 
     @property
     def broken(self) -> bool:
@@ -51,8 +49,8 @@ class LinkMonitor:
         if status is None or not status.armed or self.spent:
             self.held = False
         elif status.mode is Mode.HOLDING:
-            attested = status.detail.startswith(_UNCOMMANDED) and (self.held or self.broken)
-            self.held = attested or (presume and status.detail.startswith(LINK_LOST))
+            attested = status.cause is Cause.COMMAND_TIMEOUT and (self.held or self.broken)
+            self.held = attested or (presume and status.cause is Cause.LINK_LOST)
         elif not (self._asked and status.mode is Mode.TAKING_OFF):
             self.held, self.spent = False, self._asked
 

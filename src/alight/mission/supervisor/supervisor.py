@@ -58,32 +58,32 @@ class Supervisor:
         self.settings = settings
         self.needs_laser = False  # nothing else tells where the vehicle is
         self.fence = Geofence()
-        self.contact = LinkMonitor(cockpit)
+        self.link = LinkMonitor(cockpit)
         self._cockpit = cockpit
         self._since: dict[str, float] = {}
         self._located = math.nan
         self._outside = math.inf  # the least that it has been
 
-    def rules(self, duty: SupervisorInputs) -> tuple[Rule, ...]:
+    def rules(self, inputs: SupervisorInputs) -> tuple[Rule, ...]:
         settings = self.settings
-        link_patience = 0.0 if self.contact.spent else settings.take_back_within
-        when_low = None if duty.finishing else Response.LAND
+        link_patience = 0.0 if self.link.spent else settings.take_back_within
+        when_low = None if inputs.finishing else Response.LAND
         return (
             Rule("Pilot or failsafe", self._taken, Response.RELEASE),
             Rule("Link or state", self._cut_off, Response.WAIT, link_patience, Response.RELEASE),
             Rule("Divergence", self._diverged, Response.LAND),
             Rule("Critical battery", lambda: self._drained(settings.critical_battery), None, _SAG_TIME),
             Rule("Low battery", lambda: self._drained(settings.low_battery), None, _SAG_TIME, when_low),
-            Rule("Geofence", lambda: self._at_the_fence(duty), Response.TURN_BACK),
+            Rule("Geofence", lambda: self._at_the_fence(inputs), Response.TURN_BACK),
             Rule("Laser", self._off_the_map, Response.HOVER, settings.laser_patience),
-            Rule("Camera", lambda: "the pad was lost" * duty.blind, Response.RETRY),
+            Rule("Camera", lambda: "the pad was lost" if inputs.blind else "", Response.RETRY),
         )
 
-    def assess(self, duty: SupervisorInputs) -> Alarm | None:
+    def assess(self, inputs: SupervisorInputs) -> Alarm | None:
         """Return the gravest fault. Call it often, since it times them."""
-        self.contact.judge_hold(self.settings.take_back_mavlink)
+        self.link.judge_hold(self.settings.take_back_mavlink)
         now, faults = self._cockpit.now(), []
-        for rule in self.rules(duty):
+        for rule in self.rules(inputs):
             if reason := rule.find():
                 lasted = now - self._since.setdefault(rule.name, now)
                 if response := rule.then if lasted >= rule.patience else rule.response:
@@ -93,27 +93,26 @@ class Supervisor:
         return max(faults, key=lambda fault: fault.response, default=None)
 
     @property
-    def adrift(self) -> bool:
-        """Whether the vehicle's own position is in doubt."""
-        return "Divergence" in self._since or "Laser" in self._since
+    def position_in_doubt(self) -> bool:
+        return bool(self._diverged() or self._off_the_map())
 
     def _taken(self) -> str:
         status = self._cockpit.status
-        if status is None or status.mode is Mode.FOLLOWING or self.contact.held:
+        if status is None or status.mode is Mode.FOLLOWING or self.link.held:
             return ""
         return status.detail or f"the vehicle is no longer Alight's ({status.mode.value})"
 
     def _cut_off(self) -> str:
-        return self.contact.silence() or "the link was lost, and the autopilot holds" * self.contact.held
+        return self.link.silence() or ("the link was lost, and the autopilot holds" if self.link.held else "")
 
     def _drained(self, limit: float) -> str:
         status = self._cockpit.status
         return f"the battery fell to {status.battery:.0%}" if status and status.battery < limit else ""
 
-    def _at_the_fence(self, duty: SupervisorInputs) -> str:
-        self._outside = min(self._outside, max(0.0, self.fence.excess(duty.place)))
-        allowed = duty.leeway + (self._outside and self._outside + _OUTSIDE_SLACK)
-        return "it came to the geofence" if self.fence.excess(duty.stop) > allowed else ""
+    def _at_the_fence(self, inputs: SupervisorInputs) -> str:
+        self._outside = min(self._outside, max(0.0, self.fence.excess(inputs.place)))
+        allowed = inputs.leeway + (self._outside and self._outside + _OUTSIDE_SLACK)
+        return "it came to the geofence" if self.fence.excess(inputs.stop) > allowed else ""
 
     def _diverged(self) -> str:
         state, settings = self._cockpit.state, self.settings

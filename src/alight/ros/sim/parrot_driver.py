@@ -38,7 +38,7 @@ class SimDriver:
         inputs = {
             Command: node.publisher(_inner(topics.COMMAND)),
             Request: node.publisher(_inner(topics.REQUEST)),
-            Focus: node.publisher(_inner(topics.FOCUS), latch=True),
+            Focus: node.publisher(_inner(topics.FOCUS)),
         }
         limits = (rospy.get_param(f"~{name}") for name in ("euler_angle_max", "control_vz_max", "control_yaw"))
         self._drone = drone = SimArdrone(lambda record: inputs[type(record)](record), *limits)

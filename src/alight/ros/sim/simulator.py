@@ -37,13 +37,14 @@ from alight.logs.truth import TRUTH
 from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
 from alight.ros.sensors import ReadingPublisher
+from alight.ros.settings_server import SettingsServer
 from alight.sim.autopilot import BuiltinAutopilot
 from alight.sim.choice import firmware
 from alight.sim.crtp.crazyflie import SimCrazyflie
+from alight.sim.environment import SimulatedEnvironment
 from alight.sim.result import result_of
 from alight.sim.scenario import load_scenario, scenario_label
 from alight.sim.simulation import Simulation
-from alight.vehicles.position_jump_filter import PositionJumpFilter
 
 _START_TIMEOUT = 90.0  # s of wall time for the other nodes to come up
 # A starved simulator falls behind the wall clock for good. Racing to catch up would starve the stack instead.
@@ -58,11 +59,11 @@ class Simulator:
     def __init__(self, node: Node, simulation: Simulation) -> None:
         self._node, self._simulation = node, simulation
         self._inbox: deque[Any] = deque()
-        self._odometry = PositionJumpFilter()
+        self._environment = SimulatedEnvironment(simulation)
         self._due: dict[type, float] = {}
         # With a firmware, it is the bridge that gives the state and takes the requests.
         self._builtin = isinstance(simulation.autopilot, BuiltinAutopilot)
-        outputs = [TRUTH, *[topics.STATE, topics.STATUS] * self._builtin]
+        outputs = [TRUTH, topics.STATE, topics.STATUS] if self._builtin else [TRUTH]
         inputs = [topics.DETECTION, topics.FOCUS, topics.MISSION, topics.GOAL, topics.SETPOINT, topics.COMMAND]
         inputs += [topics.ESTIMATE, topics.LASER_POSE]
         for topic in (*inputs, topics.REQUEST if self._builtin else topics.STATE):
@@ -105,15 +106,13 @@ class Simulator:
             self._hear_stack()
             if self._crazyflie:
                 self._crazyflie.await_setpoint()
-            before, records = simulation.now, simulation.step()
+            before, records = simulation.now, list(self._environment.advance(simulation.autopilot.step))
             due = max(due + (simulation.now - before) / speed, time.monotonic() - _MAX_BACKLOG)
             time.sleep(max(0.0, due - time.monotonic()))
             # A tick wakes every node, which the IMU alone is not worth.
             if any(not isinstance(record, Inertial) for record in records):
                 self._publish_clock()
             for record in records:
-                if type(record) is VehicleState:  # as a bridge would
-                    record = self._odometry.convert(record, simulation.autopilot.armed)
                 if isinstance(record, Frame):
                     self._publish_frame(record)
                 elif type(record) in self._publishers:
@@ -194,7 +193,7 @@ def main(node: Node) -> None:
     with ExitStack() as running:
         autopilot = running.enter_context(firmware(rospy.get_param("~autopilot"), scenario, seed))
         # Not before: rospy's first subscription gives all later sockets a time-out, on which the firmware's would hang.
-        node.announce_settings(scenario.flight)
+        SettingsServer(node, scenario.flight)
         simulation = Simulation(scenario, seed, autopilot, rospy.get_param("~world"), rospy.get_param("~gui"))
         running.callback(simulation.close)
         simulator = Simulator(node, simulation)

@@ -8,7 +8,7 @@ from alight.mission.settings import FlightSettings
 from alight.tools.preflight import autopilot, camera, mount, timing
 from alight.tools.preflight.finding import Finding, failed, judged, passed, unmeasured
 from alight.tools.preflight.motion import align
-from alight.tools.preflight.survey import NODES, Survey
+from alight.tools.preflight.survey import Survey, expected_nodes
 from alight.vehicles.mavlink.firmware import FIRMWARES, STATE_RATE
 from alight.vehicles.mavlink.requirements import CAMERA_LAG
 
@@ -45,7 +45,7 @@ def _settings(running: FlightSettings | None, checked: FlightSettings) -> Findin
 
 
 def _nodes(survey: Survey, settings: FlightSettings) -> Finding:
-    wanted = [*NODES, *["estimator"] * bool(settings.estimator.sensors)]
+    wanted = expected_nodes(settings)
     missing = [name for name in wanted if name not in survey.nodes]
     detail = f"Not running: {', '.join(missing)}." if missing else f"All {len(wanted)} answer."
     return judged("nodes", not missing, detail, "Restart onboard.launch, and read its first error.")

@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 
 from alight.core.records import Detection, VehicleState
 from alight.mission.settings import FlightSettings
+from alight.mission.stages import nodes
 
-NODES = (
-    *("perception", "image_state", "tracker", "planner", "controller", "mission", "recorder"),
-    *("mavros", "bridge", "guard"),
-)
+_OTHER_NODES = ("mission", "recorder", "mavros", "bridge", "guard")
+
+
+def expected_nodes(settings: FlightSettings | None = None) -> list[str]:
+    """Return the nodes that a flight with these settings needs, or without any, all that one may need."""
+    return [*nodes(settings), *_OTHER_NODES]
 
 
 class Arrival(NamedTuple):
@@ -31,7 +34,7 @@ class Survey:
     duration: float = 0.0  # s of ROS time
     clock_stalled: bool = False
     settings: FlightSettings | None = None  # as the stack publishes them
-    nodes: set[str] = field(default_factory=set)  # those of NODES that answer
+    nodes: set[str] = field(default_factory=set)  # those of the expected that answer
 
     has_mavros: bool = True  # whether it is installed
     connected: bool = False

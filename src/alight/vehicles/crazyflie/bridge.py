@@ -9,17 +9,16 @@ from typing import Protocol
 import numpy as np
 
 from alight.core.frames import UP, Array, limit_length
-from alight.core.records import Action, Command, Mode, Request, VehicleState, VehicleStatus
+from alight.core.records import Action, Cause, Command, Mode, Request, VehicleState, VehicleStatus
 from alight.core.timing import Pacer
+from alight.vehicles.bridge import Bridge
 from alight.vehicles.crazyflie.settings import CrazyflieSettings
 from alight.vehicles.crazyflie.telemetry import Health, SupervisorFlags, Telemetry
 from alight.vehicles.crazyflie.video import VideoWatch
 
 RATE = 50.0  # Hz at which to call `step`
-_MAX_REQUEST_AGE, _MAX_DISARM_AGE = 1.0, 0.15  # s
 _ARM_RATE = 5.0  # Hz
 _ARM_TIMEOUT, _CLIMB_MARGIN, _STOP_TIMEOUT = 3.0, 4.0, 3.0  # s
-_FIRST_COMMAND = 0.3  # s more, since the stages have yet to hear that they may begin
 _HEIGHT_TOLERANCE = 0.05  # m
 _NEAR_FLOOR = 0.08  # m
 _STALLED = (3.0, 0.3)  # s of a descent that goes nowhere, after which it has landed: higher up, and near the floor
@@ -65,18 +64,27 @@ _MODES = {
 _ALOFT = (_FlightPhase.CLIMBING, _FlightPhase.FOLLOWING, _FlightPhase.HOLDING)
 
 
-class CrazyflieBridge:
+class CrazyflieBridge(Bridge):
     """Leaves the ground only on a take-off request. A landing, once begun, is never called off."""
 
     def __init__(self, settings: CrazyflieSettings, commander: Commander) -> None:
+        super().__init__(settings.command_timeout)
         self.health, self.video = Health(), VideoWatch()
         self._settings, self._commander = settings, commander
-        self._phase, self._since, self._detail = _FlightPhase.IDLE, -math.inf, ""
+        self._phase = _FlightPhase.IDLE
         self._command: Command | None = None
         self._arming = Pacer(_ARM_RATE)
         self._ground = self._held = 0.0
         self._sank = -math.inf
         self._ended = False
+
+    @property
+    def armed(self) -> bool:
+        return self._phase in (*_ALOFT, _FlightPhase.LANDING)
+
+    @property
+    def following(self) -> bool:
+        return self._phase is _FlightPhase.FOLLOWING
 
     @property
     def is_idle(self) -> bool:
@@ -106,12 +114,10 @@ class CrazyflieBridge:
             self._sank = telemetry.state.stamp
         self.health.observe(telemetry)
 
-    def observe_request(self, now: float, request: Request) -> None:
+    def _obey(self, now: float, request: Request) -> None:
         phase, action = self._phase, request.action
-        if abs(now - request.stamp) > (_MAX_DISARM_AGE if action is Action.DISARM else _MAX_REQUEST_AGE):
-            return
         if action is Action.TAKE_OFF:
-            if self._ended or request.stamp < self._since:
+            if self._ended:
                 return
             if phase is _FlightPhase.HOLDING:
                 self._enter(now, _FlightPhase.FOLLOWING)
@@ -128,10 +134,10 @@ class CrazyflieBridge:
         else:
             self._land(now, "the mission asked for a landing")
 
-    def observe_command(self, now: float, command: Command) -> None:
-        fresh = abs(now - command.stamp) <= self._settings.command_timeout
-        if self._phase is _FlightPhase.FOLLOWING and fresh and np.isfinite([command.yaw_rate, *command.velocity]).all():
+    def _fly(self, now: float, command: Command) -> bool:
+        if valid := bool(np.isfinite([command.yaw_rate, *command.velocity]).all()):
             self._command = command
+        return valid
 
     def end(self, now: float, why: str) -> None:
         """Land, and never take off again. Go on calling `step` until `is_idle`."""
@@ -139,7 +145,7 @@ class CrazyflieBridge:
         self._land(now, why)
 
     def step(self, now: float) -> VehicleStatus:
-        if self._phase in (*_ALOFT, _FlightPhase.LANDING) and not self._supervisor & SupervisorFlags.CAN_FLY:
+        if self.armed and not self._supervisor & SupervisorFlags.CAN_FLY:
             self._enter(now, _FlightPhase.STOPPING, self._grounding or "the firmware disarmed")
         elif self._phase in _ALOFT and (fault := self._fault(now)):
             self._land(now, fault)
@@ -152,9 +158,9 @@ class CrazyflieBridge:
                 _FlightPhase.LANDING: self._descend,
                 _FlightPhase.STOPPING: self._stop,
             }[self._phase](now)
-        running = self._phase in (*_ALOFT, _FlightPhase.LANDING)
         detail = self._detail or (self.refusal(now) if self.is_idle and not self._ended else "")
-        return VehicleStatus(now, running, _MODES.get(self._phase, Mode.GROUNDED), detail, self.health.charge(running))
+        mode = _MODES.get(self._phase, Mode.GROUNDED)
+        return VehicleStatus(now, self.armed, mode, detail, self.health.charge(self.armed), self._cause)
 
     def _fault(self, now: float) -> str:
         settings, health = self._settings, self.health
@@ -188,8 +194,8 @@ class CrazyflieBridge:
 
     def _follow(self, now: float) -> None:
         settings, command = self._settings, self._command
-        if now - (command.stamp if command else self._since + _FIRST_COMMAND) > settings.command_timeout:
-            self._enter(now, _FlightPhase.HOLDING, f"no command came for {settings.command_timeout:g} s")
+        if detail := self._command_timed_out(now):
+            self._enter(now, _FlightPhase.HOLDING, detail, Cause.COMMAND_TIMEOUT)
         elif command:
             self._commander.send_velocity(limit_length(command.velocity, settings.max_speed), command.yaw_rate)
             return
@@ -222,8 +228,9 @@ class CrazyflieBridge:
         elif self._phase is _FlightPhase.ARMING:
             self._enter(now, _FlightPhase.STOPPING, why)
 
-    def _enter(self, now: float, phase: _FlightPhase, detail: str = "") -> None:
-        self._phase, self._since, self._detail = phase, now, detail
+    def _enter(self, now: float, phase: _FlightPhase, detail: str = "", cause: Cause = Cause.OTHER) -> None:
+        self._begin_phase(now, detail, cause)
+        self._phase = phase
         self._command, self._held, self._sank = None, self._state.position[2], self._state.stamp
 
     @property

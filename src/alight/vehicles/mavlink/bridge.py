@@ -9,19 +9,16 @@ from enum import Enum, auto
 import numpy as np
 
 from alight.core.frames import UP, length
-from alight.core.records import Action, Command, Mode, Request, VehicleState, VehicleStatus
+from alight.core.records import Action, Cause, Command, Mode, Request, VehicleState, VehicleStatus
+from alight.vehicles.bridge import Bridge
 from alight.vehicles.mavlink.conversions import attitude_target
 from alight.vehicles.mavlink.firmware import HOLD_TRIES, Firmware
 from alight.vehicles.mavlink.link import Autopilot, Heartbeat, Link
 from alight.vehicles.mavlink.settings import BridgeSettings
 
-LINK_LOST = "the MAVLink connection was lost"
-
 _STREAM_LEAD = 0.3  # s of setpoints before PX4 is asked for OFFBOARD
 _RETRY_PERIOD = 2.0  # s: longer than a heartbeat takes to show a change
 _DISARM_PERIOD = 0.3  # s
-_MAX_REQUEST_AGE = 1.0  # s: an older one comes from a backlog or a bag
-_MAX_DISARM_AGE = 0.15  # s: by then the vehicle may have left the deck again
 _STATUS_LAG = 0.2  # s that the mission may take to hear of a change of mode
 _BRAKE_CLIMB = 0.5  # m/s: takes the feet clear of a deck that drives on
 _BRAKED_SPEED = 0.5  # m/s
@@ -38,7 +35,7 @@ class _BridgePhase(Enum):
     YIELDING = auto()
 
 
-class MavlinkBridge:
+class MavlinkBridge(Bridge):
     """Leaves IDLE only on a take-off request, so it never arms, and never resumes, of its own accord.
 
     It asks for a mode, or to arm, only in answer to a heartbeat which shows that nobody else has stepped in.
@@ -46,14 +43,23 @@ class MavlinkBridge:
     """
 
     def __init__(self, settings: BridgeSettings, link: Link) -> None:
+        super().__init__(settings.command_timeout)
         self.autopilot = Autopilot(link, settings.link_timeout)
         self._settings, self._link = settings, link
-        self._phase, self._since, self._detail = _BridgePhase.IDLE, -math.inf, ""
+        self._phase = _BridgePhase.IDLE
         self._asked, self._tries = -math.inf, 0
-        self._commanded = self._barred_until = -math.inf
+        self._barred_until = -math.inf
         self._mode_before = self._next_mode = ""
         self._confirmed = self._link_lost = False
         self._ground = 0.0
+
+    @property
+    def armed(self) -> bool:
+        return self.autopilot.heartbeat.armed
+
+    @property
+    def following(self) -> bool:
+        return self._phase is _BridgePhase.FOLLOWING
 
     def observe_heartbeat(self, heartbeat: Heartbeat) -> None:
         was_armed, was_in = self.autopilot.heartbeat.armed, self.autopilot.heartbeat.mode
@@ -74,23 +80,19 @@ class MavlinkBridge:
             elif self._phase is _BridgePhase.ENGAGING and not heartbeat.armed and self._may_ask(now):
                 self._link.arm()
         elif self._phase is _BridgePhase.YIELDING and (self._tries or self._link_lost):
-            self._enter(now, _BridgePhase.IDLE, f"{self._detail}; the autopilot is in {heartbeat.mode}")
+            self._enter(now, _BridgePhase.IDLE, f"{self._detail}; the autopilot is in {heartbeat.mode}", self._cause)
         elif self._confirmed or heartbeat.mode != self._mode_before:
             self._enter(now, _BridgePhase.IDLE, f"the mode was changed to {heartbeat.mode} from outside")
         elif self._phase is _BridgePhase.ENGAGING:
             if now - self._since >= _STREAM_LEAD and not (self._flying and self._tries) and self._may_ask(now):
                 self._link.set_mode(self._firmware.offboard_mode)
         elif now - self._since > _RETRY_PERIOD:  # it was called off, and the mode that it had asked for never came
-            self._enter(now, _BridgePhase.IDLE, self._detail)
+            self._enter(now, _BridgePhase.IDLE, self._detail, self._cause)
 
-    def observe_request(self, now: float, request: Request) -> None:
+    def _obey(self, now: float, request: Request) -> None:
         phase, action = self._phase, request.action
-        if abs(now - request.stamp) > (_MAX_DISARM_AGE if action is Action.DISARM else _MAX_REQUEST_AGE):
-            return
         if action is Action.TAKE_OFF:
-            # One from before it last let go would take the vehicle back from whoever has it now.
-            informed = request.stamp >= max(self._since, self._barred_until)
-            if phase is _BridgePhase.IDLE and informed and not self.autopilot.missing(now):
+            if phase is _BridgePhase.IDLE and request.stamp >= self._barred_until and not self.autopilot.missing(now):
                 self._mode_before, self.autopilot.complaint = self.autopilot.heartbeat.mode, ""
                 self._confirmed = self._link_lost = False
                 self._enter(now, _BridgePhase.ENGAGING)
@@ -100,26 +102,23 @@ class MavlinkBridge:
         elif phase in (_BridgePhase.ENGAGING, _BridgePhase.CLIMBING, _BridgePhase.FOLLOWING):
             self._give_back(now, action, f"the mission asked for {action.value.replace('_', ' ')}")
 
-    def observe_command(self, now: float, command: Command) -> None:
-        if self._phase is not _BridgePhase.FOLLOWING or abs(now - command.stamp) > self._settings.command_timeout:
-            return
-        sound = command.is_velocity or (math.isfinite(command.thrust) and abs(length(command.orientation) - 1.0) < 1e-3)
-        if not (sound and np.isfinite([command.yaw_rate, *command.velocity]).all()):
-            return
-        self._commanded = now
+    def _fly(self, now: float, command: Command) -> bool:
+        valid = command.is_velocity or (math.isfinite(command.thrust) and abs(length(command.orientation) - 1.0) < 1e-3)
+        if not (valid and np.isfinite([command.yaw_rate, *command.velocity]).all()):
+            return False
         if command.is_velocity:
             self._link.send_velocity(command.velocity, command.yaw_rate)
         else:
             self._link.send_attitude(attitude_target(command, self._state, self._firmware, self.autopilot.parameters))
+        return True
 
     def step(self, now: float) -> VehicleStatus:
-        """Call at 20 Hz or more."""
         if self._phase is _BridgePhase.IDLE:
             self.autopilot.ask(now)
         elif not self.autopilot.is_alive(now) and not self._link_lost:
             # The stream must stop for good: PX4 would go back to OFFBOARD by itself once it heard it again.
             self._link_lost = True
-            self._give_back(now, Action.HOLD, LINK_LOST)
+            self._give_back(now, Action.HOLD, "the MAVLink connection was lost", Cause.LINK_LOST)
         elif self._phase is _BridgePhase.ENGAGING:
             self._engage(now)
         elif self._phase is _BridgePhase.CLIMBING:
@@ -128,7 +127,7 @@ class MavlinkBridge:
             self._follow(now)
         elif not self._link_lost:
             self._brake(now)
-        return replace(self._status(now), battery=self.autopilot.battery(now))
+        return replace(self._status(now), battery=self.autopilot.battery(now), cause=self._cause)
 
     def _engage(self, now: float) -> None:
         heartbeat, firmware = self.autopilot.heartbeat, self._firmware
@@ -153,27 +152,25 @@ class MavlinkBridge:
             self._link.take_off(settings.take_off_height + _TAKE_OFF_MARGIN)
 
     def _follow(self, now: float) -> None:
-        timeout = self._settings.command_timeout
-        if self._commanded < self._since:
-            timeout += _STREAM_LEAD  # the stages have yet to hear that they may begin
+        if self._awaits_first_command:
             self._link.send_velocity(np.zeros(3), 0.0)
-        if now - max(self._commanded, self._since) > timeout:
+        if detail := self._command_timed_out(now):
             self._next_mode = self._firmware.hold_mode
             phase = _BridgePhase.YIELDING if self.autopilot.on_ground else _BridgePhase.BRAKING
-            self._enter(now, phase, f"no command came for {self._settings.command_timeout:g} s")
+            self._enter(now, phase, detail, Cause.COMMAND_TIMEOUT)
 
     def _brake(self, now: float) -> None:
         braking = self._phase is _BridgePhase.BRAKING
         self._link.send_velocity(_BRAKE_CLIMB * braking * UP, 0.0)
         slow = length(self._state.velocity[:2]) < _BRAKED_SPEED
         if braking and now - self._since > _BRAKE_TIMES[not slow]:
-            self._enter(now, _BridgePhase.YIELDING, self._detail)
+            self._enter(now, _BridgePhase.YIELDING, self._detail, self._cause)
 
-    def _give_back(self, now: float, action: Action, detail: str) -> None:
+    def _give_back(self, now: float, action: Action, detail: str, cause: Cause = Cause.OTHER) -> None:
         firmware = self._firmware
         modes = {Action.LAND: firmware.land_mode, Action.PRECISION_LAND: firmware.precision_mode}
         self._next_mode = modes.get(action, firmware.hold_mode)
-        self._enter(now, _BridgePhase.YIELDING, detail)
+        self._enter(now, _BridgePhase.YIELDING, detail, cause)
 
     def _ask_to_yield(self, now: float) -> None:
         if self._may_ask(now):
@@ -188,9 +185,9 @@ class MavlinkBridge:
         self._asked, self._tries = now, self._tries + 1
         return True
 
-    def _enter(self, now: float, phase: _BridgePhase, detail: str = "") -> None:
-        self._phase, self._since, self._detail = phase, now, detail
-        self._asked, self._tries = -math.inf, 0
+    def _enter(self, now: float, phase: _BridgePhase, detail: str = "", cause: Cause = Cause.OTHER) -> None:
+        self._begin_phase(now, detail, cause)
+        self._phase, self._asked, self._tries = phase, -math.inf, 0
 
     def _status(self, now: float) -> VehicleStatus:
         autopilot, phase, firmware = self.autopilot, self._phase, self.autopilot.firmware

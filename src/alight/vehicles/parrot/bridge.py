@@ -8,17 +8,15 @@ from typing import Protocol
 import numpy as np
 
 from alight.core.frames import length
-from alight.core.records import Action, Command, Mode, Request, VehicleState, VehicleStatus
+from alight.core.records import IN_CONTROL, Action, Cause, Command, Mode, Request, VehicleState, VehicleStatus
+from alight.vehicles.bridge import Bridge
 from alight.vehicles.parrot.models import HOVER, FlyingState, ParrotModel, Scales, Sticks
 from alight.vehicles.parrot.settings import ParrotSettings
 
-_STREAM_LEAD = 0.3  # s for the stages to hear that they may begin
 _LAND_PERIOD = 0.25  # s
 _REPEAT_PERIOD = 0.05  # s
 _CALL_OFF_TIME = 1.0  # s for which a take-off may still begin after it was called off
-_MAX_REQUEST_AGE = 1.0  # s: an older one comes from a backlog or a bag
 _PILOT_QUIET = 1.0  # s without anyone else's cmd_vel, before Alight may be given the drone
-_STEERED = (Mode.TAKING_OFF, Mode.FOLLOWING)
 _GIVEN_UP = (Mode.PILOT, Mode.LANDING)
 
 
@@ -32,26 +30,35 @@ class Driver(Protocol):
     def move(self, sticks: Sticks) -> None: ...
 
 
-class ParrotBridge:
+class ParrotBridge(Bridge):
     """Takes off only on a request, and never resumes of its own accord.
 
     The AR.Drone's driver flies its last cmd_vel for ever, even into the next flight, so every way out sends a hover.
-    `scales` is the driver's, or why the driver cannot be flown. Call `step` at 20 Hz or more.
+    `scales` is the driver's, or why the driver cannot be flown.
     """
 
     def __init__(self, settings: ParrotSettings, model: ParrotModel, driver: Driver) -> None:
+        super().__init__(settings.command_timeout)
         self.scales: Scales | str = "the driver's parameters have not been read"
         self.battery = math.nan
         self._settings, self._model, self._driver = settings, model, driver
-        self._mode, self._since, self._detail = Mode.GROUNDED, -math.inf, ""
+        self._mode = Mode.GROUNDED
         self._flight: FlyingState | None = None
         self._sticks, self._yaw = HOVER, 0.0
-        self._heard = self._commanded = self._piloted = self._asked = -math.inf
+        self._heard = self._piloted = self._asked = -math.inf
         self._must_land = self._closed = False
 
     @property
+    def armed(self) -> bool:
+        return self._mode is not Mode.GROUNDED
+
+    @property
+    def following(self) -> bool:
+        return self._mode is Mode.FOLLOWING
+
+    @property
     def steering(self) -> bool:
-        return self._mode in _STEERED
+        return self._mode in IN_CONTROL
 
     @property
     def landing_unconfirmed(self) -> bool:
@@ -80,16 +87,13 @@ class ParrotBridge:
     def observe_pilot(self, now: float, sticks: Sticks) -> None:
         """Take a cmd_vel that somebody else sent."""
         self._piloted = now
-        if self._mode in (*_STEERED, Mode.HOLDING) or self._must_land:
+        if self._mode in (*IN_CONTROL, Mode.HOLDING) or self._must_land:
             # Theirs is repeated, in case one of Alight's overtook it.
             self._enter(now, Mode.PILOT, "somebody else sent cmd_vel", parting=sticks)
 
-    def observe_request(self, now: float, request: Request) -> None:
-        if abs(now - request.stamp) > _MAX_REQUEST_AGE:
-            return
+    def _obey(self, now: float, request: Request) -> None:
         if request.action is Action.TAKE_OFF:
-            # One from before it last let go would take the drone back from whoever has it now.
-            if request.stamp >= self._since and not self._hindrance(now):
+            if not self._hindrance(now):
                 self._engage(now)
         elif request.action is Action.HOLD:
             if self._mode is Mode.FOLLOWING:
@@ -98,13 +102,13 @@ class ParrotBridge:
             # DISARM too: on the pad, the drone's own landing has nothing left to do but stop the motors.
             self._land(now, f"the mission asked for {request.action.value.replace('_', ' ')}")
 
-    def observe_command(self, now: float, command: Command) -> None:
-        if self._mode is not Mode.FOLLOWING or abs(now - command.stamp) > self._settings.command_timeout:
-            return
-        sound = abs(length(command.orientation) - 1.0) < 1e-3 and np.isfinite([command.yaw_rate, command.velocity[2]])
-        if np.all(sound) and isinstance(self.scales, Scales):
-            self._commanded, self._sticks = now, self._model.sticks(command, self._yaw, self.scales)
-            self._move(now)
+    def _fly(self, now: float, command: Command) -> bool:
+        finite = np.isfinite([command.yaw_rate, command.velocity[2]]).all()
+        if not (finite and abs(length(command.orientation) - 1.0) < 1e-3 and isinstance(self.scales, Scales)):
+            return False
+        self._sticks = self._model.sticks(command, self._yaw, self.scales)
+        self._move(now)
+        return True
 
     def close(self, now: float) -> None:
         """Land, unless a pilot has the drone, and take off no more."""
@@ -125,7 +129,7 @@ class ParrotBridge:
             self._enter(now, Mode.GROUNDED, self._detail)
         mode = self._mode
         detail = (mode is Mode.GROUNDED and self._hindrance(now)) or self._detail
-        return VehicleStatus(now, mode is not Mode.GROUNDED, mode, detail, self.battery)
+        return VehicleStatus(now, self.armed, mode, detail, self.battery, self._cause)
 
     def _hindrance(self, now: float) -> str:
         """Return why Alight may not have the drone."""
@@ -152,11 +156,10 @@ class ParrotBridge:
             self._enter(now, Mode.FOLLOWING)
 
     def _follow(self, now: float) -> None:
-        timeout = self._settings.command_timeout
         if now - self._heard > self._settings.link_timeout:
             self._enter(now, Mode.HOLDING, "the drone's odometry stopped coming")
-        elif now - max(self._commanded, self._since + _STREAM_LEAD) > timeout:
-            self._enter(now, Mode.HOLDING, f"no command came for {timeout:g} s, so the drone hovers")
+        elif detail := self._command_timed_out(now):
+            self._enter(now, Mode.HOLDING, f"{detail}, so the drone hovers", Cause.COMMAND_TIMEOUT)
         elif now - self._asked > _REPEAT_PERIOD:
             self._move(now)  # the Bebop's commands come at 5 Hz, and its driver stops after 0.2 s without one
 
@@ -165,7 +168,7 @@ class ParrotBridge:
         self._driver.move(self._sticks)
 
     def _land(self, now: float, detail: str) -> None:
-        if self._mode in (*_STEERED, Mode.HOLDING):
+        if self._mode in (*IN_CONTROL, Mode.HOLDING):
             self._enter(now, Mode.LANDING, detail)
             self._must_land = True
             self._ask_to_land(now)
@@ -174,11 +177,13 @@ class ParrotBridge:
         self._asked = now
         self._driver.land()
 
-    def _enter(self, now: float, mode: Mode, detail: str = "", parting: Sticks = HOVER) -> None:
-        if self.steering and mode not in _STEERED:
+    def _enter(
+        self, now: float, mode: Mode, detail: str = "", cause: Cause = Cause.OTHER, parting: Sticks = HOVER
+    ) -> None:
+        if self.steering and mode not in IN_CONTROL:
             self._driver.move(parting)
-        self._mode, self._since, self._detail = mode, now, detail
-        self._sticks, self._must_land = HOVER, False
+        self._begin_phase(now, detail, cause)
+        self._mode, self._sticks, self._must_land = mode, HOVER, False
 
 
 class ParrotGuard:

@@ -1,4 +1,4 @@
-"""A real site: the wall clock, and a video receiver."""
+"""A real Crazyflie's video, on the wall clock."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from alight.perception.devices.feed import Clock, Device, Feed, Unavailable
 from alight.runtime.radio import Radio
 
 
-class RealSite:
+class VideoReceiver:
     """Its clock starts at zero, and is never set back. Raises InputError if the camera cannot be opened."""
 
     def __init__(self, uri: str, name: str, calibration: Camera, connect: Callable[[Clock], Device]) -> None:

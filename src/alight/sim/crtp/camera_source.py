@@ -1,4 +1,4 @@
-"""A simulated site. Its clock waits for every packet that is on its way, so a busy computer only slows the flight."""
+"""A simulated Crazyflie's video. Its clock waits for every packet on its way, so a busy computer only slows it."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import time
 from typing import Any, Callable
 
 from alight.core.errors import InputError
-from alight.core.records import Command, Request, VehicleStatus
+from alight.core.records import VehicleStatus
 from alight.runtime.radio import Radio
 from alight.sim.crtp.crazyflie import SimCrazyflie
 from alight.sim.scenario import Scenario
@@ -15,7 +15,7 @@ from alight.sim.simulation import Simulation
 _PATIENCE = 20.0  # s of wall time
 
 
-class SimulatedSite:
+class SimulatedCameraSource:
     def __init__(self, scenario: Scenario, seed: int, crazyflie: SimCrazyflie) -> None:
         self.simulation = Simulation(scenario, seed, crazyflie)
         self.uri, self.calibrations = crazyflie.uri, self.simulation.calibrations
@@ -36,7 +36,7 @@ class SimulatedSite:
     def observe(self, record: Any) -> None:
         if isinstance(record, VehicleStatus):
             self._crazyflie.observe_status(record)
-        elif not isinstance(record, (Command, Request)):  # these go by the radio
+        else:
             self.simulation.receive(record)
 
     def close(self) -> None:

@@ -1,0 +1,39 @@
+"""What the bridges' nodes share: the stack's side of a vehicle."""
+
+from __future__ import annotations
+
+import re
+from typing import Callable
+
+import rospy
+
+from alight.core import topics
+from alight.core.records import VehicleState
+from alight.ros.node import Node
+from alight.vehicles.bridge import Bridge
+
+
+class VehicleTopics:
+    """Hands a bridge the requests and commands, and publishes its states and its status."""
+
+    def __init__(self, node: Node, bridge: Bridge, clock: Callable[[], float] = rospy.get_time) -> None:
+        self._bridge, self._logged = bridge, ""
+        self._publish_state, self._publish_status = node.publisher(topics.STATE), node.publisher(topics.STATUS)
+        node.subscribe(topics.REQUEST, lambda request: bridge.observe_request(clock(), request), queue=5)
+        node.subscribe(topics.COMMAND, lambda command: bridge.observe_command(clock(), command))
+
+    def publish_state(self, state: VehicleState) -> VehicleState | None:
+        """Return what was published: the state without jumps, or nothing if it is not valid."""
+        published = self._bridge.without_jumps(state)
+        if not rospy.is_shutdown():
+            self._publish_state(published)
+        return published
+
+    def step(self, now: float) -> None:
+        status = self._bridge.step(now)
+        self._publish_status(status)
+        words = re.sub(r"[\d.]", "", status.detail)  # a voltage that wavers is not logged again
+        if words != self._logged:
+            self._logged = words
+            if status.detail and now:
+                rospy.loginfo("%6.1f s  vehicle:  %s", now, status.detail)
