@@ -26,10 +26,24 @@ configure_file(cmake/stages.launch.in ${stages_launch} @ONLY)
 install(FILES ${stages_launch} DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION}/launch)
 
 # Each node is started by the interpreter that catkin was given.
-foreach(node ${stages} bridge camera crazyflie guard mission parrot parrot_driver recorder replay settings simulator view)
+foreach(module ${stages} bridge camera crazyflie guard mission parrot recorder replay settings view
+               sim.parrot_driver sim.simulator)
+  string(REPLACE "sim." "" node ${module})
   set(program ${CATKIN_DEVEL_PREFIX}/${CATKIN_PACKAGE_BIN_DESTINATION}/${node})
   configure_file(cmake/node.in ${program} @ONLY)
   install(PROGRAMS ${program} DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
 endforeach()
+
+set(program ${CATKIN_DEVEL_PREFIX}/${CATKIN_GLOBAL_BIN_DESTINATION}/alight)
+configure_file(cmake/alight.in ${program} @ONLY)
+install(PROGRAMS ${program} DESTINATION ${CATKIN_GLOBAL_BIN_DESTINATION})
+
+execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import rosbags, smach; from pydantic import field_validator"
+                RESULT_VARIABLE lacks_libraries OUTPUT_QUIET ERROR_QUIET)
+if(lacks_libraries)
+  message(WARNING "${PYTHON_EXECUTABLE} lacks Alight's libraries, so no node will start. Install them with:\n"
+                  "  ${PYTHON_EXECUTABLE} -m pip install -r ${PROJECT_SOURCE_DIR}/config/requirements-ros.txt\n"
+                  "docs/start/install.md says what to do where pip refuses.")
+endif()
 
 install(DIRECTORY config gazebo launch models worlds DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})

@@ -8,6 +8,7 @@ from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 
 LOW = ["start=air", "flight.mission.home=[4, 0, 3.5]"]
+IBVS = "flight.mission.guidance=ibvs"
 
 
 def fly(name, *assignments, seed=0):
@@ -25,8 +26,9 @@ LANDINGS = {
     "in a breeze": ("breeze", *LOW),
     "on a rover that circles": ("rover", "start=air", "platform.path=circle", "platform.radius=6"),
     "with the speed loops left to the autopilot": ("rover-fast", "start=air", "flight.control.output=velocity"),
-    "with the static image estimator": ("calm", *LOW, "flight.image_state.variant=static"),
-    "with the average interaction matrix": ("calm", *LOW, "flight.planner.ibvs.interaction=average"),
+    "by IBVS, on the rover": ("rover", "start=air", IBVS),
+    "with the static image estimator": ("calm", *LOW, IBVS, "flight.image_state.variant=static"),
+    "with the average interaction matrix": ("calm", *LOW, IBVS, "flight.planner.ibvs.interaction=average"),
     "with the camera turned sideways": ("calm", *LOW, "vehicle.mount.yaw_deg=90", "flight.mount.yaw_deg=90"),
 }
 
@@ -37,6 +39,16 @@ def test_it_lands(title):
 
     assert (result["outcome"], result["attempts"]) == ("landed", 1)
     assert result["touchdown"]["error_m"] < 0.08
+
+
+@pytest.mark.parametrize(
+    ("scenario", "within"), [("rover", 0.05), ("stop-and-go", 0.15), ("eight", 0.08), ("ship", 0.08), ("highway", 0.2)]
+)
+def test_it_lands_on_each_moving_pad_from_the_ground(scenario, within):
+    result, _ = fly(scenario)
+
+    assert result["outcome"] == "landed"
+    assert result["touchdown"]["error_m"] < within
 
 
 def test_a_blackout_on_the_way_down_makes_it_climb_and_try_again():

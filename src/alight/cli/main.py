@@ -21,6 +21,7 @@ from alight.cli import (
     replay,
     report,
     settings,
+    topics,
     tune,
 )
 from alight.cli.map import line_map
@@ -32,6 +33,7 @@ for command in (
     campaign.campaign,
     report.report,
     settings.settings,
+    topics.topics,
     tune.tune,
     check.check,
     console.console,

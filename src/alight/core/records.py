@@ -245,6 +245,11 @@ class Phase(str, Enum):
     OTHER = "other"
     SEARCH = "search"  # for a pad to land on
     PAUSED = "paused"
+    UNSTATED = ""
+
+
+# A status from a bag or a program of version 1 states no phase, and is given the one that its state then had.
+_VERSION_1_PHASES = {"SEARCH": Phase.SEARCH, "ALIGN": Phase.SEARCH, "PAUSED": Phase.PAUSED}
 
 
 class Ending(str, Enum):
@@ -271,7 +276,11 @@ class MissionStatus:
     task: int = 0
     tasks: int = 0
     origin: Array = zeros(compare=False)
-    phase: Phase = field(default=Phase.OTHER, compare=False, metadata={"since": 2})
+    phase: Phase = field(default=Phase.UNSTATED, compare=False, metadata={"since": 2})
+
+    def __post_init__(self) -> None:
+        if self.phase is Phase.UNSTATED:
+            object.__setattr__(self, "phase", _VERSION_1_PHASES.get(self.state, Phase.OTHER))
 
     @property
     def ending(self) -> Ending | None:

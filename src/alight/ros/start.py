@@ -13,14 +13,14 @@ from alight.core.errors import InputError
 from alight.core.libraries import missing_library
 
 
-def start(name: str) -> None:
-    """Run the node called `name`. Bad input, or a missing library, ends it with one message and status 2."""
+def start(name: str, module: str) -> None:
+    """Run a node from its module in `alight.ros`. Bad input, or a missing library, ends it with status 2."""
     rospy.init_node(name)
     # roslaunch starts nodes in ~/.ros, but users' paths are relative to where they typed.
     if os.path.isdir(os.environ.get("PWD", "")):  # noqa: PTH112
         os.chdir(os.environ["PWD"])
     try:
-        _run(name)
+        _run(name, f"alight.ros.{module}")
     except (InputError, ImportError) as error:
         rospy.logfatal("%s", missing_library(error) if isinstance(error, ImportError) else error)
         sys.exit(2)
@@ -29,12 +29,12 @@ def start(name: str) -> None:
             raise
 
 
-def _run(name: str) -> None:
+def _run(name: str, module: str) -> None:
     """A node that only runs stages needs no module of its own."""
     from alight.ros.node import Node
     from alight.ros.stage_node import StageNode
 
-    if module := next(filter(find_spec, (f"alight.ros.{name}", f"alight.ros.sim.{name}")), None):
+    if find_spec(module):
         import_module(module).main(Node())
     else:
         StageNode(Node(), name).run()

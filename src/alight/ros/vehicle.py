@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from typing import Callable
+from functools import partial
+from typing import Any, Callable
 
 import rospy
 
@@ -17,10 +18,13 @@ class VehicleTopics:
     """Hands a bridge the requests and commands, and publishes its states and its status."""
 
     def __init__(self, node: Node, bridge: Bridge, clock: Callable[[], float] = rospy.get_time) -> None:
-        self._bridge, self._logged = bridge, ""
+        self._bridge, self._clock, self._logged = bridge, clock, ""
         self._publish_state, self._publish_status = node.publisher(topics.STATE), node.publisher(topics.STATUS)
-        node.subscribe(topics.REQUEST, lambda request: bridge.observe_request(clock(), request), queue=5)
-        node.subscribe(topics.COMMAND, lambda command: bridge.observe_command(clock(), command))
+        for record, method, queue in bridge.inputs():
+            node.subscribe(topics.BY_RECORD[record], partial(self._hand_over, getattr(bridge, method)), queue)
+
+    def _hand_over(self, observe: Callable[[float, Any], None], record: Any) -> None:
+        observe(self._clock(), record)
 
     def publish_state(self, state: VehicleState) -> VehicleState | None:
         """Return what was published: the state without jumps, or nothing if it is not valid."""

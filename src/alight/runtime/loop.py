@@ -70,14 +70,14 @@ class FlightLoop(Cockpit):
     def send(self, record: Order) -> None:
         self._give(record)
         self._stack.observe(record)
-        if isinstance(record, Change):
-            self._settings = changed(self._settings, json.loads(record.settings))
-            self._stack.configure(self._settings)
-            self._mission.configure(self._settings)
 
     def _give(self, record: Any) -> None:
         self._announce(record)
         self._environment.receive(record)
+        if isinstance(record, Change):
+            self._settings = changed(self._settings, json.loads(record.settings))
+            self._stack.configure(self._settings)
+            self._mission.configure(self._settings)
 
     def _announce(self, record: Any) -> None:
         for listener in self._listeners:

@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 
 from alight.core.records import Action, Cause, Command, Request, VehicleState, VehicleStatus
+from alight.core.wiring import Wired, takes
 from alight.vehicles.position_jump_filter import PositionJumpFilter
 
 _MAX_REQUEST_AGE = 1.0  # s: an older one comes from a backlog or a bag
@@ -13,8 +14,10 @@ _MAX_DISARM_AGE = 0.15  # s: by then the vehicle may have left the deck again
 _FIRST_COMMAND_GRACE = 0.3  # s, since the stages have yet to hear that they may begin
 
 
-class Bridge(ABC):
-    """Stands between the stack and one kind of vehicle. `now` is always the time on the stack's clock."""
+class Bridge(Wired, ABC):
+    """Stands between the stack and one kind of vehicle. Each input comes with the time on the stack's clock."""
+
+    gives = VehicleState, VehicleStatus
 
     def __init__(self, command_timeout: float) -> None:
         self._command_timeout = command_timeout
@@ -39,6 +42,7 @@ class Bridge(ABC):
         """Return the vehicle's own state as the stack is to have it, or None if it is not valid."""
         return self._jumps.convert(state, self.armed)
 
+    @takes(Request, queue=5)
     def observe_request(self, now: float, request: Request) -> None:
         if abs(now - request.stamp) > (_MAX_DISARM_AGE if request.action is Action.DISARM else _MAX_REQUEST_AGE):
             return
@@ -46,6 +50,7 @@ class Bridge(ABC):
         if request.action is not Action.TAKE_OFF or request.stamp >= self._since:
             self._obey(now, request)
 
+    @takes(Command)
     def observe_command(self, now: float, command: Command) -> None:
         if self.following and abs(now - command.stamp) <= self._command_timeout and self._fly(now, command):
             self._commanded = now
