@@ -64,7 +64,7 @@ def craft(tmp_path):
         ("version: true", "true is not a known format"),
     ],
 )
-def test_refusal_gives_file_line_key_and_mend(craft, text, message):
+def test_refusal_gives_file_line_key_and_fix(craft, text, message):
     with pytest.raises(InputError, match=r"craft\.yaml, line \d") as refusal:
         craft(text)
     assert message in str(refusal.value)

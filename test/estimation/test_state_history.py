@@ -53,12 +53,12 @@ def test_sightings_carry_on_when_time_starts_again():
 
 
 def test_the_covariance_agrees_with_a_monte_carlo_of_camera_and_attitude_errors():
-    rng, state, spread = np.random.default_rng(0), rolling_past(0.0), vector(0.01, 0.02, 0.08)
-    detection = replace(detection_of(PAD, state), covariance=np.diag(np.tile(spread**2, 2)))
+    rng, state, std = np.random.default_rng(0), rolling_past(0.0), vector(0.01, 0.02, 0.08)
+    detection = replace(detection_of(PAD, state), covariance=np.diag(np.tile(std**2, 2)))
     offsets = []
     for _ in range(600):
         wrong = replace(state, orientation=(attitude(*rng.normal(0, 0.01, 3)) * attitude(-0.4, 0, 2)).as_quat())
-        noisy = replace(detection, position=rng.normal(detection.position, spread))
+        noisy = replace(detection, position=rng.normal(detection.position, std))
         offsets.append(remembering([wrong]).locate(noisy).offset)
     claimed = remembering([state], attitude_std=0.01).locate(detection).covariance[:3, :3]
     assert_allclose(np.linalg.eigvals(np.linalg.solve(claimed, np.cov(offsets, rowvar=False))), 1.0, atol=0.2)

@@ -118,7 +118,7 @@ def test_npz_loads_in_either_memory_order(tmp_path):
     assert load_camera(tmp_path / "a.npz") == SIZELESS
 
 
-def test_npz_is_never_unpickled_or_believed_about_its_size(tmp_path):
+def test_npz_is_never_unpickled_or_trusted_about_its_size(tmp_path):
     np.savez(tmp_path / "pickle.npz", mtx=CAMERA.matrix.astype(object))
     header = io.BytesIO()
     np.lib.format.write_array_header_1_0(header, {"descr": "<f8", "fortran_order": False, "shape": (10**12,)})

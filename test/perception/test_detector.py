@@ -56,7 +56,7 @@ def test_three_good_markers_outvote_a_false_one(decoy):
     assert_allclose(detect([*LAYOUT[:3], decoy]).position, POSITION, atol=0.01)
 
 
-def test_of_two_markers_that_disagree_neither_is_believed():
+def test_of_two_markers_that_disagree_neither_is_accepted():
     assert not detect([LAYOUT[0], (1, 0.3, -0.25, -0.25, 2)]).has_pad
 
 

@@ -101,7 +101,7 @@ def test_a_damaged_uvc_frame_is_no_unplug(uvc, capture):
         uvc().read()
 
 
-def test_each_uvc_fault_names_its_mend(uvc, capture, tmp_path):
+def test_each_uvc_fault_names_its_fix(uvc, capture, tmp_path):
     with pytest.raises(Unavailable, match="Plug it in"):
         uvc(device=str(tmp_path / "video1"))
     with pytest.raises(Unavailable, match=r"gives 320x240, not 333x240.*v4l2-ctl"):

@@ -75,7 +75,7 @@ def test_a_bad_file_is_refused_with_its_name_and_the_cause(tmp_path, text, cause
 
 
 @pytest.mark.parametrize(
-    ("name", "mend"),
+    ("name", "fix"),
     [
         ("4x4_51", "Did you mean 'DICT_4X4_50'"),
         ("absent.yml", "Check the path"),
@@ -85,6 +85,6 @@ def test_a_bad_file_is_refused_with_its_name_and_the_cause(tmp_path, text, cause
     ],
     ids=lambda value: value[:20],
 )
-def test_a_bad_name_is_refused_with_the_mend(name, mend):
-    with pytest.raises(ValueError, match=mend):
+def test_a_bad_name_is_refused_with_the_fix(name, fix):
+    with pytest.raises(ValueError, match=fix):
         dictionary(name)

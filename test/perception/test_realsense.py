@@ -133,7 +133,7 @@ def test_a_camera_that_falls_silent_is_opened_again(camera):
     assert "cable" in reports[0]
 
 
-def test_each_fault_names_its_mend(camera):
+def test_each_fault_names_its_fix(camera):
     with pytest.raises(Unavailable, match="No RealSense is connected"):
         RealSense(DeviceSettings(), still_clock(), list)
     with pytest.raises(Unavailable, match="device:= 0123"):
@@ -142,7 +142,7 @@ def test_each_fault_names_its_mend(camera):
         camera.open(fps=90)
 
 
-def test_a_missing_library_names_its_mend(monkeypatch):
+def test_a_missing_library_names_its_fix(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyrealsense2", None)
     with pytest.raises(InputError, match="pip install pyrealsense2"):
         RealSense(DeviceSettings(), still_clock(), list)

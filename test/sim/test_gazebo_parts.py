@@ -74,14 +74,14 @@ def test_a_point_in_the_pinhole_lands_where_the_lens_would_put_it():
 
 
 @pytest.mark.parametrize(
-    ("world", "changes", "mend"),
+    ("world", "changes", "fix"),
     [
         ("gazebo", [], "scripts/setup gazebo"),
         ("gazbo", [], "Did you mean 'gazebo'"),
         ("gazebo", ["site=rom"], "'room'"),
     ],
 )
-def test_a_world_that_is_not_here_names_its_mend(world, changes, mend, tmp_path, monkeypatch):
+def test_a_world_that_is_not_here_names_its_fix(world, changes, fix, tmp_path, monkeypatch):
     monkeypatch.setenv("ALIGHT_GAZEBO", str(tmp_path))
-    with pytest.raises(InputError, match=mend):
+    with pytest.raises(InputError, match=fix):
         check_world(world, load_scenario("calm", changes))

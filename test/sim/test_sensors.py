@@ -135,11 +135,11 @@ def test_degrees_have_their_tabulated_lengths():
 
 
 def test_a_glitch_moves_the_fix_and_not_the_velocity():
-    sound, glitched = (
+    valid, glitched = (
         read(Gps(settings.SimGpsSettings(), rng()), body(velocity=(3, 0, 0)), 0.4, faults=faults)[0]
         for faults in ({}, {"gps_glitch": np.array([0, 50.0, 0])})
     )
-    assert [type(each) for each in sound] == [GpsFix, GpsVelocity]
-    assert (glitched[0].latitude_deg - sound[0].latitude_deg) * 111180 == pytest.approx(50, abs=0.05)
-    assert_allclose(glitched[1].velocity, sound[1].velocity)
-    assert_allclose(sound[1].velocity, [3, 0, 0], atol=0.4)
+    assert [type(each) for each in valid] == [GpsFix, GpsVelocity]
+    assert (glitched[0].latitude_deg - valid[0].latitude_deg) * 111180 == pytest.approx(50, abs=0.05)
+    assert_allclose(glitched[1].velocity, valid[1].velocity)
+    assert_allclose(valid[1].velocity, [3, 0, 0], atol=0.4)

@@ -175,15 +175,15 @@ def test_a_missing_firmware_says_what_to_install_and_what_to_set(name, tmp_path,
 
 
 @pytest.mark.parametrize(
-    ("name", "changes", "mend"),
+    ("name", "changes", "fix"),
     [
         ("ardupilto", [], "Did you mean 'ardupilot'"),
         ("px4", ["start=air"], "start=ground"),
         ("builtin", ["flight.mission.guidance=autopilot"], "autopilot:=px4"),
     ],
 )
-def test_an_autopilot_that_cannot_fly_the_scenario_names_the_mend(name, changes, mend):
-    with pytest.raises(InputError, match=mend):
+def test_an_autopilot_that_cannot_fly_the_scenario_names_the_fix(name, changes, fix):
+    with pytest.raises(InputError, match=fix):
         check_autopilot(name, load_scenario("calm", changes))
 
 
@@ -209,8 +209,8 @@ def test_a_firmware_that_exits_at_once_is_quoted_and_leaves_nothing_behind(name,
     script = f'echo $$ "$PWD" > "{tmp_path}/trace"; echo booting; echo no such airframe >&2; exit 3'
     monkeypatch.setenv(PROGRAMS[name][0], str(install(name, tmp_path, script)))
     monkeypatch.setattr(f"alight.sim.sitl.{name}._PHYSICS_PORT", 0)
-    last_words = r"ended with 3\. It last said: booting \| no such airframe"
-    with pytest.raises(InputError, match=last_words), firmware(name, load_scenario("calm"), 0) as autopilot:
+    last_output = r"ended with 3\. Its last output: booting \| no such airframe"
+    with pytest.raises(InputError, match=last_output), firmware(name, load_scenario("calm"), 0) as autopilot:
         autopilot.throttles(0.0, body())
     process, folder = (tmp_path / "trace").read_text().strip().split(maxsplit=1)
     assert not Path("/proc", process).exists()

@@ -85,10 +85,10 @@ class Flight:
         kept, shocks = math.exp(-1.0 / self.imu_rate / 5.0), random.normal(0.0, math.radians(0.5), (len(t), 3))
         shocks[1:] *= math.sqrt(1.0 - kept**2)
         tilt = Rotation.from_rotvec(lfilter([1.0], [1.0, -kept], shocks, axis=0) * [1, 1, 0])
-        believed = Rotation.from_euler("z", -self.heading_offset) * tilt * self.attitude(t)
+        reported = Rotation.from_euler("z", -self.heading_offset) * tilt * self.attitude(t)
         force = self.attitude(t).inv().apply(self.position(t, 2) + np.array([0, 0, G])) + self.bias
         force += random.normal(0.0, 0.3 * math.sqrt(self.imu_rate / 250.0), force.shape)
-        return map(Inertial, t.tolist(), believed.as_quat(), self.rates(t), force)
+        return map(Inertial, t.tolist(), reported.as_quat(), self.rates(t), force)
 
     def _gps(self, random):
         t = self._times(5.0, 0.003)

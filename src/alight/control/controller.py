@@ -15,12 +15,12 @@ from alight.core.wiring import Stage, takes
 
 _MIN_LIFT = 0.2 * GRAVITY  # with less, the rotors could not hold the attitude
 MAX_THRUST = 0.95
-_LEAD_SHARES = np.array([1.0, 1.0, 0.5])  # a climb need not wait for a tilt
+_LEAD_FACTORS = np.array([1.0, 1.0, 0.5])  # a climb need not wait for a tilt
 _STALL_MARGIN = 0.2  # m/s
 
 
 class Controller(Stage):
-    """Runs while the vehicle follows Alight, and starts afresh each time it begins to."""
+    """Runs while the vehicle follows Alight, and restarts each time it begins to."""
 
     gives = (Command,)
 
@@ -33,11 +33,11 @@ class Controller(Stage):
         self._setpoint: Setpoint | None = None
         self._command: Command | None = None
         self._yaw = 0.0
-        self._tilt_bump = 0.0  # degrees
+        self._tilt_offset = 0.0  # degrees
 
     def configure(self, settings: ControlSettings) -> None:
-        """Take new settings, in flight or not. The command carries on from where it is."""
-        self._tilt_bump += self._settings.max_tilt_deg - settings.max_tilt_deg
+        """Take new settings, in flight or not. The command stays continuous."""
+        self._tilt_offset += self._settings.max_tilt_deg - settings.max_tilt_deg
         self._settings = settings
         self._drag.time_constant = settings.drag_filter
         if self._command is None and settings.hover_thrust != self.hover.initial:
@@ -56,7 +56,7 @@ class Controller(Stage):
 
     @takes(VehicleState)
     def step(self, state: VehicleState) -> Command | None:
-        """Return the command as of this state. Silence tells the vehicle to look after itself."""
+        """Return the command as of this state. Without commands, the vehicle times out and holds."""
         if not state.is_finite:
             return None
         now, setpoint, timeout = state.stamp, self._setpoint, self._settings.setpoint_timeout
@@ -68,7 +68,7 @@ class Controller(Stage):
         elif now <= self._command.stamp:
             return None
         else:
-            self._carry_on(self._command, setpoint, state)
+            self._continue(self._command, setpoint, state)
 
         # The yaw PID sees an angle that never wraps, and a reference the short way round from it.
         self._yaw += wrap(state.yaw - self._yaw)
@@ -78,8 +78,8 @@ class Controller(Stage):
         # The autopilot takes commands in its own frame, which may be turned from that of Alight's estimate.
         turn = state.heading_offset if isinstance(state, Estimate) else 0.0
         # Its speed loops take no acceleration, so they are given the velocity that they will have caught up with.
-        led = velocity + setpoint.acceleration * self._settings.velocity_lag * _LEAD_SHARES
-        turned = from_euler(yaw=-turn) @ led if turn else led
+        lead_velocity = velocity + setpoint.acceleration * self._settings.velocity_lag * _LEAD_FACTORS
+        turned = from_euler(yaw=-turn) @ lead_velocity if turn else lead_velocity
         if self._settings.output == "velocity" or not self._settings.horizontal_speed.enabled:
             for name in ("horizontal_speed", "vertical_speed"):
                 self.modules.pop(name, None)
@@ -100,33 +100,33 @@ class Controller(Stage):
     def _start(self, state: VehicleState) -> None:
         """Begin from what the vehicle is already doing."""
         self._drag.start(state)
-        self._tilt_bump = 0.0
+        self._tilt_offset = 0.0
         outputs = {
             "horizontal_position": state.velocity[:2],
             "vertical_position": state.velocity[2:],
-            "horizontal_speed": self._leaning(state, GRAVITY),
+            "horizontal_speed": self._tilt_acceleration(state, GRAVITY),
             "vertical_speed": np.zeros(1),
             "yaw": state.angular_velocity[2:],
         }
         self.modules = {name: Module(getattr(self._settings, name), value) for name, value in outputs.items()}
 
-    def _carry_on(self, last: Command, setpoint: Setpoint, state: VehicleState) -> None:
+    def _continue(self, last: Command, setpoint: Setpoint, state: VehicleState) -> None:
         """Learn from the last command, and take back any speed loop that the vehicle is no longer to fly."""
         dt, settings = state.stamp - last.stamp, self._settings
         self._drag.update(state, dt)
-        self._tilt_bump = fade(self._tilt_bump, dt)
+        self._tilt_offset = fade(self._tilt_offset, dt)
         if not last.is_velocity:
-            # A descent that goes nowhere may be resting on its feet, which would pass for thrust.
+            # In a stalled descent the vehicle may be on its feet, and their force would be mistaken for thrust.
             if not setpoint.velocity[2] < min(0.0, 2.0 * state.velocity[2]) - _STALL_MARGIN:
                 self.hover.update(last.thrust, state, dt)
             return
         lift = max(state.specific_force[2] * state.world_from_body[2, 2], _MIN_LIFT)
         if "horizontal_speed" not in self.modules:
-            self.modules["horizontal_speed"] = Module(settings.horizontal_speed, self._leaning(state, lift))
+            self.modules["horizontal_speed"] = Module(settings.horizontal_speed, self._tilt_acceleration(state, lift))
         if "vertical_speed" not in self.modules or settings.vertical_speed.enabled:
             self.modules["vertical_speed"] = Module(settings.vertical_speed, lift - GRAVITY + self._drag.value[2:])
 
-    def _leaning(self, state: VehicleState, lift: float) -> Array:
+    def _tilt_acceleration(self, state: VehicleState, lift: float) -> Array:
         """Return the horizontal acceleration that would be commanded as the present attitude."""
         axis = state.world_from_body[:, 2]
         acceleration: Array = lift * axis[:2] / max(axis[2], 0.5) + self._drag.value[:2]
@@ -139,10 +139,10 @@ class Controller(Stage):
 
     def _attitude_and_thrust(self, acceleration: Array, state: VehicleState) -> tuple[Array, float]:
         force = acceleration - self._drag.value
-        max_tilt = math.radians(self._settings.max_tilt_deg + self._tilt_bump)
+        max_tilt = math.radians(self._settings.max_tilt_deg + self._tilt_offset)
         lift = max(force[2] + GRAVITY, _MIN_LIFT)
         axis = np.append(limit_length(force[:2], lift * math.tan(max_tilt)), lift)
         # The present tilt, not the commanded one, decides how much of the thrust lifts.
-        upright = max(state.world_from_body[2, 2], math.cos(max_tilt))
-        thrust = clamp(self.hover.value * lift / GRAVITY / upright, 0.0, MAX_THRUST)
+        cos_tilt = max(state.world_from_body[2, 2], math.cos(max_tilt))
+        thrust = clamp(self.hover.value * lift / GRAVITY / cos_tilt, 0.0, MAX_THRUST)
         return from_thrust_axis(axis, state.yaw), float(thrust)

@@ -1,4 +1,4 @@
-"""What the accelerometer tells the controller: the thrust that hovers, and the drag."""
+"""The hover thrust and the drag, estimated from the accelerometer."""
 
 from __future__ import annotations
 
@@ -13,64 +13,66 @@ from alight.core.timing import lag_weight
 _THRUST_LAG = 0.08  # s, from a command to its force: the link, then the motors
 _HOVER_RANGE = (0.05, 0.9)
 _PRIOR_WEIGHT = 0.2  # s of flight that the configured value is worth
-_GLIDE = 0.5  # s, slow enough for the speed loops to take up the difference
+_FADE_TIME = 0.5  # s, slow enough for the speed loops to take up the difference
 
 
 def fade(difference: float, dt: float) -> float:
     """Return what is left, after `dt`, of the step that a change of settings would have caused."""
-    return difference * math.exp(-dt / _GLIDE)
+    return difference * math.exp(-dt / _FADE_TIME)
 
 
 class HoverThrust:
     """Estimates the thrust that holds the weight, as the mean thrust over the mean load factor."""
 
     def __init__(self, initial: float, memory: float) -> None:
-        self.value = self._acting = initial
-        self._memory, self._bump = memory, 0.0
+        self.value = self._lagged_thrust = initial
+        self._memory, self._offset = memory, 0.0
         self._restart(initial)
 
     def configure(self, initial: float, memory: float) -> None:
-        """Glide to a new guess, or back to the old one if the learning ends."""
+        """Fade to a new guess, or back to the old one if the learning ends."""
         if initial != self.initial or not memory:
             self._restart(initial)
         self._memory = memory
 
     def update(self, commanded: float, state: VehicleState, dt: float) -> None:
-        self._acting += lag_weight(dt, _THRUST_LAG) * (commanded - self._acting)
-        self._bump = fade(self._bump, dt)
+        self._lagged_thrust += lag_weight(dt, _THRUST_LAG) * (commanded - self._lagged_thrust)
+        self._offset = fade(self._offset, dt)
         if self._memory:
             weight = lag_weight(dt, min(self._elapsed, self._memory))
             self._elapsed += dt
-            self._thrust += weight * (self._acting - self._thrust)
+            self._thrust += weight * (self._lagged_thrust - self._thrust)
             self._load += weight * (state.specific_force[2] / GRAVITY - self._load)
-        self.value = clamp(self._thrust / max(self._load, 0.1) + self._bump, *_HOVER_RANGE)
+        self.value = clamp(self._thrust / max(self._load, 0.1) + self._offset, *_HOVER_RANGE)
 
     def _restart(self, initial: float) -> None:
         self.initial = self._thrust = initial
         self._load, self._elapsed = 1.0, _PRIOR_WEIGHT
-        self._bump = self.value - initial
+        self._offset = self.value - initial
 
 
 class Drag:
-    """Rotors push along the body's z axis alone, so what the accelerometer feels across it is the air."""
+    """Rotors push along the body's z axis alone, so the specific force across that axis is drag."""
 
     def __init__(self, time_constant: float) -> None:
         self.time_constant = time_constant
-        self._felt = np.zeros(3)
-        self._share = float(bool(time_constant))  # glides between none and all when the cancelling is switched
+        self._filtered = np.zeros(3)
+        self._share = float(bool(time_constant))  # fades between none and all when the cancelling is switched
 
     @property
     def value(self) -> Array:
-        return self._share * self._felt
+        return self._share * self._filtered
 
     def start(self, state: VehicleState) -> None:
-        self._felt, self._share = _across(state), float(bool(self.time_constant))
+        self._filtered, self._share = _lateral_force(state), float(bool(self.time_constant))
 
     def update(self, state: VehicleState, dt: float) -> None:
         wanted = float(bool(self.time_constant))
         self._share = wanted + fade(self._share - wanted, dt)
-        self._felt = self._felt + lag_weight(dt, self.time_constant or _GLIDE) * (_across(state) - self._felt)
+        self._filtered = self._filtered + lag_weight(dt, self.time_constant or _FADE_TIME) * (
+            _lateral_force(state) - self._filtered
+        )
 
 
-def _across(state: VehicleState) -> Array:
+def _lateral_force(state: VehicleState) -> Array:
     return state.world_from_body[:, :2] @ state.specific_force[:2]

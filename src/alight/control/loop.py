@@ -95,7 +95,7 @@ class Loop:
         size = np.log(np.maximum(np.abs(loop), 1e-12))
         phases = np.degrees(np.abs(np.angle(-_where_zero(size, loop))))
         crossings = _where_zero(loop.imag, loop).real
-        # A loop with two integrators can also be lost by lowering its gain, so both ways count.
+        # A loop with two integrators can also be made unstable by lowering its gain, so both ways count.
         gains = np.abs(20.0 * np.log10(-crossings[crossings < 0.0]))
         return Margins(True, *(float(each.min()) if len(each) else None for each in (gains, phases)))
 

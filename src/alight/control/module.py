@@ -24,8 +24,8 @@ class Module:
         self._settings = settings
         self._pacer = Pacer(settings.rate)
         self._output = output
-        self._bump = self._feed_forward = np.zeros_like(output)
-        self._ran = -math.inf
+        self._offset = self._feed_forward = np.zeros_like(output)
+        self._last_run = -math.inf
         self._changed = False
 
     def configure(self, settings: ModuleSettings) -> None:
@@ -38,30 +38,30 @@ class Module:
 
     def step(self, now: float, reference: Array, measurement: Array, feed_forward: Array) -> Array:
         run = self._settings.enabled and bool(np.isfinite(reference).all())
-        switching = run != bool(self.pids) or self._ran == -math.inf
+        switching = run != bool(self.pids) or self._last_run == -math.inf
         if switching:
             self.pids = [Pid(self._settings, value) for value in measurement.tolist()] if run else []
             self._pacer = Pacer(self._settings.rate)
         if run and not self._pacer.due(now):
             return self._output
 
-        dt = self._pacer.period if switching else now - self._ran
-        self._ran = now
+        dt = self._pacer.period if switching else now - self._last_run
+        self._last_run = now
         output = self._feed_forward = feed_forward
         if run:
             # Each module gives the rate of what it controls, so its feed-forward is the reference's rate.
             rows = zip(self.pids, reference.tolist(), measurement.tolist(), feed_forward.tolist())
-            output = np.array([pid.update(r, y, dt, ahead, ahead) for pid, r, y, ahead in rows])
+            output = np.array([pid.update(r, y, dt, rate, rate) for pid, r, y, rate in rows])
         if switching or self._changed:
-            self._bump, self._changed = self._output - output, False
+            self._offset, self._changed = self._output - output, False
         else:
-            self._bump = self._bump * math.exp(-dt / self._settings.blend_time)
-        self._output = output + self._bump
+            self._offset = self._offset * math.exp(-dt / self._settings.blend_time)
+        self._output = output + self._offset
         return self._output
 
     def terms(self, axis: int) -> PidTerms | None:
         """Return one PID's last update, or None while the module is stopped."""
         if not self.pids:
             return None
-        pid, ahead, output = self.pids[axis], float(self._feed_forward[axis]), float(self._output[axis])
-        return PidTerms(self._ran, pid.reference, pid.measurement, *pid.terms[:3], ahead, output)
+        pid, rate, output = self.pids[axis], float(self._feed_forward[axis]), float(self._output[axis])
+        return PidTerms(self._last_run, pid.reference, pid.measurement, *pid.terms[:3], rate, output)

@@ -42,7 +42,7 @@ class Pid:
     def update(
         self, reference: float, measurement: float, dt: float, feed_forward: float = 0.0, planned_rate: float = 0.0
     ) -> float:
-        """The weights soften surprises. They do not act on `planned_rate`, at which the reference is meant to move."""
+        """The weights act on unplanned steps, not on `planned_rate`, at which the reference is meant to move."""
         gains = self.settings
         advance = lag_weight(dt, gains.reference_filter) * (reference - self.reference)
         slope = (gains.c * advance - (measurement - self.measurement)) / dt + (1.0 - gains.c) * planned_rate

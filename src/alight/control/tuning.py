@@ -15,9 +15,7 @@ from alight.core.settings import bounds
 
 GAINS = ("kp", "ki", "kd", "b", "c")
 
-_HEADROOM = (
-    5.0  # % of the step that is left, under the limit on overshoot, for the gusts and noise that the model lacks
-)
+_OVERSHOOT_MARGIN = 5.0  # % of the step, kept under the limit for the gusts and noise that the model lacks
 _NO_OVERSHOOT = 0.05  # %
 _GAIN_ERROR = 1.25  # the overshoot must also be kept with this much more proportional gain
 _MAX_NOISE_GAIN = 12.0  # 1/s: so that 5 cm/s of noise in the estimate asks for 0.6 m/s² at most
@@ -71,33 +69,33 @@ def optimise(loop: Loop, limits: Limits, size: float, loaded: bool) -> ModuleSet
     """Of the gains within the limits, or else nearest them, return the stiffest and then the quickest in a step.
 
     Only a `loaded` module, which works against wind and weight, gets an integral and a derivative. In the others
-    they would fight the feed-forward.
+    they would oppose the feed-forward.
     """
     steady = abs(loop.plant.at(np.array([1e-6j]))[0])
-    aim = max(limits.overshoot_percent - _HEADROOM, _NO_OVERSHOOT)
+    target = max(limits.overshoot_percent - _OVERSHOOT_MARGIN, _NO_OVERSHOOT)
     filtered = loop.gains.derivative_filter + max(1.0 / loop.gains.rate, loop.period) / 2.0
 
     def candidate(kp: float, derivative_time: float) -> ModuleSettings:
-        share = _INTEGRAL_SHARE * loaded
+        share = _INTEGRAL_SHARE if loaded else 0.0
         # This weight puts a zero near the integral's slow pole, so that a step leaves little tail.
         return _with(loop.gains, kp, share * steady * kp**2, kp * derivative_time, b=1.0 - share)
 
     def shortfall(gains: ModuleSettings) -> float:
         stable, gain, phase = Loop(gains, loop.plant).margins()
-        lacks = limits.gain_margin_db - (gain or math.inf), limits.phase_margin_deg - (phase or math.inf)
-        return sum(max(0.0, lack) for lack in lacks) if stable else math.inf
+        deficits = limits.gain_margin_db - (gain or math.inf), limits.phase_margin_deg - (phase or math.inf)
+        return sum(max(0.0, deficit) for deficit in deficits) if stable else math.inf
 
     def cost(gains: ModuleSettings) -> tuple[float, float, float]:
         times, response = Loop(gains, loop.plant).predict(size)
-        eager = Loop(gains.model_copy(update={"kp": _GAIN_ERROR * gains.kp}), loop.plant).predict(size)[1]
-        excess = measure(times, np.maximum(response, eager)).overshoot_percent - aim
+        high_gain = Loop(gains.model_copy(update={"kp": _GAIN_ERROR * gains.kp}), loop.plant).predict(size)[1]
+        excess = measure(times, np.maximum(response, high_gain)).overshoot_percent - target
         return max(0.0, excess), -gains.ki, float(times @ np.abs(1.0 - response))
 
     grid = product(_PROPORTIONAL_GAINS.tolist(), _DERIVATIVE_TIMES if loaded else (0.0,))
     candidates = [candidate(kp, time) for kp, time in grid if kp * (1.0 + time / filtered) <= _MAX_NOISE_GAIN]
     shortfalls = [shortfall(gains) for gains in candidates]
     least, costs = min(shortfalls), {}
-    kept = [gains for gains, lack in zip(candidates, shortfalls) if lack == least]
+    kept = [gains for gains, deficit in zip(candidates, shortfalls) if deficit == least]
     for _, equally_stiff in groupby(reversed(kept), lambda gains: gains.ki):
         costs.update({gains: cost(gains) for gains in equally_stiff})
         if min(costs.values())[0] == 0.0:

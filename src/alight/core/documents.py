@@ -23,7 +23,7 @@ MAX_VALUES = 10_000
 Key = Tuple[Union[str, int], ...]
 
 # UTF-32's marks come first because one of them begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -35,8 +35,8 @@ _TOO_MANY = f"it holds more than {MAX_VALUES:,} keys and values, counting each u
 _LONGEST_NUMBER = 100
 _CONVERTED_TAGS = {"!!null", "!!bool", "!!int", "!!float"}
 _PLAIN_TAGS = {*_CONVERTED_TAGS, "!!str", "!!seq", "!!map", "!!timestamp", "!!merge", "!!value"}
-# The parser's words for the common slips, and what to say in their place.
-_SLIPS = {
+# The parser's words for common syntax errors, and what to say in their place.
+_SYNTAX_ERRORS = {
     "'\\t'": "a tab indents this line. Indent with spaces.",
     "another document": "a second document begins here. Remove this '---'.",
     "mapping values": "a ':' is out of place. Check the indentation, and that the key above ends in ': '.",
@@ -88,7 +88,7 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
     if len(data) > max_bytes:
         raise InputError(f"{path}: it is larger than {max_bytes // 1024} KiB. Check that it is the right file.")
     unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8-sig"
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), unmarked)
     text = data.decode(encoding, "replace")
     if "\0" in text:
         raise InputError(f"{path}: it is a binary file, not text. Check that it is the right file.")
@@ -143,8 +143,8 @@ def _error(source: str, line: int | None, key: Key, message: str) -> InputError:
     return InputError(": ".join(part for part in parts if part))
 
 
-def _tidy(text: str) -> str:
-    """Drop what editors and web pages leave, and the parser trips on: odd spaces, and tabs that do not indent."""
+def _normalise_spaces(text: str) -> str:
+    """Drop what editors and web pages leave, and the parser rejects: odd spaces, and tabs that do not indent."""
     lines = re.split(r"\r\n?|\n", re.sub("[\ufeff\u200b]", "", text).replace("\u00a0", " "))
     return "\n".join(line if re.match(r" *\t\s*[^\s#]", line) else line.replace("\t", " ") for line in lines)
 
@@ -163,7 +163,7 @@ class Parser:
         self._count = 0
 
     def parse(self, text: str) -> Any:
-        text = _tidy(text)
+        text = _normalise_spaces(text)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
@@ -175,11 +175,13 @@ class Parser:
             raise self._error(text.count("\n", 0, error.position), (), message) from None
         except MarkedYAMLError as error:
             problem = str(error.problem)[:200]
-            slip = next((slip for slip in _SLIPS if slip in problem), "")
-            # What is left open is noticed further down than where it is to be mended.
-            left_open = slip in ("expected ':'", "expected ','", "end of stream")
+            phrase = next((phrase for phrase in _SYNTAX_ERRORS if phrase in problem), "")
+            # What is left open is noticed further down than where it is to be fixed.
+            left_open = phrase in ("expected ':'", "expected ','", "end of stream")
             mark = error.context_mark if left_open else error.problem_mark
-            raise self._error(mark and mark.line, (), _SLIPS.get(slip, f"{problem}. Mend the YAML there.")) from None
+            raise self._error(
+                mark and mark.line, (), _SYNTAX_ERRORS.get(phrase, f"{problem}. Fix the YAML there.")
+            ) from None
         except (YAMLError, ValueError, OverflowError, AssertionError) as error:
             # The scanner lets these out for a bad escape or %YAML line.
             raise self._error(None, (), f"it is not YAML ({error}). Check its escapes and '%' lines.") from None

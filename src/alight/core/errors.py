@@ -7,7 +7,7 @@ from typing import Iterable
 
 
 class InputError(Exception):
-    """Bad input. The message names the file or key, the cause and the mend; commands exit with 2."""
+    """Bad input. The message names the file or key, the cause and the fix; commands exit with 2."""
 
     def __init__(self, message: str) -> None:
         # Keys and paths are the user's text: they must not break the line or steer the terminal.
@@ -15,7 +15,7 @@ class InputError(Exception):
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """Return the mend for a name that is not among `choices`."""
+    """Return the fix for a name that is not among `choices`."""
     names = {choice.lower(): choice for choice in choices}
     nearest = difflib.get_close_matches(word[:100].lower(), names, n=1)
     return f"Did you mean '{names[nearest[0]]}'?" if nearest else f"Use one of: {', '.join(names.values())}."

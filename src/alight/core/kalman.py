@@ -29,11 +29,11 @@ def constant_velocity(dt: float, noise_density: Array) -> tuple[Array, Array]:
     `noise_density` holds each value's white acceleration, in units a second per √second.
     """
     n = len(noise_density)
-    power = np.diag(noise_density**2)
+    spectral_density = np.diag(noise_density**2)
     noise = np.empty((2 * n, 2 * n))
-    noise[:n, :n] = power * dt**3 / 3.0
-    noise[:n, n:] = noise[n:, :n] = power * dt**2 / 2.0
-    noise[n:, n:] = power * dt
+    noise[:n, :n] = spectral_density * dt**3 / 3.0
+    noise[:n, n:] = noise[n:, :n] = spectral_density * dt**2 / 2.0
+    noise[n:, n:] = spectral_density * dt
     return np.eye(2 * n) + dt * np.eye(2 * n, k=n), noise
 
 

@@ -35,7 +35,7 @@ def option(default: Any, help: str, unit: str = "") -> Any:
 
 
 class Conflict(ValueError):
-    """In a validator: values that do not go together, with the keys below it at which they can be mended."""
+    """In a validator: values that do not go together, with the keys below it at which they can be fixed."""
 
     def __init__(self, message: str, *keys: Key) -> None:
         super().__init__(message)
@@ -70,8 +70,8 @@ def load(model: type[S], document: Document, base: S | None = None) -> S:
     values = dict(document.values)
     version = values.pop("version", FORMAT_VERSION)
     if version != FORMAT_VERSION or version is True:
-        mend = f"This Alight reads version {FORMAT_VERSION}: write 'version: {FORMAT_VERSION}', or upgrade Alight."
-        raise document.error(("version",), f"{quote(version)} is not a known format. {mend}")
+        fix = f"This Alight reads version {FORMAT_VERSION}: write 'version: {FORMAT_VERSION}', or upgrade Alight."
+        raise document.error(("version",), f"{quote(version)} is not a known format. {fix}")
     if base is not None:
         values = merge(base.model_dump(), values)
     try:
@@ -106,7 +106,7 @@ def anchored(kind: str, name: str, info: ValidationInfo) -> str:
     """In a validator: return a name by which a node can read a file later, not knowing the file that named it."""
     if not name or name in shipped_names(kind):
         return name
-    # Unlike pathlib, os.path takes odd and over-long names calmly.
+    # Unlike pathlib, os.path does not raise on odd and over-long names.
     path = os.path.join(info.context if isinstance(info.context, Path) else "", os.path.expanduser(name))  # noqa: PTH111, PTH118
     return os.path.abspath(path) if "." in name or os.path.exists(path) else name  # noqa: PTH100, PTH110
 
@@ -149,7 +149,7 @@ def item_bounds(field: FieldInfo) -> tuple[float, float] | None:
 
 
 def _key(fault: Mapping[str, Any], document: Document) -> Key:
-    """Return where to mend a fault: of a conflict's keys, the first that the document has."""
+    """Return where to fix a fault: of a conflict's keys, the first that the document has."""
     cause = fault.get("ctx", {}).get("error")
     keys = [(*fault["loc"], *key) for key in cause.keys] if isinstance(cause, Conflict) else [fault["loc"]]
     return next((key for key in keys if key in document.lines), keys[0])

@@ -30,10 +30,10 @@ def locate(kind: str, name: str, folder: Path = Path()) -> Path:
     if name in names:
         return shipped("config") / f"{kind}s" / f"{name}.yaml"
     path = folder / name
-    with suppress(RuntimeError, ValueError):  # "~typo" is nobody's home
+    with suppress(RuntimeError, ValueError):  # "~typo" names no user
         path = folder / Path(name).expanduser()
     shown = quote(str(path), 200)
-    # Unlike pathlib, os.path takes over-long names calmly.
+    # Unlike pathlib, os.path does not raise on over-long names.
     if name and os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{shown} is a folder. Name a {kind} file.")
     if name and os.path.exists(path):  # noqa: PTH110

@@ -26,7 +26,7 @@ class ImageStateEstimator(Stage):
     gives = (ImageFeatures,)
 
     def __init__(self, settings: ImageStateSettings, mount: Mount, front_mount: Mount = FRONT_MOUNT) -> None:
-        self._sightings = StateHistory(mount, 0.0, front_mount)
+        self._history = StateHistory(mount, 0.0, front_mount)
         self.configure(settings)
         self._belief: kalman.Gaussian | None = None
         self._seen = -math.inf
@@ -35,24 +35,24 @@ class ImageStateEstimator(Stage):
 
     def configure(self, settings: ImageStateSettings) -> None:
         self._settings = settings
-        self._sightings.attitude_std = math.radians(settings.attitude_std_deg)
+        self._history.attitude_std = math.radians(settings.attitude_std_deg)
 
     @takes(VehicleState, queue=50)
     def observe_state(self, state: VehicleState) -> None:
-        self._sightings.remember(state)
+        self._history.remember(state)
         if self._settings.variant != "static":  # held features keep the heading that they were seen at
-            self._heading = self._sightings.view_heading(self._camera, state.yaw)
+            self._heading = self._history.view_heading(self._camera, state.yaw)
 
     @takes(PadTrack)
     def observe_track(self, track: PadTrack) -> None:
         """Take what the tracker has learnt of the camera's delay and mount."""
-        self._sightings.calibrate(track.delay, track.mount_error)
+        self._history.calibrate(track.delay, track.mount_error)
 
     @takes(Detection, queue=10)
     def observe_detection(self, detection: Detection) -> None:
         if (detection.camera, detection.pad) != (self._camera, self._pad):
             self._camera, self._pad, self._belief = detection.camera, detection.pad, None
-        sighting = self._sightings.locate(detection, self._settings.level)
+        sighting = self._history.locate(detection, self._settings.level)
         if sighting is None:
             return
         camera_from_world = world_from_level_camera(sighting.view_heading, self._camera == FRONT).T

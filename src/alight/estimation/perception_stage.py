@@ -20,13 +20,13 @@ from alight.perception.mount import Mount
 from alight.perception.pad import Pad
 from alight.perception.settings import PerceptionSettings
 
-_LEGIBLE = 30.0  # pixels: a marker with this side should be found
-_ALIKE = 0.9  # so should one with this share of the size of one that was
-_NEAR, _NEAR_PER_METRE = 0.25, 0.1  # m from where the pad is expected, and more with its distance
+_DETECTABLE_SIDE = 30.0  # pixels: a marker with this side should be found
+_SIMILAR_SIZE = 0.9  # so should one with this share of the size of one that was
+_MAX_OFFSET, _MAX_OFFSET_PER_METRE = 0.25, 0.1  # m from where the pad is expected, and more with its distance
 
 
 class PerceptionStage(Stage):
-    """Gives no pose for a picture that it has seen before, nor for a lone marker that may be a decoy."""
+    """Gives no pose for a repeated image, nor for a lone marker that may be a decoy."""
 
     reads = "pad", "mount"
     gives = (Detection,)
@@ -34,12 +34,12 @@ class PerceptionStage(Stage):
     def __init__(self, settings: PerceptionSettings, pad: Pad, mount: Mount) -> None:
         self.camera = BOTTOM
         self._calibrations: dict[str, Camera] = {}
-        self._usual = self._pad = pad
+        self._default_pad = self._pad = pad
         self._fingerprint = pad.fingerprint
         self._detector = PadDetector(pad, settings)
         self._expectations = Expectations(mount)
-        self._picture: Array = np.empty(0)
-        self._proven = False  # the pad that is being followed has shown two markers at once
+        self._last_image: Array = np.empty(0)
+        self._confirmed = False  # the pad that is being followed has shown two markers at once
 
     def configure(self, settings: PerceptionSettings) -> None:
         self._detector.settings = settings
@@ -49,12 +49,12 @@ class PerceptionStage(Stage):
         """Raise InputError, and carry on as before, for a camera or a pad that cannot be."""
         if focus.camera not in (BOTTOM, FRONT):
             raise InputError(f"focus: there is no camera called {quote(focus.camera)}. Use {BOTTOM} or {FRONT}.")
-        pad = _parse_pad(focus.pad) if focus.pad else self._usual
+        pad = _parse_pad(focus.pad) if focus.pad else self._default_pad
         if (focus.camera, pad) != (self.camera, self._pad):
             self.camera, self._pad, self._fingerprint = focus.camera, pad, pad.fingerprint
             self._detector = PadDetector(pad, self._detector.settings)
             self._expectations.observe_track(None)
-            self._proven = False
+            self._confirmed = False
 
     @takes(VehicleState, queue=50)
     def observe_state(self, state: VehicleState) -> None:
@@ -82,32 +82,32 @@ class PerceptionStage(Stage):
 
     def detect(self, frame: Frame, camera: Camera) -> Detection:
         # A sensor's noise never repeats: this is a frozen camera, whose pad would seem to follow the drone.
-        if np.array_equal(frame.image, self._picture):
+        if np.array_equal(frame.image, self._last_image):
             return Detection(frame.stamp, camera=frame.camera, pad=self._fingerprint)
-        self._picture = np.array(frame.image)
+        self._last_image = np.array(frame.image)
         # The expectations are of a pad that lies level.
         expectation = self._expectations.at(frame.stamp) if frame.camera == BOTTOM else None
         detection = self._detector.detect(frame, camera, expectation=expectation)
-        if frame.camera != BOTTOM or not detection.has_pad or self._is_credible(detection, camera, expectation):
+        if frame.camera != BOTTOM or not detection.has_pad or self._is_plausible(detection, camera, expectation):
             return detection
         self._detector.forget()
         return Detection(frame.stamp, detection.markers, camera=frame.camera, pad=self._fingerprint)
 
-    def _is_credible(self, detection: Detection, camera: Camera, expectation: Expectation | None) -> bool:
-        """A lone marker fits any pose. It may carry on a proven track, or be all that the pad can show from here."""
+    def _is_plausible(self, detection: Detection, camera: Camera, expectation: Expectation | None) -> bool:
+        """A lone marker fits any pose. It may continue a confirmed track, or be all that the pad can show from here."""
         sizes = {marker.id: marker.size for marker in self._pad.markers}
         own, *others = [marker.id for marker in detection.markers if marker.id in sizes]
         if others:
-            self._proven = True
+            self._confirmed = True
             return True
         distance = length(detection.position)
-        if self._proven and expectation is None:
+        if self._confirmed and expectation is None:
             return True
-        if self._proven and expectation and expectation.pose:
-            return length(detection.position - expectation.pose[0]) <= _NEAR + _NEAR_PER_METRE * distance
-        self._proven = False
-        legible = min(_ALIKE * sizes.pop(own), _LEGIBLE * distance / camera.fx)
-        return all(size < legible for size in sizes.values())
+        if self._confirmed and expectation and expectation.pose:
+            return length(detection.position - expectation.pose[0]) <= _MAX_OFFSET + _MAX_OFFSET_PER_METRE * distance
+        self._confirmed = False
+        detectable = min(_SIMILAR_SIZE * sizes.pop(own), _DETECTABLE_SIDE * distance / camera.fx)
+        return all(size < detectable for size in sizes.values())
 
 
 def _parse_pad(text: str) -> Pad:

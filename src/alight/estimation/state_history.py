@@ -25,7 +25,7 @@ from alight.perception.mount import FRONT_MOUNT, Mount
 
 MAX_DELAY = 2.0  # s: an older frame is of no use
 _MAX_LEAD = 0.1  # s: how far a frame may be ahead of the newest state
-_TURN_CHANGE = 10.0  # rad/s², by which the attitude of such a frame may be wrong
+_ANGULAR_ACCELERATION = 10.0  # rad/s², by which the attitude of such a frame may be wrong
 # Nothing lands on a steeper deck: such a pose is a false marker or a wrong mount.
 _MAX_PAD_TILT = math.radians(60.0)
 
@@ -84,7 +84,7 @@ class StateHistory:
         Unless `level` is set, the body's tilt is ignored.
         """
         bottom = detection.camera == BOTTOM
-        stamp = detection.stamp - self.delay * bottom
+        stamp = detection.stamp - self.delay if bottom else detection.stamp
         usable = detection.has_pad and detection.orientation.any() and detection.camera in self._mounts
         state = self.state_at(stamp) if usable else None
         if state is None:
@@ -99,11 +99,11 @@ class StateHistory:
         if bottom and tilt_of(world_from_pad) > _MAX_PAD_TILT:
             return None
         offset = world_from_camera @ detection.position + world_from_body @ lens
-        turn_both, turned = np.zeros((6, 6)), np.vstack([-skew(offset), np.eye(3)])
-        turn_both[:3, :3] = turn_both[3:, 3:] = world_from_camera
-        guessed = _TURN_CHANGE * max(0.0, stamp - self._states[-1].stamp) ** 2 / 2.0
-        attitude_variance = self.attitude_std**2 + guessed**2
-        covariance = turn_both @ detection.covariance @ turn_both.T + attitude_variance * turned @ turned.T
+        to_world, turned = np.zeros((6, 6)), np.vstack([-skew(offset), np.eye(3)])
+        to_world[:3, :3] = to_world[3:, 3:] = world_from_camera
+        extrapolation_std = _ANGULAR_ACCELERATION * max(0.0, stamp - self._states[-1].stamp) ** 2 / 2.0
+        attitude_variance = self.attitude_std**2 + extrapolation_std**2
+        covariance = to_world @ detection.covariance @ to_world.T + attitude_variance * turned @ turned.T
         heading = yaw_of(world_from_pad)
         motion = state.velocity, world_from_body @ state.angular_velocity, world_from_body
         view = self.view_heading(detection.camera, yaw)

@@ -41,20 +41,20 @@ class Planner(Stage):
     @takes(ImageFeatures)
     def observe_features(self, features: ImageFeatures) -> Setpoint | None:
         self._features = features
-        return self._revise(Reference.PAD)
+        return self._replan(Reference.PAD)
 
     @takes(PadTrack)
     def observe_track(self, track: PadTrack) -> Setpoint | None:
         self._track = track
-        return self._revise(Reference.PAD, Reference.DECK)
+        return self._replan(Reference.PAD, Reference.DECK)
 
-    def _revise(self, *references: Reference) -> Setpoint | None:
+    def _replan(self, *references: Reference) -> Setpoint | None:
         """Plan again for the newest state, with what has come since, if the goal has one of these references."""
         return self.step(self._state) if self._state and self._goal and self._goal.reference in references else None
 
     @takes(VehicleState)
     def step(self, state: VehicleState) -> Setpoint | None:
-        """Return the setpoint as of this state. Silence tells the stages downstream that the mission is gone."""
+        """Return the setpoint as of this state. Without a goal there is none, and later stages time out."""
         if not state.is_finite:
             return None
         if state is not self._state:
@@ -93,7 +93,9 @@ class Planner(Stage):
             measured = features_of(_in_front(world_from_camera.T @ sight))
         offset = world_from_camera @ np.array([measured[0], measured[1], 1.0]) / measured[2]
         # An axis that the goal leaves free wants the pad where it already is.
-        wanted = np.array([now if math.isnan(want) else -want for now, want in zip(offset, goal.position)])
+        wanted = np.array(
+            [present if math.isnan(target) else -target for present, target in zip(offset, goal.position)]
+        )
         desired = features_of(_in_front(world_from_camera.T @ wanted))
         law = self._settings.front_ibvs if ahead else self._settings.ibvs
         return world_from_camera @ servo_velocity(measured, desired, law)

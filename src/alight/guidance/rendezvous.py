@@ -27,23 +27,23 @@ class Rendezvous:
     def __init__(self, settings: RendezvousSettings, state: VehicleState) -> None:
         self.settings = settings
         self._stamp, self._velocity = state.stamp, state.velocity
-        self._asked = self._acting = self._slip = np.zeros(3)
+        self._commanded = self._lagged = self._slip = np.zeros(3)
 
     def step(self, goal: Goal, track: PadTrack, state: VehicleState) -> Setpoint:
         settings = self.settings
         lags = np.array([settings.look_ahead, settings.look_ahead, _THRUST_LAG])
         dt, self._stamp = max(state.stamp - self._stamp, 0.0), state.stamp
-        self._acting = self._acting + (dt / (lags + dt)) * (self._asked - self._acting)
-        self._velocity = state.velocity + limit_length(self._velocity + self._acting * dt - state.velocity, _MAX_LEAD)
-        straying = np.append((state.velocity - self._velocity)[:2], 0.0)
-        self._slip = self._slip + lag_weight(dt, settings.slip_time) * (straying - self._slip)
+        self._lagged = self._lagged + (dt / (lags + dt)) * (self._commanded - self._lagged)
+        self._velocity = state.velocity + limit_length(self._velocity + self._lagged * dt - state.velocity, _MAX_LEAD)
+        velocity_error = np.append((state.velocity - self._velocity)[:2], 0.0)
+        self._slip = self._slip + lag_weight(dt, settings.slip_time) * (velocity_error - self._slip)
 
         # Where both will be by the time that a new acceleration has taken effect.
-        now = track.at(state.stamp)
-        velocity = self._velocity + self._slip + self._acting * lags
-        pad_velocity = now.velocity + now.acceleration * lags
+        pad = track.at(state.stamp)
+        velocity = self._velocity + self._slip + self._lagged * lags
+        pad_velocity = pad.velocity + pad.acceleration * lags
         error = np.nan_to_num(
-            now.position + goal.position - state.position + (now.velocity - self._velocity - self._slip) * lags
+            pad.position + goal.position - state.position + (pad.velocity - self._velocity - self._slip) * lags
         )
         distance = length(error[:2])
         closing = error[:2] * closing_speed(distance, settings.gain, settings.braking) / (distance or 1.0)
@@ -52,10 +52,10 @@ class Rendezvous:
         wanted[:2] = limit_length(wanted[:2], settings.max_speed)
 
         response = np.array([settings.response, settings.response, _VERTICAL_RESPONSE])
-        asked = now.acceleration + response * (wanted - velocity)
+        commanded = pad.acceleration + response * (wanted - velocity)
         # A small offset is not worth a tilt that swings the camera off the pad.
-        matching = settings.response * length(pad_velocity[:2] - velocity[:2]) + length(now.acceleration[:2])
-        asked[:2] = limit_length(asked[:2], min(settings.max_acceleration, max(settings.braking, matching)))
-        asked[2] = clamp(asked[2], -settings.max_acceleration, settings.max_acceleration)
-        self._asked = asked
-        return Setpoint(state.stamp, velocity=self._velocity, acceleration=asked, yaw=goal.yaw)
+        matching = settings.response * length(pad_velocity[:2] - velocity[:2]) + length(pad.acceleration[:2])
+        commanded[:2] = limit_length(commanded[:2], min(settings.max_acceleration, max(settings.braking, matching)))
+        commanded[2] = clamp(commanded[2], -settings.max_acceleration, settings.max_acceleration)
+        self._commanded = commanded
+        return Setpoint(state.stamp, velocity=self._velocity, acceleration=commanded, yaw=goal.yaw)

@@ -25,7 +25,7 @@ class RoverPid:
         kp, ki, kd = np.array([(gains.kp, gains.ki, gains.kd) for gains in (across, across, settings.descent)]).T
 
         # The horizontal PIDs carry on with the last offset, which is how they catch a pad that has left the image.
-        self._integral += ki * offset * (dt, dt, dt * in_sight)
+        self._integral += ki * offset * (dt, dt, dt if in_sight else 0.0)
         change = np.zeros(3) if self._previous is None else (offset - self._previous) / dt
         self._previous = offset
         velocity = kp * offset + self._integral + kd * change

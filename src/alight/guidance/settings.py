@@ -66,5 +66,5 @@ class PlannerSettings(Settings):
     max_acceleration: float = number(
         2.5, "m/s²", 0.1, 20, "Limits the horizontal setpoint's change, since tilting swings the camera away."
     )
-    max_feature_age: float = number(0.1, "s", 0.01, 2, "Older features give way to the pad's track.")
+    max_feature_age: float = number(0.1, "s", 0.01, 2, "Older features are replaced by the pad's track.")
     goal_timeout: float = number(0.5, "s", 0.05, 5, "Without a goal for this long, no setpoint is given.")

@@ -21,7 +21,7 @@ _MAX_SKEW = 0.01  # of the focal length; less is dropped, as OpenCV and ROS do
 _MAX_TANGENTIAL = 0.1  # real lenses stay near 0.01
 _MAX_OFF_CENTRE = 0.4  # of the image
 _MIN_VIEW, _MAX_PINHOLE_VIEW, _MAX_FISHEYE_VIEW = 1.0, 160.0, 400.0  # degrees across, without distortion
-_AGAIN = "Calibrate again with 'alight camera calibrate'."
+_RECALIBRATE = "Calibrate again with 'alight camera calibrate'."
 
 
 def load_camera(path: Path) -> Camera:
@@ -40,7 +40,7 @@ def check_camera(camera: Camera) -> None:
     """Raise ValueError for a calibration that no real camera has."""
     fault = _fault(camera)
     if fault:
-        raise ValueError(f"{fault}. {_AGAIN}")
+        raise ValueError(f"{fault}. {_RECALIBRATE}")
 
 
 def to_ros_yaml(camera: Camera, name: str) -> str:
@@ -71,14 +71,14 @@ def _intrinsics(entries: dict[str, Any]) -> list[float]:
         if "intrinsics" not in entries:
             raise ValueError("it holds no camera matrix. Name a calibration from ROS, OpenCV, Kalibr or NumPy.")
         if _word(entries, "projection") not in ("", "pinhole"):
-            raise ValueError(f"the camera model {quote(entries['projection'])} is not supported. {_AGAIN}")
+            raise ValueError(f"the camera model {quote(entries['projection'])} is not supported. {_RECALIBRATE}")
         return _numbers(entries, "intrinsics", 4)
     fx, skew, cx, zero, fy, cy, *last_row = _numbers(entries, "matrix", 9)
     if fx and (zero or last_row != [0.0, 0.0, 1.0]):
         hint = "Transpose it" if not cx and not cy else "Check the order of its numbers"
         raise ValueError(f"the camera matrix is not of the form [fx 0 cx, 0 fy cy, 0 0 1]. {hint}.")
     if abs(skew) > _MAX_SKEW * abs(fx):
-        raise ValueError(f"the camera matrix has a skew of {skew:g}, which no sensor has. {_AGAIN}")
+        raise ValueError(f"the camera matrix has a skew of {skew:g}, which no sensor has. {_RECALIBRATE}")
     return [fx, fy, cx, cy]
 
 
@@ -128,12 +128,12 @@ def _numbers(entries: dict[str, Any], key: str, count: int | None = None) -> lis
         try:
             numbers.append(float(word))
         except ValueError:
-            raise ValueError(f"the camera's {key} holds {quote(word)}, which is not a number. Mend it.") from None
+            raise ValueError(f"the camera's {key} holds {quote(word)}, which is not a number. Fix it.") from None
         if not abs(numbers[-1]) < _MAX_NUMBER:
-            raise ValueError(f"the camera's {key} holds {quote(word)}, which no camera has. {_AGAIN}")
+            raise ValueError(f"the camera's {key} holds {quote(word)}, which no camera has. {_RECALIBRATE}")
     if count and len(numbers) != count:
-        mend = "Check that it is whole, and that decimals have a point, not a comma."
-        raise ValueError(f"the camera's {key} has {len(numbers)} numbers, not {count}. {mend}")
+        fix = "Check that it is whole, and that decimals have a point, not a comma."
+        raise ValueError(f"the camera's {key} has {len(numbers)} numbers, not {count}. {fix}")
     return numbers
 
 
@@ -154,9 +154,9 @@ def _fault(camera: Camera) -> str | None:
         return f"a focal length of {fx:.4g} px would see {view:.3g}° across {width} px"
     if not fisheye and any(abs(value) > _MAX_TANGENTIAL for value in camera.distortion[2:4]):
         return "the third and fourth distortion coefficients are too large to be p1 and p2"
-    # Many usable calibrations go astray in the corners, where no board was held. None does this near the middle.
+    # Many usable calibrations diverge in the corners, where no board was held. None does this near the middle.
     probes = np.array([cx, cy]) + 0.2 * min(width, height) * np.array([[1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]])
-    again = camera.project(np.column_stack([camera.normalize(probes), np.ones(len(probes))]))
-    if not np.abs(again - probes).max() < 1.0:
+    reprojected = camera.project(np.column_stack([camera.normalize(probes), np.ones(len(probes))]))
+    if not np.abs(reprojected - probes).max() < 1.0:
         return "the distortion coefficients fold the image over on itself"
     return None

@@ -60,7 +60,7 @@ def _entry(name: str) -> str | None:
 
 
 def _known(values: dict[str, Any]) -> dict[str, Any]:
-    """Keep the entries that matter. Of two names for one, the earlier in `_NAMES` is the surer."""
+    """Keep the entries that matter. Of two names for one, the earlier in `_NAMES` takes precedence."""
     plain = {re.sub(r"[\W_]", "", name.lower()): value for name, value in values.items()}
     return {entry: plain[name] for name, entry in reversed(_ENTRIES.items()) if name in plain}
 
@@ -92,7 +92,7 @@ def _read_xml(path: Path, text: str) -> dict[str, Any]:
     try:
         root = ElementTree.fromstring(text.lstrip())
     except ElementTree.ParseError as error:
-        raise InputError(f"{path}: it is not XML ({error}). Mend it there.") from None
+        raise InputError(f"{path}: it is not XML ({error}). Fix it there.") from None
     return _known({child.tag: child.findtext("{*}data", child.text or "") for child in root})
 
 
@@ -121,8 +121,8 @@ def _read_npz(path: Path) -> dict[str, Any]:
                         values[Path(name).stem] = _read_array(io.BytesIO(member.read(_MAX_ENTRY_BYTES)))
     except Exception as error:  # noqa: BLE001 (damage comes out of zipfile, zlib and NumPy as a dozen types)
         cause = getattr(error, "strerror", None) or str(error)[:100]
-        mend = "Check the path, and save plain arrays with numpy.savez."
-        raise InputError(f"{path}: cannot read it as an npz file ({cause}). {mend}") from None
+        fix = "Check the path, and save plain arrays with numpy.savez."
+        raise InputError(f"{path}: cannot read it as an npz file ({cause}). {fix}") from None
     return _known(values)
 
 

@@ -1,4 +1,4 @@
-"""A camera's lens, and how it is mounted on the body."""
+"""A camera's lens, and its calibration as a record."""
 
 from __future__ import annotations
 
@@ -95,7 +95,7 @@ class Camera:
 
 
 def standard_lens(name: str, coefficients: Sequence[float]) -> tuple[tuple[float, ...], str]:
-    """Return a `Camera`'s distortion and model from those of a file or message, or raise ValueError with the mend."""
+    """Return a `Camera`'s distortion and model from those of a file or message, or raise ValueError with the fix."""
     model, values = _OTHER_NAMES.get(name.lower(), name.lower()), [float(value) for value in coefficients]
     if model not in MODELS:
         raise ValueError(f"the lens model {quote(name)} is not supported. Use a rectified image, or calibrate again.")
@@ -103,7 +103,7 @@ def standard_lens(name: str, coefficients: Sequence[float]) -> tuple[tuple[float
     if model == EQUIDISTANT:
         counts: tuple[int, ...] = (4,)
     else:
-        # The numbers outrank the name: some tools call every lens plumb_bob.
+        # The coefficients decide, not the name: some tools call every lens plumb_bob.
         model, counts = (RATIONAL, (8, 12, 14)) if model == RATIONAL or used > 5 else (PLUMB_BOB, (5,))
     if used > counts[-1] or (used and len(values) not in (4, 5, 8, 12, 14)):
         takes = "4" if model == EQUIDISTANT else "4, 5, 8, 12 or 14"

@@ -15,9 +15,9 @@ from alight.perception.edges import sample
 _SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
 _WITHIN_CELL = np.array([0.15 + 0.15j, 0.15 - 0.15j, -0.15 + 0.15j, -0.15 - 0.15j])
 _QUARTERS = np.full(4, 0.25, np.float32)
-_FALSE_MATCH = 1e-4  # wrong bits are forgiven while a random pattern's chance to pass stays below this
-_BEARABLE_FALSE_MATCH = 5e-3  # or below this, where OpenCV would forgive them too
-_DARKEST = 6.0  # grey levels added before the logarithm, so that noise in the black stays small
+_FALSE_MATCH = 1e-4  # wrong bits are corrected while a random pattern's chance to pass stays below this
+_MAX_FALSE_MATCH = 5e-3  # or below this, where OpenCV would correct them too
+_LOG_OFFSET = 6.0  # grey levels added before the logarithm, so that noise in the black stays small
 _MIN_CONTRAST = 0.12  # the logarithm of paper over ink
 _MIN_STEP = 0.25  # a cell that is white by its neighbours alone must be this much brighter than the border
 _MIN_CLARITY = 0.22  # the mean distance of cells from their threshold, as a share of that contrast
@@ -33,12 +33,12 @@ class CodeReader:
         # Row 4 n + k is marker n as it reads when its top left is the outline's corner k.
         turned = np.stack([np.rot90(codes, -k, axes=(1, 2)) for k in range(4)], axis=1)
         self._codes = np.where(turned.reshape(-1, bits).T, 1.0, -1.0).astype(np.float32)
-        chances = np.cumsum([4 * count * math.comb(bits, wrong) / 2**bits for wrong in range(bits)])
-        safe, bearable = ((chances < limit).sum() - 1 for limit in (_FALSE_MATCH, _BEARABLE_FALSE_MATCH))
-        forgiven = max(0, safe, min(bearable, int(0.6 * dictionary.maxCorrectionBits)))
-        self._min_score = bits - 2 * forgiven
+        match_probabilities = np.cumsum([4 * count * math.comb(bits, wrong) / 2**bits for wrong in range(bits)])
+        safe, tolerable = ((match_probabilities < limit).sum() - 1 for limit in (_FALSE_MATCH, _MAX_FALSE_MATCH))
+        corrected = max(0, safe, min(tolerable, int(0.6 * dictionary.maxCorrectionBits)))
+        self._min_score = bits - 2 * corrected
         # Short codes are matched by chance too often, so more is asked of how they look.
-        self._min_rim, self._min_margin = (0.75, 0.0) if chances[0] < _FALSE_MATCH else (0.9, 0.08)
+        self._min_rim, self._min_margin = (0.75, 0.0) if match_probabilities[0] < _FALSE_MATCH else (0.9, 0.08)
 
         # The cells, with one more ring for the paper around the marker.
         rows, columns = np.indices((cells + 2, cells + 2)).reshape(2, -1)
@@ -61,7 +61,7 @@ class CodeReader:
         warps = np.array([cv2.getPerspectiveTransform(_SQUARE, quad) for quad in quads.astype(np.float32)])
         x, y, w = (warps @ self._points).transpose(1, 0, 2)
         grey = sample(image, (x + 1j * y) / w).reshape(len(quads), -1, len(_WITHIN_CELL)) @ _QUARTERS
-        level = np.log(grey + _DARKEST)
+        level = np.log(grey + _LOG_OFFSET)
         paper, ink = level[:, self._paper] @ self._paper_at, level[:, self._border] @ self._ink_at
         rim = (paper - ink)[:, self._border]
         contrast = rim.sum(axis=1) / rim.shape[1]
@@ -74,8 +74,10 @@ class CodeReader:
         for margins in self._margins(grey, level, paper, ink):
             scores = np.sign(margins) @ self._codes
             best = scores.argmax(axis=1)
-            sure = np.abs(margins) / np.minimum(np.maximum(contrast, _MIN_CONTRAST), 1.0)[:, None]
-            clear = (sure.sum(axis=1) > _MIN_CLARITY * sure.shape[1]) & (sure.min(axis=1) >= self._min_margin)
+            confidence = np.abs(margins) / np.minimum(np.maximum(contrast, _MIN_CONTRAST), 1.0)[:, None]
+            clear = (confidence.sum(axis=1) > _MIN_CLARITY * confidence.shape[1]) & (
+                confidence.min(axis=1) >= self._min_margin
+            )
             for n in np.flatnonzero(pending & clear & (scores.max(axis=1) >= self._min_score)).tolist():
                 number, turns = divmod(int(best[n]), 4)
                 markers[n], pending[n] = Marker(number, np.concatenate([quads[n, turns:], quads[n, :turns]])), False
@@ -84,12 +86,12 @@ class CodeReader:
         return markers
 
     def _margins(self, grey: Array, level: Array, paper: Array, ink: Array) -> Iterator[Array]:
-        """Yield how much brighter than its threshold each inner cell is, by ever bolder choices of threshold."""
+        """Yield how much brighter than its threshold each inner cell is, for ever more local thresholds."""
         inner = level[:, self._inner]
         yield inner - (paper + ink)[:, self._inner] / 2.0
-        # Blur mixes light, not its logarithm, so small markers are judged on a straight scale.
-        straight = np.log(np.maximum(grey @ self._sharpen, 0.0) + _DARKEST)
-        yield straight - np.logaddexp(paper, ink)[:, self._inner] + math.log(2.0)
-        # Under a shadow that covers only the middle, the neighbours know best.
+        # Blur mixes light, not its logarithm, so small markers are judged on a linear scale.
+        linear = np.log(np.maximum(grey @ self._sharpen, 0.0) + _LOG_OFFSET)
+        yield linear - np.logaddexp(paper, ink)[:, self._inner] + math.log(2.0)
+        # Under a shadow that covers only the middle, the neighbouring cells give the best threshold.
         around = level[:, self._around]
         yield inner - np.maximum((around.max(axis=2) + around.min(axis=2)) / 2.0, ink[:, self._inner] + _MIN_STEP)

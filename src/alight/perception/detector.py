@@ -1,4 +1,4 @@
-"""The perception stage: from a frame to one pose for the pad's centre."""
+"""From a frame to one pose for the pad's centre."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from alight.core.frames import Array, length, to_quaternion
 from alight.core.records import Detection, Frame, Marker
 from alight.perception.camera import Camera
-from alight.perception.markers import LOOKS, MarkerDetector
+from alight.perception.markers import PASSES, MarkerDetector
 from alight.perception.pad import Pad
 from alight.perception.pose import PoseFit, fit_pose
 from alight.perception.settings import PerceptionSettings
@@ -41,43 +41,43 @@ class PadDetector:
         self._corners = {marker.id: marker.corners for marker in pad.markers}
         self._all_corners = np.vstack(list(self._corners.values()))
         self._markers = MarkerDetector(pad.dictionary)
-        self._next_look = cycle(look for other in LOOKS[1:] for look in (LOOKS[0], other))
+        self._next_pass = cycle(threshold for other in PASSES[1:] for threshold in (PASSES[0], other))
         self._first = True
-        self._sightings: list[tuple[float, PoseFit]] = []
+        self._recent_fits: list[tuple[float, PoseFit]] = []
 
     def detect(
         self, frame: Frame, camera: Camera, track: bool = True, expectation: Expectation | None = None
     ) -> Detection:
-        """Look where the pad is expected, and failing that everywhere. Without `track`, look everywhere, thoroughly.
+        """Search where the pad is expected, and failing that everywhere. Without `track`, search with every pass.
 
         With no expectation of the pad's pose, it is taken to go on moving as it did in the last two frames.
         """
         image, up = frame.image, expectation and expectation.up
-        pose = (expectation and expectation.pose) or self._carry_on(frame.stamp)
+        pose = (expectation and expectation.pose) or self._extrapolate(frame.stamp)
         expected = self._markers_in_view(*pose, camera, image.shape) if track and pose else []
         markers = self._markers.follow(image, np.array(expected)) if expected else ()
         fit = self._fit(markers, camera, up)
         if fit is None:
-            # A stream takes one look a frame, the usual one every other time, unless it has just begun or lost the pad.
-            looks = LOOKS if pose or self._first or not track else (next(self._next_look),)
-            markers = self._markers.search(image, looks)
+            # A stream gets one pass a frame, the usual one every other time, unless it has just begun or lost the pad.
+            passes = PASSES if pose or self._first or not track else (next(self._next_pass),)
+            markers = self._markers.search(image, passes)
             fit = self._fit(markers, camera, up)
         self._first = False
         if fit is None:
             return Detection(frame.stamp, markers, camera=frame.camera, pad=self._pad)
-        self._sightings = [*self._sightings[-1:], (frame.stamp, fit)]
+        self._recent_fits = [*self._recent_fits[-1:], (frame.stamp, fit)]
         error = math.sqrt(fit.residuals @ fit.residuals / len(fit.residuals))
         pose = fit.position, to_quaternion(fit.rotation)
         return Detection(frame.stamp, markers, *pose, fit.covariance, error, frame.camera, self._pad)
 
     def forget(self) -> None:
         """Do not look for the pad where it was last found."""
-        self._sightings = []
+        self._recent_fits = []
 
-    def _carry_on(self, stamp: float) -> tuple[Array, Array] | None:
-        if not self._sightings:
+    def _extrapolate(self, stamp: float) -> tuple[Array, Array] | None:
+        if not self._recent_fits:
             return None
-        (earlier, before), (latest, last) = self._sightings[0], self._sightings[-1]
+        (earlier, before), (latest, last) = self._recent_fits[0], self._recent_fits[-1]
         if not 0.0 <= stamp - latest <= _MAX_GAP:
             return None
         share = (stamp - latest) / (latest - earlier) if 0.0 < latest - earlier <= _MAX_GAP else 0.0
@@ -104,18 +104,18 @@ class PadDetector:
         if fit and self._errors(fit).max() <= self.settings.max_residual:
             return fit
         # They disagree: a decoy, a second pad, or a marker that is half hidden.
-        markers = self._largest_party(markers, camera, up)
+        markers = self._largest_consensus(markers, camera, up)
         while markers and (fit := self._fit_all(markers, camera, up)):
             errors = self._errors(fit)
             if errors.max() <= self.settings.max_residual:
                 return fit
-            if len(markers) <= 2:  # of two that disagree, neither is believed
+            if len(markers) <= 2:  # of two that disagree, neither is used
                 break
             del markers[int(errors.argmax())]
         return None
 
-    def _largest_party(self, markers: list[Marker], camera: Camera, up: Array | None) -> list[Marker]:
-        """Return the most markers that, each by itself, put the pad in about the same place. A tie is no party."""
+    def _largest_consensus(self, markers: list[Marker], camera: Camera, up: Array | None) -> list[Marker]:
+        """Return the most markers that, each by itself, put the pad in about the same place. In a tie, none."""
         fits = [(marker, fit) for marker in markers if (fit := self._fit_all([marker], camera, up))]
 
         def agree(one: PoseFit, other: PoseFit) -> bool:
@@ -123,9 +123,9 @@ class PadDetector:
             apart = length(one.position - other.position * one.position[2] / other.position[2])
             return apart < 0.25 * self._size and one.rotation[:, 0] @ other.rotation[:, 0] > 0.7
 
-        parties = sorted(([each for each, other in fits if agree(fit, other)] for _, fit in fits), key=len)
-        rivals = [party for party in parties if not any(marker in parties[-1] for marker in party)]
-        return parties[-1] if parties and not (rivals and len(rivals[-1]) == len(parties[-1])) else []
+        groups = sorted(([each for each, other in fits if agree(fit, other)] for _, fit in fits), key=len)
+        rivals = [group for group in groups if not any(marker in groups[-1] for marker in group)]
+        return groups[-1] if groups and not (rivals and len(rivals[-1]) == len(groups[-1])) else []
 
     def _fit_all(self, markers: list[Marker], camera: Camera, up: Array | None) -> PoseFit | None:
         points = np.concatenate([self._corners[marker.id] for marker in markers])

@@ -33,7 +33,7 @@ def dictionary(name: str) -> Any:
 def portable(name: str, folder: Path = Path()) -> str:
     """Return a form that needs no file: OpenCV's name, or `custom:CELLS:CORRECTION_BITS:HEX,HEX,...`.
 
-    Raise ValueError, with the cause and the mend, if `name` is no dictionary.
+    Raise ValueError, with the cause and the fix, if `name` is no dictionary.
     """
     key = re.sub("^dict_", "", name.lower())
     if key in _BY_KEY:
@@ -74,7 +74,7 @@ def _build(name: str) -> Any:
     for index, code in enumerate(codes):
         digits = f"{int(code, 16):0{cells**2}b}"
         if len(digits) > cells**2:
-            raise ValueError(f"marker {index} has more than {cells**2} bits. Mend its code.")
+            raise ValueError(f"marker {index} has more than {cells**2} bits. Fix its code.")
         bits = np.array([digit == "1" for digit in digits], np.uint8).reshape(cells, cells)
         owner = owners.setdefault(min(np.rot90(bits, turns).tobytes() for turns in range(4)), index)
         if owner != index:

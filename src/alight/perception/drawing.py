@@ -1,4 +1,4 @@
-"""Pictures of what perception saw."""
+"""Detections, drawn on their images."""
 
 from __future__ import annotations
 

@@ -36,7 +36,7 @@ def refine_corners(image: Array, quads: Array, cells: int, reach: float) -> Arra
     strength = rise.sum(axis=-1) + 1e-3
     offset = rise @ _BETWEEN / strength * span[..., None]
 
-    # The root keeps a sunlit stretch of an edge from drowning a shaded one.
+    # The root keeps a sunlit stretch of an edge from outweighing a shaded one.
     weight = np.sqrt(strength)
     weight /= weight.sum(axis=-1, keepdims=True)
     normal = (weight @ _PRODUCTS).reshape(-1, 4, 3, 3)

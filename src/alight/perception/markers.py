@@ -14,14 +14,14 @@ from alight.perception.edges import refine_corners
 from alight.perception.outlines import ThresholdPass, find_outlines
 
 # For most markers; shadows; small ones with thin margins; faint, blurred or noisy ones; large ones in shadow.
-LOOKS = (
+PASSES = (
     ThresholdPass(1, 13, 0.75),
     ThresholdPass(1, 31, 0.45, True),
     ThresholdPass(1, 7, 0.84),
     ThresholdPass(2, 13, 0.93),
     ThresholdPass(2, 35, 0.45, True),
 )
-_WINDOW_LOOKS = (ThresholdPass(1, 15, 0.75), ThresholdPass(1, 41, 0.5, True), ThresholdPass(1, 15, 0.92))
+_WINDOW_PASSES = (ThresholdPass(1, 15, 0.75), ThresholdPass(1, 41, 0.5, True), ThresholdPass(1, 15, 0.92))
 
 _CELL = 4.0  # pixels: a window is shrunk until the cells of its smallest marker are this wide
 _MARGIN_SHARE, _MARGIN = 0.15, 20.0  # around the expected markers, for what the prediction missed
@@ -37,12 +37,12 @@ class MarkerDetector:
         """Search all of a grey image thoroughly or, far more cheaply, only around where markers are expected."""
         if near:
             return self.follow(image, np.array([marker.corners for marker in near]))
-        return self.search(image, LOOKS)
+        return self.search(image, PASSES)
 
-    def search(self, image: Array, looks: Sequence[ThresholdPass]) -> tuple[Marker, ...]:
+    def search(self, image: Array, passes: Sequence[ThresholdPass]) -> tuple[Marker, ...]:
         found: list[Marker] = []
-        for look in looks:
-            self._add(found, image, find_outlines(image, look), look, rounds=2)
+        for threshold in passes:
+            self._add(found, image, find_outlines(image, threshold), threshold, rounds=2)
         return tuple(found)
 
     def follow(self, image: Array, expected: Array) -> tuple[Marker, ...]:
@@ -55,14 +55,14 @@ class MarkerDetector:
         shrink = max(1.0, smallest / self._reader.cells / _CELL)
         min_side = 0.7 * smallest / shrink
         found: list[Marker] = []
-        for look in (look._replace(shrink=shrink, min_side=min_side) for look in _WINDOW_LOOKS):
-            quads = find_outlines(image[top:bottom, left:right], look) + np.array([left, top])
-            self._add(found, image, quads, look, rounds=1)
+        for threshold in (threshold._replace(shrink=shrink, min_side=min_side) for threshold in _WINDOW_PASSES):
+            quads = find_outlines(image[top:bottom, left:right], threshold) + np.array([left, top])
+            self._add(found, image, quads, threshold, rounds=1)
             if 2 * len(found) >= len(expected):
                 break
         return tuple(found)
 
-    def _add(self, found: list[Marker], image: Array, quads: Array, look: ThresholdPass, rounds: int) -> None:
+    def _add(self, found: list[Marker], image: Array, quads: Array, threshold: ThresholdPass, rounds: int) -> None:
         """Add the markers among these outlines that are not there yet."""
         if found and len(quads):
             known = np.array([marker.corners for marker in found])
@@ -72,5 +72,5 @@ class MarkerDetector:
         if not len(quads):
             return
         for _ in range(rounds):
-            quads = refine_corners(image, quads, self._reader.cells, _REACH + look.shrink)
+            quads = refine_corners(image, quads, self._reader.cells, _REACH + threshold.shrink)
         found += filter(None, self._reader.read(image, quads))

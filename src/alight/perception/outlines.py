@@ -31,22 +31,24 @@ class ThresholdPass(NamedTuple):
     min_side: float = 7.0  # pixels, after shrinking
 
 
-def find_outlines(image: Array, look: ThresholdPass) -> Array:
-    """Return n × 4 × 2 corners, clockwise, in the pixels of `image`, good to about `look.shrink` of them."""
-    if min(image.shape) < 8 * look.shrink:
+def find_outlines(image: Array, threshold: ThresholdPass) -> Array:
+    """Return n × 4 × 2 corners, clockwise, in the pixels of `image`, good to about `threshold.shrink` of them."""
+    if min(image.shape) < 8 * threshold.shrink:
         return np.empty((0, 4, 2))
-    if look.shrink != 1:
-        image = cv2.resize(image, None, fx=1.0 / look.shrink, fy=1.0 / look.shrink, interpolation=cv2.INTER_LINEAR)
-    window = look.window, look.window
-    if look.against_shadows:
+    if threshold.shrink != 1:
+        image = cv2.resize(
+            image, None, fx=1.0 / threshold.shrink, fy=1.0 / threshold.shrink, interpolation=cv2.INTER_LINEAR
+        )
+    window = threshold.window, threshold.window
+    if threshold.against_shadows:
         paper = cv2.morphologyEx(image, cv2.MORPH_CLOSE, np.ones(window, np.uint8))
     else:
         paper = cv2.blur(image, window, borderType=cv2.BORDER_REPLICATE)
-    ink = cv2.compare(image, cv2.LUT(paper, _limits(look.darker_than)), cv2.CMP_LT)
+    ink = cv2.compare(image, cv2.LUT(paper, _limits(threshold.darker_than)), cv2.CMP_LT)
     ink &= cv2.dilate(ink, _AROUND)  # a lone pixel is no outline, but tracing it takes time
 
     contours, _ = cv2.findContours(ink, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)
-    quads, min_length = [], int(2.8 * look.min_side)  # a slanted side has fewer pixels than it is long
+    quads, min_length = [], int(2.8 * threshold.min_side)  # a slanted side has fewer pixels than it is long
     for contour in [contour for contour in contours if len(contour) >= min_length]:
         # The outlines of holes run the other way round, and so have a positive area. Ragged ones have little.
         if -cv2.contourArea(contour, True) >= _MIN_FULLNESS * len(contour) ** 2:
@@ -59,7 +61,7 @@ def find_outlines(image: Array, look: ThresholdPass) -> Array:
     # A contour runs through the last dark pixels, half a pixel inside the edge.
     outward = corners - corners[:, [2, 3, 0, 1]]
     corners += 0.7 * outward / np.hypot(outward[..., :1], outward[..., 1:])
-    return (corners + 0.5) * look.shrink - 0.5
+    return (corners + 0.5) * threshold.shrink - 0.5
 
 
 @lru_cache(maxsize=None)

@@ -78,8 +78,8 @@ class Pad(Settings):
                 raise Conflict(message, (*key, "id"), ("dictionary",))
             needed = 2.0 * np.abs(marker.corners).max() - _ROUNDING
             if needed > self.size:
-                mend = f"Move it, or raise the pad's size to {math.ceil(1000.0 * needed) / 1000.0:g} m."
-                raise Conflict(f"marker {marker.id} is off the sheet. {mend}", key, ("size",))
+                fix = f"Move it, or raise the pad's size to {math.ceil(1000.0 * needed) / 1000.0:g} m."
+                raise Conflict(f"marker {marker.id} is off the sheet. {fix}", key, ("size",))
         return self
 
     @property

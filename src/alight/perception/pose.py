@@ -47,7 +47,7 @@ def fit_pose(
     if not found:
         return None
     rotation, position = from_rotation_vector(turn.ravel()), shift.ravel()
-    fit = _polish(points, rays, rotation, position, camera.fx, corner_std)
+    fit = _refine(points, rays, rotation, position, camera.fx, corner_std)
     if up is None or (fit and fit.rotation[:, 2] @ up > math.cos(_LEVEL_STD)):
         return fit
 
@@ -56,16 +56,16 @@ def fit_pose(
     middle = rotation @ centre + position
     sight = middle / length(middle)
     mirrored = (_IDENTITY - 2.0 * np.outer(sight, sight)) @ rotation * (1.0, 1.0, -1.0)
-    other = _polish(points, rays, mirrored, middle - mirrored @ centre, camera.fx, corner_std)
+    other = _refine(points, rays, mirrored, middle - mirrored @ centre, camera.fx, corner_std)
 
-    def misfit(each: PoseFit) -> float:
+    def cost(each: PoseFit) -> float:
         lean = math.acos(min(1.0, each.rotation[:, 2] @ up))
         return float((each.residuals**2).sum()) / corner_std**2 + (lean / _LEVEL_STD) ** 2
 
-    return min(filter(None, (fit, other)), key=misfit, default=None)
+    return min(filter(None, (fit, other)), key=cost, default=None)
 
 
-def _polish(
+def _refine(
     points: Array, rays: Array, rotation: Array, position: Array, focal: float, corner_std: float
 ) -> PoseFit | None:
     """Minimise the reprojection error by Gauss-Newton steps. The last one also gives the covariance."""
@@ -79,14 +79,14 @@ def _polish(
         (x, y), (a, b, c), one = place.T, arms.T, np.ones(len(points))
         by_x, by_y = (one, 0.0 * one, -x, -x * b, c + x * a, -b), (0.0 * one, one, -y, -c - y * b, y * a, a)
         jacobian = (np.array([by_x, by_y]) * (focal / seen[:, 2])).transpose(2, 0, 1).reshape(-1, 6)
-        _, spread = cv2.invert(jacobian.T @ jacobian, flags=cv2.DECOMP_CHOLESKY)
-        step = spread @ (errors @ jacobian)
+        _, unit_covariance = cv2.invert(jacobian.T @ jacobian, flags=cv2.DECOMP_CHOLESKY)
+        step = unit_covariance @ (errors @ jacobian)
         moved = jacobian @ step
         rotation, position = from_rotation_vector(step[3:]) @ rotation, position + step[:3]
         if np.abs(moved).max() < _CONVERGED:
             break
-    if not spread.any():
+    if not unit_covariance.any():
         return None
     errors = (errors - moved).reshape(-1, 2)
     variance = max(corner_std**2, float((errors**2).sum()) / errors.size)
-    return PoseFit(position, rotation, variance * spread, np.hypot(errors[:, 0], errors[:, 1]))
+    return PoseFit(position, rotation, variance * unit_covariance, np.hypot(errors[:, 0], errors[:, 1]))

@@ -25,7 +25,7 @@ _VELOCITY_INTEGRAL_GAIN = np.array([1.0, 1.0, 3.0])
 _MAX_INTEGRAL = 4.0  # m/s²
 _POSITION_GAIN = 1.0
 _CLIMB_RATE, _LANDING_RATE = 1.2, 0.6
-_LANDED_AFTER = 1.0  # s of a commanded descent that goes nowhere
+_LANDED_AFTER = 1.0  # s of a commanded descent without motion
 _MAX_YAW_SHARE = 0.1  # of a rotor's thrust
 _FULL, _LOW = 0.95, 0.15  # shares of the battery's charge. Only a low one drains, so that a flight may last for hours.
 _ENDURANCE = 600.0  # s on a whole charge
@@ -50,7 +50,7 @@ class SimAutopilot(Protocol):
     @property
     def mode(self) -> Mode: ...
 
-    def suffer(self, faults: Effects) -> None:
+    def set_faults(self, faults: Effects) -> None:
         """Take the faults that are now in force."""
 
     def receive(self, now: float, message: Command | Request) -> None: ...
@@ -80,7 +80,7 @@ class BuiltinAutopilot:
         self._command: Command | None = None
         self._since = 0.0  # the last command, or the last change of mode
         self._state = self._navigation.sample(0.0, start)
-        self._anchor = self._state.position
+        self._hold_position = self._state.position
         self._integral = np.zeros(3)
         self._axis, self._thrust, self._yaw_rate = UP, self._hover, 0.0
 
@@ -89,10 +89,10 @@ class BuiltinAutopilot:
         return self.mode is not Mode.GROUNDED
 
     def attitude(self, body: Body) -> Array:
-        """Return the attitude that it believes the body to have."""
+        """Return its estimate of the body's attitude."""
         return self._navigation.attitude(body)
 
-    def suffer(self, faults: Effects) -> None:
+    def set_faults(self, faults: Effects) -> None:
         self._faults = faults
         self._navigation.glitch = faults.get("gps_glitch", np.zeros(3))
         if "low_battery" in faults:
@@ -117,7 +117,7 @@ class BuiltinAutopilot:
     def throttles(self, now: float, body: Body) -> Array:
         """Call at every physics step: run the attitude loop."""
         while self._inbox and self._inbox[0][0] <= now + 1e-9:
-            self._obey(now, self._inbox.popleft()[1])
+            self._execute(now, self._inbox.popleft()[1])
         if not (self.armed and self._charge):
             return np.zeros(len(self._mixer))
         forward, left, _ = (self._axis @ self.attitude(body)).tolist()
@@ -130,7 +130,7 @@ class BuiltinAutopilot:
         turning = np.minimum(np.maximum(self._mixer[:, 3] * yaw, -_MAX_YAW_SHARE), _MAX_YAW_SHARE)
         return self._thrust + self._mixer[:, 1:3] @ (roll, pitch) + turning
 
-    def _obey(self, now: float, message: Command | Request) -> None:
+    def _execute(self, now: float, message: Command | Request) -> None:
         if isinstance(message, Command):
             if self.mode is Mode.FOLLOWING:
                 self._command, self._since, self._yaw_rate = message, now, message.yaw_rate
@@ -149,11 +149,11 @@ class BuiltinAutopilot:
     def _switch(self, now: float, mode: Mode, detail: str = "", cause: Cause = Cause.OTHER) -> None:
         if mode is not self.mode:
             self.mode, self._detail, self._cause, self._since = mode, detail, cause, now
-            self._command, self._anchor, self._yaw_rate = None, self._state.position, 0.0
+            self._command, self._hold_position, self._yaw_rate = None, self._state.position, 0.0
 
     def _navigate(self, now: float) -> None:
         state = self._state
-        if self.mode is Mode.TAKING_OFF and state.position[2] > self._anchor[2] + self._take_off_height:
+        if self.mode is Mode.TAKING_OFF and state.position[2] > self._hold_position[2] + self._take_off_height:
             self._switch(now, Mode.FOLLOWING)
         elif self.mode is Mode.FOLLOWING and now - self._since > COMMAND_TIMEOUT:
             self._switch(
@@ -171,7 +171,7 @@ class BuiltinAutopilot:
         if not self.armed:
             self._integral[:] = 0.0
         elif self._command is None:
-            velocity = _POSITION_GAIN * (self._anchor - state.position)
+            velocity = _POSITION_GAIN * (self._hold_position - state.position)
             velocity[2] = {Mode.TAKING_OFF: self._climb_rate, Mode.LANDING: -_LANDING_RATE}.get(self.mode, velocity[2])
             self._fly(velocity)
         elif self._command.is_velocity:
@@ -187,8 +187,8 @@ class BuiltinAutopilot:
         force[2] = clamp(force[2], -GRAVITY / 2.0, GRAVITY / 2.0) + GRAVITY
         if not climb_only:
             self._point(force)
-        upright = max(self._state.world_from_body[2, 2], math.cos(MAX_TILT))
-        self._thrust = self._hover * force[2] / GRAVITY / upright
+        cos_tilt = max(self._state.world_from_body[2, 2], math.cos(MAX_TILT))
+        self._thrust = self._hover * force[2] / GRAVITY / cos_tilt
 
     def _point(self, axis: Array) -> None:
         up = max(axis[2], 1e-3)

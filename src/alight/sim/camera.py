@@ -1,4 +1,4 @@
-"""The simulated camera: what it really is, what it claims to be, and when its frames arrive."""
+"""The simulated camera: its true lens, its nominal calibration, and when its frames arrive."""
 
 from __future__ import annotations
 
@@ -89,7 +89,7 @@ class SimCamera:
         self._noise = np.rint(rng.normal(0.0, settings.noise, 3 * settings.width * settings.height)).astype(np.int16)
         self._pacer = Pacer(settings.rate)
         self._in_transit: deque[tuple[float, Frame]] = deque()
-        self._picture: Array | None = None
+        self._image: Array | None = None
 
     @property
     def blacked_out(self) -> bool:
@@ -106,9 +106,9 @@ class SimCamera:
             limit, reported = settings.stamp_error, now + settings.unreported_delay
             stamp = reported + clamp(self._stamp_offset + rng.normal(0.0, limit / 5.0), -limit, limit)
             arrival = reported + settings.latency + rng.uniform(-settings.jitter, settings.jitter)
-            if self._picture is None or "camera_freeze" not in self.faults:
-                self._picture = self.capture(drone, deck)
-            self._in_transit.append((arrival, Frame(max(stamp, 0.0), self._picture, self.name)))
+            if self._image is None or "camera_freeze" not in self.faults:
+                self._image = self.capture(drone, deck)
+            self._in_transit.append((arrival, Frame(max(stamp, 0.0), self._image, self.name)))
         if self._in_transit and self._in_transit[0][0] <= now:
             return self._in_transit.popleft()[1]
         return None
@@ -121,7 +121,7 @@ class SimCamera:
         if "shadow" in self.faults:
             image = self._sunlight.shade(image, lens, deck, self.faults["shadow"])
         if "glare" in self.faults:
-            image = self._sunlight.dazzle(image, lens, deck, self.faults["glare"])
+            image = self._sunlight.add_glare(image, lens, deck, self.faults["glare"])
         if self.blacked_out:
             image[:] = 0
         start = self._rng.integers(len(self._noise) - image.size)

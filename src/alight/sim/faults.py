@@ -98,7 +98,7 @@ class Schedule:
         self.starts = [math.inf if fault.at is None else booted + fault.at + delay for fault, delay, _ in self._draws]
 
     def descend(self, now: float, height: float) -> None:
-        """Cue the faults that wait for the drone to be this low over the deck."""
+        """Schedule the faults that wait for the drone to be this low over the deck."""
         for index, (fault, delay, _) in enumerate(self._draws):
             if fault.below is not None and height < fault.below:
                 self.starts[index] = min(self.starts[index], now + delay)

@@ -1,4 +1,4 @@
-"""What the sun does to a picture of the deck. It is done to the finished picture, whichever world rendered it."""
+"""What the sun does to an image of the deck. It is done to the finished image, whichever world rendered it."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Sunlight:
         light = 1.0 - (1.0 - _SHADE) * np.clip(0.5 + inside / _PENUMBRA, 0.0, 1.0)
         return cv2.multiply(image, light, dtype=cv2.CV_8U)
 
-    def dazzle(self, image: Array, lens: Body, deck: Body, radius_deg: Array) -> Array:
+    def add_glare(self, image: Array, lens: Body, deck: Body, radius_deg: Array) -> Array:
         """Add the sun's reflection, white out to an angle and fading beyond. Its rim is on the deck's centre."""
         radius, towards = np.radians(radius_deg), deck.position - lens.position
         if not radius.any():

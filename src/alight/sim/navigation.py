@@ -30,13 +30,13 @@ class EstimateSettings(Settings):
     )
 
 
-_USUAL = EstimateSettings()
+_DEFAULT_SETTINGS = EstimateSettings()
 
 
 class Errors:
     """One seed's errors of velocity, position, heading and the IMU."""
 
-    def __init__(self, rng: np.random.Generator, settings: EstimateSettings = _USUAL) -> None:
+    def __init__(self, rng: np.random.Generator, settings: EstimateSettings = _DEFAULT_SETTINGS) -> None:
         self._rng, self._height_std = rng, settings.height_error
         self.velocity = GaussMarkov(np.full(3, settings.velocity_error), _VELOCITY_TIME, rng)
         self.tilt = GaussMarkov(np.full(2, _TILT_STD), _TILT_TIME, rng)
@@ -56,14 +56,14 @@ class Errors:
 
 
 class Navigation:
-    def __init__(self, start: Body, rng: np.random.Generator, settings: EstimateSettings = _USUAL) -> None:
+    def __init__(self, start: Body, rng: np.random.Generator, settings: EstimateSettings = _DEFAULT_SETTINGS) -> None:
         self._errors = Errors(rng, settings)
         self.glitch = np.zeros(3)  # how far the satellites' fix has jumped
         self._last_velocity = start.velocity
         self._attitude_error = np.eye(3)
 
     def attitude(self, body: Body) -> Array:
-        """Return the attitude that the autopilot believes, between samples too."""
+        """Return the autopilot's estimate of the attitude, between samples too."""
         return self._attitude_error @ body.rotation
 
     def sample(self, now: float, body: Body) -> VehicleState:

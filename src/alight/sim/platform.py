@@ -13,7 +13,7 @@ from alight.core.body import Body
 from alight.core.errors import quote
 from alight.core.frames import Array, from_euler, yaw_of
 from alight.core.settings import Conflict, Coordinate, Settings, number, option
-from alight.sim.route import Place, Route, Swell, Swerve, chord, wander
+from alight.sim.route import Place, Route, Swell, Swerve, chord, random_segments
 
 _ACCELERATION = 1.0  # m/s², when it sets off
 _MIN_STEERING_SPEED = 1.0  # m/s: a slower one slides through part of a swerve
@@ -22,7 +22,7 @@ _STILL_RADIUS = 2.0  # m: a still pad lies within this of the point below the st
 _PASSING_DISTANCE = 1.0  # m: a moving one passes within this of it
 _TAKE_OFF_CLEARANCE = 1.0  # m between the parked deck's corners and the drone on the ground
 _MIN_CLEARANCE = 0.4  # m: the least that will do, where its position is given
-_OUT_OF_THE_WAY = Body(np.array([1e4, 1e4, -100.0]), np.eye(3), np.zeros(3), np.zeros(3))  # where there is none
+_ABSENT = Body(np.array([1e4, 1e4, -100.0]), np.eye(3), np.zeros(3), np.zeros(3))  # where there is none
 
 
 class PlatformSettings(Settings):
@@ -54,8 +54,8 @@ class PlatformSettings(Settings):
     def _stays_above_ground(self) -> PlatformSettings:
         dip = self.heave + self.size / 2.0 * math.sin(math.radians(self.roll_deg))
         if dip >= self.height:
-            mend = f"Raise its height to over {dip:.2f} m, or lower heave or roll_deg."
-            raise Conflict(f"the deck would dip into the ground. {mend}", ("heave",), ("roll_deg",), ("height",))
+            fix = f"Raise its height to over {dip:.2f} m, or lower heave or roll_deg."
+            raise Conflict(f"the deck would dip into the ground. {fix}", ("heave",), ("roll_deg",), ("height",))
         return self
 
     @property
@@ -71,7 +71,10 @@ class PlatformSettings(Settings):
         """Whether it is placed so that, whatever its heading, it starts too close to the world's origin."""
         if not self.exists or self.position is None or (self.moves and self.path == "line"):
             return False
-        return math.hypot(*self.position) + self.radius * self.moves <= self.size / math.sqrt(2.0) + _MIN_CLEARANCE
+        return (
+            math.hypot(*self.position) + (self.radius if self.moves else 0.0)
+            <= self.size / math.sqrt(2.0) + _MIN_CLEARANCE
+        )
 
 
 class Platform:
@@ -95,7 +98,7 @@ class Platform:
             self._side = rng.choice((-1.0, 1.0))
             self._anchor = np.append(station[:2], settings.height) + reach * from_euler(yaw=bearing)[:, 0]
             if settings.position:
-                to_centre = self._side * settings.radius * (self._moves and settings.path == "circle")
+                to_centre = self._side * settings.radius if self._moves and settings.path == "circle" else 0.0
                 self._anchor = (*settings.position, settings.height) - to_centre * from_euler(yaw=self._heading)[:, 1]
             if math.hypot(*self.at(0.0).position[:2]) > clearance:
                 break
@@ -118,7 +121,7 @@ class Platform:
         """Call with later and later times."""
         settings = self._settings
         if not settings.exists:
-            return _OUT_OF_THE_WAY
+            return _ABSENT
         (place, turn, speed), turn_rate = self._drive(now)
         heading = self._heading + turn
         place, velocity = place * cmath.rect(1.0, self._heading), cmath.rect(speed, heading)
@@ -126,7 +129,7 @@ class Platform:
             aside, drift, push = swerve.at(now)
             left = 1j * cmath.rect(1.0, swerve.heading)
             place, velocity = place + aside * left, velocity + drift * left
-            if self._moves:  # it steers, where a still deck is only shoved
+            if self._moves:  # it steers, where a still deck only slides
                 ahead = max(settings.speed, _MIN_STEERING_SPEED)
                 heading += math.atan2(drift, ahead)
                 turn_rate += push * ahead / (ahead**2 + drift**2)
@@ -144,14 +147,14 @@ class Platform:
         settings = self._settings
         driving = max(0.0, now - self._departure) if self._moves else 0.0
         speed = min(settings.speed, _ACCELERATION * driving)
-        distance = speed * driving - speed**2 / (2.0 * _ACCELERATION) - settings.lead_in * self._moves
+        distance = speed * driving - speed**2 / (2.0 * _ACCELERATION) - (settings.lead_in if self._moves else 0.0)
         if settings.path in ("circle", "eight"):
             lap = math.floor(distance / (math.tau * settings.radius)) if settings.path == "eight" else 0
             curvature = self._side * (-1.0) ** lap / settings.radius
             return Place(chord(distance, curvature), curvature * distance, speed), speed * curvature
         if settings.path == "random" and distance > 0.0:
             if self._route is None:
-                stretches = wander(speed, settings.speed, _ACCELERATION, self._rng)
-                self._route = Route(now, Place(complex(distance), 0.0, speed), stretches)
+                segments = random_segments(speed, settings.speed, _ACCELERATION, self._rng)
+                self._route = Route(now, Place(complex(distance), 0.0, speed), segments)
             return self._route.at(now)
         return Place(complex(distance), 0.0, speed), 0.0

@@ -89,7 +89,7 @@ def _sides(board: Board) -> list[tuple[Body, Texture]]:
 
 
 class Shutter(NamedTuple):
-    """Motion blur and defocus. A picture is the mean of some moments of its exposure, and is then blurred."""
+    """Motion blur and defocus. An image is the mean of some moments of its exposure, and is then blurred."""
 
     camera: Camera
     exposure: float
@@ -124,7 +124,7 @@ def for_each_pixel(grid: Array, height: int, width: int) -> Array:
 
 
 class Renderer:
-    """Takes pictures with a camera's true lens, with motion blur and defocus but no noise.
+    """Takes images with a camera's true lens, with motion blur and defocus but no noise.
 
     Its own ground is for a camera that looks down. Another is given a `backdrop`, which takes the lens's motion.
     """
@@ -134,7 +134,7 @@ class Renderer:
     ) -> None:
         self._camera, self._deck, self._shutter = shutter.camera, deck, shutter
         self._sides = [side for board in boards for side in _sides(board)]
-        self.litter: list[tuple[Body, Texture]] = []  # sheets that lie on the ground
+        self.decoys: list[tuple[Body, Texture]] = []  # sheets that lie on the ground
         self._backdrop = backdrop or self._ground
         rays = ray_grid(shutter.camera)
         self._rays = np.dstack([rays, np.ones(rays.shape[:2])]).astype(np.float32)
@@ -146,12 +146,12 @@ class Renderer:
         sides = sorted(self._sides, key=lambda side: -length(side[0].position - lens.position))
         low = [side for side in sides if side[0].position[2] < deck.position[2]]
         high = [side for side in sides if side[0].position[2] >= deck.position[2]]
-        for plane, texture in (*self.litter, *low, (deck, self._deck), *high):
+        for plane, texture in (*self.decoys, *low, (deck, self._deck), *high):
             self._expose(image, lens, plane, texture)
         return image
 
     def _fills_view(self, lens: Body, deck: Body) -> bool:
-        """Return whether it hides the ground all through the exposure. From so near, that is the dearest to paint."""
+        """Return whether it hides the ground all through the exposure. From so near, that is the slowest to paint."""
         if not 0.0 < deck.local(lens.position)[2] < self._deck.size:
             return False
         ends = (-self._shutter.exposure / 2.0, self._shutter.exposure / 2.0)

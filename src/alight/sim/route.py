@@ -1,4 +1,4 @@
-"""The pieces of a platform's motion, each in closed form: stretches of road, swerves and swells."""
+"""The pieces of a platform's motion, each in closed form: road segments, swerves and swells."""
 
 from __future__ import annotations
 
@@ -39,23 +39,23 @@ class RouteSegment(NamedTuple):
 
 
 class Route:
-    """Follows an endless chain of stretches. It is asked for later and later times."""
+    """Follows an endless chain of segments. It is asked for later and later times."""
 
-    def __init__(self, began: float, start: Place, stretches: Iterator[RouteSegment]) -> None:
-        self._start, self._began, self._stretches = start, began, stretches
-        self._stretch = next(stretches)
+    def __init__(self, began: float, start: Place, segments: Iterator[RouteSegment]) -> None:
+        self._start, self._began, self._segments = start, began, segments
+        self._segment = next(segments)
 
     def at(self, time: float) -> tuple[Place, float]:
         """Return the place, and the rate of turn."""
-        while time > self._began + self._stretch.duration:
-            self._start = self._stretch.after(self._start, self._stretch.duration)
-            self._began += self._stretch.duration
-            self._stretch = next(self._stretches)
-        place = self._stretch.after(self._start, time - self._began)
-        return place, place.speed * self._stretch.curvature
+        while time > self._began + self._segment.duration:
+            self._start = self._segment.after(self._start, self._segment.duration)
+            self._began += self._segment.duration
+            self._segment = next(self._segments)
+        place = self._segment.after(self._start, time - self._began)
+        return place, place.speed * self._segment.curvature
 
 
-def wander(speed: float, top_speed: float, limit: float, rng: np.random.Generator) -> Iterator[RouteSegment]:
+def random_segments(speed: float, top_speed: float, limit: float, rng: np.random.Generator) -> Iterator[RouteSegment]:
     """Brake, stop, start and turn at random, at between half of `limit` and all of it, with short rests between."""
     while True:
         effort, choice = rng.uniform(0.5, 1.0) * limit, rng.uniform()
@@ -92,6 +92,6 @@ class Swerve(NamedTuple):
         """Return the distance to the left, and its first two derivatives."""
         time = clamp(now - self.start, 0.0, self.duration)
         back = max(0.0, time - self.duration / 2.0)
-        push = (-1.0 if back else 1.0) * (0.0 < time < self.duration)
+        push = (-1.0 if back else 1.0) if 0.0 < time < self.duration else 0.0
         scale = self.acceleration
         return scale * (time**2 / 2.0 - back**2), scale * (time - 2.0 * back), scale * push

@@ -70,8 +70,8 @@ class Scenario(Settings):
     def _pad_fits(self) -> Scenario:
         if self.platform.exists and self.flight.pad.size > self.platform.size:
             sizes = f"the pad is {self.flight.pad.size:g} m wide and the deck {self.platform.size:g} m"
-            mend = "Raise platform.size, or use a smaller pad."
-            raise Conflict(f"{sizes}. {mend}", ("platform", "size"), ("flight", "pad"))
+            fix = "Raise platform.size, or use a smaller pad."
+            raise Conflict(f"{sizes}. {fix}", ("platform", "size"), ("flight", "pad"))
         return self
 
     @model_validator(mode="after")
@@ -80,19 +80,19 @@ class Scenario(Settings):
             cause = f"there is no marker {self.target.marker}, since 'markers' lists {len(self.markers)}"
             raise Conflict(f"{cause}. Add one, or count from 0.", ("target", "marker"), ("markers",), ("target",))
         if self.target and self.platform.exists:
-            mend = "Set platform.path to none, or target to null."
-            raise Conflict(f"a flight is scored on a deck or a target. {mend}", ("target",), ("platform", "path"))
+            fix = "Set platform.path to none, or target to null."
+            raise Conflict(f"a flight is scored on a deck or a target. {fix}", ("target",), ("platform", "path"))
         return self
 
     @model_validator(mode="after")
     def _take_off_is_clear(self) -> Scenario:
         if self.start == "ground" and self.platform.blocks_take_off:
-            mend = "Move it further from [0, 0]."
-            raise Conflict(f"the deck would stand on the drone before it takes off. {mend}", ("platform", "position"))
+            fix = "Move it further from [0, 0]."
+            raise Conflict(f"the deck would stand on the drone before it takes off. {fix}", ("platform", "position"))
         reach = self.vehicle.arm + self.vehicle.rotor_radius + math.sqrt(2.0) * self.placement.position_error
         if self.start == "ground" and self.room.clearance(0.0, 0.0) <= reach:
-            mend = f"Keep walls and tables more than {reach:.2f} m from [0, 0]."
-            raise Conflict(f"the drone has no room to take off. {mend}", ("room",))
+            fix = f"Keep walls and tables more than {reach:.2f} m from [0, 0]."
+            raise Conflict(f"the drone has no room to take off. {fix}", ("room",))
         return self
 
     @model_validator(mode="after")
@@ -100,20 +100,20 @@ class Scenario(Settings):
         for index, fault in enumerate(self.faults):
             key = ("faults", index, "kind")
             if fault.kind in OF_THE_DECK and not self.platform.exists:
-                mend = "Remove the fault, or give platform.path."
-                raise Conflict(f"a {fault.kind} needs a deck, and there is none. {mend}", key, ("platform", "path"))
+                fix = "Remove the fault, or give platform.path."
+                raise Conflict(f"a {fault.kind} needs a deck, and there is none. {fix}", key, ("platform", "path"))
             if fault.kind == "gps_glitch" and "gps" not in self.vehicle.sensors.fitted:
-                mend = "Remove the fault, or add gps to vehicle.sensors.fitted."
-                raise Conflict(f"a gps_glitch needs a GPS, and the vehicle has none. {mend}", key, ("vehicle",))
+                fix = "Remove the fault, or add gps to vehicle.sensors.fitted."
+                raise Conflict(f"a gps_glitch needs a GPS, and the vehicle has none. {fix}", key, ("vehicle",))
         return self
 
     @model_validator(mode="after")
     def _sensors_are_fitted(self) -> Scenario:
         for name in self.flight.estimator.sensors:
             if name not in self.vehicle.sensors.fitted:
-                mend = "Add it to vehicle.sensors.fitted, or take it out of flight.estimator.sensors."
+                fix = "Add it to vehicle.sensors.fitted, or take it out of flight.estimator.sensors."
                 keys = ("flight", "estimator", "sensors"), ("vehicle", "sensors", "fitted"), ("vehicle",)
-                raise Conflict(f"the estimator asks for {name}, which the vehicle does not have. {mend}", *keys)
+                raise Conflict(f"the estimator asks for {name}, which the vehicle does not have. {fix}", *keys)
         return self
 
 

@@ -137,7 +137,7 @@ class Scorer:
             return Score("aborted", "the pilot has it" if mode is Mode.PILOT else "it is holding", touchdown)
         if not self._flown:
             return Score("aborted", "it never took off")
-        surface = deck.velocity_at(drone.position) * bool(contacts.feet_on_deck)
+        surface = deck.velocity_at(drone.position) if contacts.feet_on_deck else 0.0
         if length(drone.velocity - surface) > _AT_REST or not any(contacts):
             return None
         upright = tilt_of(deck.rotation.T @ drone.rotation) <= _UPRIGHT

@@ -1,4 +1,4 @@
-"""The simulator as the flight code meets it: records in, records out."""
+"""The simulator's interface to the flight code: records in, records out."""
 
 from __future__ import annotations
 
@@ -71,7 +71,7 @@ class Simulation:
         pad = (scenario.markers[target.marker] if target else scenario.flight).pad
         self._deck_pads, self._deck_ids = ("", pad.fingerprint), {marker.id for marker in pad.markers}
         self._airframe = Airframe(vehicle, scenario.platform.size, body, scenario.room.floor)
-        self._airframe.thrusts[:] = airborne * vehicle.max_rotor_thrust / vehicle.thrust_to_weight
+        self._airframe.thrusts[:] = vehicle.max_rotor_thrust / vehicle.thrust_to_weight if airborne else 0.0
         self._platform = Platform(scenario.platform, self._station, platform)
         self.autopilot = autopilot or BuiltinAutopilot(vehicle, drone, airborne, errors)
         self._steps_per_report = round(1.0 / navigation.RATE / self.autopilot.step)
@@ -128,7 +128,7 @@ class Simulation:
         if isinstance(record, (Command, Request)):
             self.autopilot.receive(self.now, record)
         elif isinstance(record, Detection):
-            # The clock starts at the first marker, whether or not the flight code believes it.
+            # The clock starts at the first marker, whether or not the flight code accepts it.
             seen = record.has_pad or any(marker.id in self._deck_ids for marker in record.markers)
             if self.scorer.first_detection is None and seen and record.pad in self._deck_pads:
                 self.scorer.first_detection = record.stamp
@@ -163,7 +163,7 @@ class Simulation:
             if frame and looking:
                 records.append(frame)
         if self._steps % self._steps_per_report == 0:
-            self._direct(world.drone)
+            self._trigger_events(world.drone)
             self._air = self._wind.step(self._steps_per_report * dt) + self._effects.get("gust", 0.0)
             records += [
                 Truth.of(now, world.drone, deck if self._has_deck else self.scorer.spot and self.scorer.spot.pose),
@@ -171,13 +171,13 @@ class Simulation:
             ]
             if self.beacon:
                 records += self.beacon.own_fixes(records)
-        moment = WorldState(now, dt, world.drone, deck, self._surroundings, self._effects)
+        world_state = WorldState(now, dt, world.drone, deck, self._surroundings, self._effects)
         for sensor in self._sensors:
-            records += sensor.step(moment)
+            records += sensor.step(world_state)
         return records
 
-    def _direct(self, drone: Body) -> None:
-        """Give the platform and the faults their cues."""
+    def _trigger_events(self, drone: Body) -> None:
+        """Start the platform and the faults that are due."""
         near = length(drone.position - self._station) < _ON_STATION_DISTANCE
         self._on_station |= near and length(drone.velocity) < _ON_STATION_SPEED
         height = drone.position[2] - self._deck.position[2]
@@ -186,9 +186,9 @@ class Simulation:
         if self._on_station:
             self.faults.descend(self.now, height if self._has_deck else drone.position[2])
         self._effects = self.faults.in_force(self.now)
-        self._inflict()
+        self._apply_faults()
 
-    def _inflict(self) -> None:
+    def _apply_faults(self) -> None:
         for fault, effect in self.faults.begin(self.now):
             if fault.kind == "pad_swerve":
                 self._platform.swerve(self.now, fault.duration, math.copysign(length(effect), effect[1]))
@@ -197,8 +197,8 @@ class Simulation:
         if "decoy_marker" not in self._effects:
             self._decoys.clear()
         for camera in self.cameras.values():
-            camera.faults, camera.renderer.litter = self._effects, self._decoys
-        self.autopilot.suffer(self._effects)
+            camera.faults, camera.renderer.decoys = self._effects, self._decoys
+        self.autopilot.set_faults(self._effects)
 
 
 def _fit_cameras(scenario: Scenario, bottom: np.random.Generator, front: np.random.Generator) -> dict[str, SimCamera]:

@@ -81,7 +81,7 @@ def test_each_measurement_is_reported_once_and_one_too_late_is_counted():
 
 
 @pytest.mark.parametrize("sensors", [OUTDOORS, INDOORS])
-def test_the_errors_are_as_large_as_the_filter_believes(sensors):
+def test_the_errors_are_as_large_as_the_filter_predicts(sensors):
     nees, nis, runs = [], defaultdict(list), 20
 
     def hear(innovation):
@@ -101,7 +101,7 @@ def test_the_errors_are_as_large_as_the_filter_believes(sensors):
             along = [vx * math.cos(turn) + vy * math.sin(turn), vy * math.cos(turn) - vx * math.sin(turn), vz]
             error = belief.mean[:6] - [*flight.position(t), *along]
             nees.append(error @ np.linalg.solve(belief.covariance[:6, :6], error) / 6)
-    # Even if a run's four looks counted as one, χ² with 120 degrees puts 99 % of such means within 0.70 to 1.36.
+    # Even if a run's four samples counted as one, χ² with 120 degrees puts 99 % of such means within 0.70 to 1.36.
     assert 0.70 < np.mean(nees) < 1.36
     assert len(nis) == (10 if sensors is OUTDOORS else 5)
     assert {name: np.mean(each) for name, each in nis.items()} == pytest.approx(dict.fromkeys(nis, 1.0), abs=0.2)
@@ -110,8 +110,8 @@ def test_the_errors_are_as_large_as_the_filter_believes(sensors):
 def test_the_fixed_gains_solve_riccatis_equation():
     step, drifts = expm(0.125 * np.eye(3, k=1)), (0.0, 0.02, 0.05)
     p = solve_discrete_are(step.T, np.eye(3, 1), np.diag(np.square(drifts)) * 0.125, np.array([[1e-4]]))
-    gains, spread = steady_state(0.125, 1e-4, drifts)
-    assert [*gains, spread] == pytest.approx([*(p[0] / (p[0, 0] + 1e-4)), p[0, 0] + 1e-4])
+    gains, innovation_variance = steady_state(0.125, 1e-4, drifts)
+    assert [*gains, innovation_variance] == pytest.approx([*(p[0] / (p[0, 0] + 1e-4)), p[0, 0] + 1e-4])
 
 
 @pytest.mark.parametrize("form", ["kalman", "fixed_gain"])

@@ -66,7 +66,7 @@ def test_a_false_pose_in_every_third_frame_is_outvoted(first):
     assert_allclose([track.heading for track in tracks[-20:]], HEADING, atol=math.radians(0.1))
 
 
-def test_a_pose_that_leans_is_never_believed_however_often_it_comes():
+def test_a_pose_that_leans_is_never_accepted_however_often_it_comes():
     front = made()
     tracks = [see(front, n) if n % 10 == 1 else see(front, n, heading=-2.1, lean=0.5) for n in range(40)]
     assert_allclose([track.heading for track in tracks[1:]], HEADING, atol=math.radians(1.0))

@@ -9,29 +9,29 @@ from alight.estimation.pad.imm import ImmFilter
 rng = np.random.default_rng(0)
 MEANS = rng.normal(size=(3, 4))
 COVARIANCES = np.array([root @ root.T for root in rng.normal(size=(3, 4, 4))])
-MIXTURE = ImmFilter(np.array([0.5, 0.2, 0.3]), MEANS, COVARIANCES)
+IMM = ImmFilter(np.array([0.5, 0.2, 0.3]), MEANS, COVARIANCES)
 
 
 def test_each_model_is_updated_as_a_kalman_filter_and_weighed_by_bayes():
     model, noise, measured = np.eye(2, 4), np.diag([0.5, 2.0]), np.array([1.0, -1.0])
-    fused = MIXTURE.update(measured - model @ MIXTURE.mean, model, noise)
+    fused = IMM.update(measured - model @ IMM.mean, model, noise)
     odds = []
-    for n, (weight, mean, covariance) in enumerate(zip(*MIXTURE)):
+    for n, (weight, mean, covariance) in enumerate(zip(*IMM)):
         alone = kalman.update(kalman.Gaussian(mean, covariance), measured - model @ mean, model, noise).belief
         assert_allclose(fused.means[n], alone.mean)
         assert_allclose(fused.covariances[n], alone.covariance, atol=1e-12)
         odds.append(weight * stats.multivariate_normal(mean[:2], covariance[:2, :2] + noise).pdf(measured))
     assert_allclose(fused.weights, odds / np.sum(odds))
-    assert MIXTURE.update(np.array([100.0, 0.0]), model, noise, gate=5.0) is None
+    assert IMM.update(np.array([100.0, 0.0]), model, noise, gate=5.0) is None
 
 
 def test_switching_keeps_the_mixtures_mean_and_covariance():
-    chances = np.array([[0.9, 0.1, 0.0], [0.3, 0.4, 0.3], [0.0, 0.2, 0.8]])
-    switched, whole = MIXTURE.switch(chances), MIXTURE.merged()
-    assert_allclose(switched.weights, MIXTURE.weights @ chances)
+    switch_probabilities = np.array([[0.9, 0.1, 0.0], [0.3, 0.4, 0.3], [0.0, 0.2, 0.8]])
+    switched, whole = IMM.switch(switch_probabilities), IMM.merged()
+    assert_allclose(switched.weights, IMM.weights @ switch_probabilities)
     assert_allclose(switched.mean, whole.mean)
     assert_allclose(switched.merged().covariance, whole.covariance)
-    second = sum(weight * (covariance + np.outer(mean, mean)) for weight, mean, covariance in zip(*MIXTURE))
+    second = sum(weight * (covariance + np.outer(mean, mean)) for weight, mean, covariance in zip(*IMM))
     assert_allclose(whole.covariance, second - np.outer(whole.mean, whole.mean))
 
 

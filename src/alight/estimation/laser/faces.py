@@ -60,7 +60,7 @@ class VisibleFaces(NamedTuple):
     """The faces that are not hidden from a point, and for each ray around it the first solid one, or -1."""
 
     faces: Faces
-    owners: Array
+    face_indices: Array
     depths: Array
 
 
@@ -82,16 +82,16 @@ def view_from(point: Array, faces: Faces, reach: float) -> VisibleFaces:
     rays %= RAYS
 
     solid = 2.0 * faces.half_lengths[face] >= _SOLID
-    depths, owners = np.full(RAYS, np.inf), np.full(RAYS, -1)
+    depths, face_indices = np.full(RAYS, np.inf), np.full(RAYS, -1)
     np.minimum.at(depths, rays[solid], depth[solid])
     front = solid & (depth == depths[rays])
     visible = np.unique(face[depth < depths[rays] + _HIDDEN])
-    owners[rays[front]] = np.searchsorted(visible, face[front])
-    return VisibleFaces(faces.take(visible), owners, depths)
+    face_indices[rays[front]] = np.searchsorted(visible, face[front])
+    return VisibleFaces(faces.take(visible), face_indices, depths)
 
 
 class DistanceField:
-    """A picture of how near each place is to a wall, from 0 to 1, by which thousands of poses are ranked at once."""
+    """A grid of each cell's proximity to a wall, from 0 to 1, by which thousands of poses are ranked at once."""
 
     def __init__(self, walls: Array) -> None:
         ends = walls.reshape(-1, 2)
@@ -99,13 +99,13 @@ class DistanceField:
         size = ends.max(axis=0) + _BORDER - self._corner
         self._cell = max(_CELL, size.max() / _MAX_CELLS)
         width, height = (size / self._cell).astype(int) + 1
-        picture = np.full((height, width), 255, np.uint8)
-        cv2.polylines(picture, list(((ends - self._corner) / self._cell).astype(np.int32).reshape(-1, 2, 2)), False, 0)
-        cells = cv2.distanceTransform(picture, cv2.DIST_L2, 5)
+        grid = np.full((height, width), 255, np.uint8)
+        cv2.polylines(grid, list(((ends - self._corner) / self._cell).astype(np.int32).reshape(-1, 2, 2)), False, 0)
+        cells = cv2.distanceTransform(grid, cv2.DIST_L2, 5)
         self._values = np.exp(-0.5 * (np.minimum(cells, 20.0) / 2.0) ** 2)
 
     def mean(self, points: Array, poses: Array) -> Array:
-        """Return the mean nearness of the level frame's points, for each pose."""
+        """Return the mean proximity of the level frame's points, for each pose."""
         turned = np.exp(1j * poses[:, 2:]) * ((points[:, 0] + 1j * points[:, 1]) / self._cell)
         shift = (poses[:, :2] - self._corner) / self._cell
         height, width = self._values.shape

@@ -28,8 +28,8 @@ class Line(NamedTuple):
 def fit_line(points: Array, weights: Array | None = None) -> tuple[Array, Array]:
     """Return the centre and the direction of the line that is nearest to the points, by total least squares."""
     centre = points.mean(axis=0) if weights is None else weights @ points / weights.sum()
-    spread = points - centre
-    (xx, xy), (_, yy) = ((spread.T if weights is None else spread.T * weights) @ spread).tolist()
+    centred = points - centre
+    (xx, xy), (_, yy) = ((centred.T if weights is None else centred.T * weights) @ centred).tolist()
     angle = math.atan2(2.0 * xy, xx - yy) / 2.0
     return centre, np.array([math.cos(angle), math.sin(angle)])
 

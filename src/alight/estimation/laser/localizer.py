@@ -22,16 +22,16 @@ from alight.estimation.laser.sweep import Sweep, level, place
 _MAX_BEAMS, _RANKING_POINTS = 400, 60
 _MIN_HITS = 10
 _MAX_THROUGH = 0.35  # beams through walls, for each that ends on one
-_SURPRISE_COST = 0.01  # of a score, for each unit of squared Mahalanobis distance from the prior
-_CONTENDER = 0.1  # a pose that ranks within this of the best is refined too
-_TIE = 0.03  # and if it then scores within this, the scan cannot tell them apart
+_PRIOR_COST = 0.01  # of a score, for each unit of squared Mahalanobis distance from the prior
+_RANK_MARGIN = 0.1  # a pose that ranks within this of the best is refined too
+_TIE_MARGIN = 0.03  # and if it then scores within this, the scan cannot tell them apart
 _SAME_POSE = np.array([0.2, 0.2, 0.1])  # m, m, rad
-_ELSEWHERE = 6.0  # σ
-_WIDE = 0.35  # m: with a larger deviation, nobody can say which walls are hidden
+_CONFLICT_DISTANCE = 6.0  # σ
+_WIDE_SEARCH_STD = 0.35  # m: with a larger deviation, it is unknown which walls are hidden
 _TRIES, _TRIES_WIDE = 2, 5
 _WIDE_AGREEMENT = 0.7  # among so many poses, some fit fairly well by chance
 # Added to the deviations each time that the map contradicts a scan.
-_DOUBT, _HEADING_DOUBT, _GUESSED_HEADING_DOUBT = 0.15, 0.005, 0.05  # m, rad, rad
+_POSITION_INFLATION, _HEADING_INFLATION, _HEADING_INFLATION_WITHOUT_IMU = 0.15, 0.005, 0.05  # m, rad, rad
 
 
 class Localizer(Stage):
@@ -46,15 +46,15 @@ class Localizer(Stage):
         """Without a map, it loads the one that the settings name."""
         line_map = line_map or load_map(settings.map)
         self._settings, self._accuracy = settings, line_map.accuracy
-        self._faces, self._nearness = Faces.of(line_map.faces), DistanceField(line_map.walls)
+        self._faces, self._distance_field = Faces.of(line_map.faces), DistanceField(line_map.walls)
         self._motion = MotionSources()
-        self._then: OdometrySample | None = None
+        self._last_odometry: OdometrySample | None = None
         self.belief = _initial(settings)
 
     def configure(self, settings: LaserSettings) -> None:
         """Take new settings, but for the map. A new initial pose starts the search again from there."""
         if settings.initial != self._settings.initial:
-            self.belief, self._then = _initial(settings), None
+            self.belief, self._last_odometry = _initial(settings), None
         self._settings = settings
 
     @takes(Inertial, queue=IMU_QUEUE)
@@ -74,21 +74,21 @@ class Localizer(Stage):
         """Return the pose at the scan's time. Where the scan does not fix it, it is the predicted one."""
         if not math.isfinite(scan.stamp):
             return self._lost(scan)
-        settings, now = self._settings, self._motion.at(scan.stamp)
-        if self._then:
-            self.belief = predict(self.belief, self._then, now, settings.motion)
-        self.belief, self._then = self._bounded(self.belief), now
+        settings, odometry = self._settings, self._motion.at(scan.stamp)
+        if self._last_odometry:
+            self.belief = predict(self.belief, self._last_odometry, odometry, settings.motion)
+        self.belief, self._last_odometry = self._bounded(self.belief), odometry
 
         stride = max(1, math.ceil(len(scan.ranges) / _MAX_BEAMS))
         thinned = scan._replace(angle_step=scan.angle_step * stride, ranges=scan.ranges[::stride])
-        sweep = level(thinned, settings, now.level_from_body, now.height)
+        sweep = level(thinned, settings, odometry.level_from_body, odometry.height)
         if len(sweep.points) < _MIN_HITS:
             return self._lost(scan)
         lines = find_lines(sweep.points, sweep.origin, settings.noise, settings.ransac)
         fit = self._search(sweep, lines)
         if fit is None:
             if lines:
-                self._doubt(by_imu=now.attitude is not None)
+                self._inflate(by_imu=odometry.attitude is not None)
             return self._lost(scan)
 
         covariance = np.linalg.inv(np.linalg.inv(self.belief.covariance) + fit.information)
@@ -100,12 +100,12 @@ class Localizer(Stage):
 
     def _search(self, sweep: Sweep, lines: list[Line]) -> ScanFit | None:
         """Return the best fit, unless there is none or another place fits as well."""
-        prior, wide = self.belief, self.belief.position_std > _WIDE
+        prior, wide = self.belief, self.belief.position_std > _WIDE_SEARCH_STD
         poses = self._candidates(sweep, lines, wide)
         sample = sweep.points[:: math.ceil(len(sweep.points) / _RANKING_POINTS)]
-        ranks = self._nearness.mean(sample, poses) - _SURPRISE_COST * prior.surprise(poses)
-        contenders = ranks > ranks.max() - _CONTENDER * (2.0 if wide else 1.0)
-        poses, ranks = poses[contenders], ranks[contenders]
+        ranks = self._distance_field.mean(sample, poses) - _PRIOR_COST * prior.squared_distance(poses)
+        shortlisted = ranks > ranks.max() - _RANK_MARGIN * (2.0 if wide else 1.0)
+        poses, ranks = poses[shortlisted], ranks[shortlisted]
 
         scored: list[tuple[float, ScanFit]] = []
         for _ in range(_TRIES_WIDE if wide else _TRIES):
@@ -113,14 +113,14 @@ class Localizer(Stage):
                 break
             start = poses[ranks.argmax()]
             fit = refine(sweep, start, self._faces, prior, self._settings.noise, self._accuracy)
-            if fit and self._credible(fit, len(sweep.points), wide):
-                scored.append((fit.score - _SURPRISE_COST * float(prior.surprise(fit.pose)), fit))
+            if fit and self._is_plausible(fit, len(sweep.points), wide):
+                scored.append((fit.score - _PRIOR_COST * float(prior.squared_distance(fit.pose)), fit))
             others = _apart(poses, start)
             poses, ranks = poses[others], ranks[others]
         if not scored:
             return None
         top, best = max(scored, key=lambda pair: pair[0])
-        tied = any(score > top - _TIE and _contradicts(fit, best) for score, fit in scored)
+        tied = any(score > top - _TIE_MARGIN and _contradicts(fit, best) for score, fit in scored)
         return None if tied else best
 
     def _candidates(self, sweep: Sweep, lines: list[Line], wide: bool) -> Array:
@@ -130,20 +130,24 @@ class Localizer(Stage):
         faces = self._faces.around(laser, reach, slack) if wide else view_from(laser, self._faces, reach + slack).faces
         return np.vstack([prior.pose, propose(lines, faces, prior, self._accuracy, gate)])
 
-    def _credible(self, fit: ScanFit, returns: int, wide: bool) -> bool:
+    def _is_plausible(self, fit: ScanFit, returns: int, wide: bool) -> bool:
         needed = max(self._settings.min_agreement, _WIDE_AGREEMENT if wide else 0.0)
         # Any one wall fits any other, so in a wide search it must be nearly all that is seen.
         beams = returns if wide and fit.directions == 1 else fit.hits + fit.blocked + fit.through
         return bool(
             fit.hits >= max(_MIN_HITS, needed * beams)
             and fit.through <= _MAX_THROUGH * fit.hits
-            and self.belief.surprise(fit.pose) <= len(fit.pose) * self._settings.gate**2
+            and self.belief.squared_distance(fit.pose) <= len(fit.pose) * self._settings.gate**2
         )
 
-    def _doubt(self, by_imu: bool) -> None:
+    def _inflate(self, by_imu: bool) -> None:
         """Widen the next search: the prediction may be wrong by more than its covariance says."""
-        doubt = (_DOUBT, _DOUBT, _HEADING_DOUBT if by_imu else _GUESSED_HEADING_DOUBT)
-        deviations = np.sqrt(np.diag(self.belief.covariance)) + doubt
+        inflation = (
+            _POSITION_INFLATION,
+            _POSITION_INFLATION,
+            _HEADING_INFLATION if by_imu else _HEADING_INFLATION_WITHOUT_IMU,
+        )
+        deviations = np.sqrt(np.diag(self.belief.covariance)) + inflation
         self.belief = PoseBelief(self.belief.pose, np.diag(deviations**2))
 
     def _bounded(self, belief: PoseBelief) -> PoseBelief:
@@ -169,4 +173,4 @@ def _apart(poses: Array, pose: Array) -> Array:
 def _contradicts(fit: ScanFit, best: ScanFit) -> bool:
     """Return whether a fit is elsewhere, in a direction that the best one claims to know."""
     offset = PoseBelief(best.pose, np.eye(3)).offsets(fit.pose)
-    return bool(_apart(fit.pose, best.pose) and offset @ best.information @ offset > _ELSEWHERE**2)
+    return bool(_apart(fit.pose, best.pose) and offset @ best.information @ offset > _CONFLICT_DISTANCE**2)

@@ -37,14 +37,16 @@ def match(lines: Sequence[Line], faces: Faces, prior: PoseBelief, accuracy: floa
     s_both = shared + lever * aa
     s_offset = nx * nx * xx + 2.0 * nx * ny * xy + ny * ny * yy + lever * (shared + s_both)
     s_offset += offset_variances[:, None] + accuracy**2
-    squares = (turn**2 * s_offset - 2.0 * turn * offset * s_both + offset**2 * s_turn) / (s_turn * s_offset - s_both**2)
+    squared_distances = (turn**2 * s_offset - 2.0 * turn * offset * s_both + offset**2 * s_turn) / (
+        s_turn * s_offset - s_both**2
+    )
 
-    play = gate * (prior.position_std + math.sqrt(aa) * np.linalg.norm(arms, axis=1, keepdims=True))
-    overlaps = np.abs(along) < faces.half_lengths + lengths[:, None] / 2.0 + play
-    line, face = np.nonzero((squares <= gate**2) & overlaps)
+    tolerance = gate * (prior.position_std + math.sqrt(aa) * np.linalg.norm(arms, axis=1, keepdims=True))
+    overlaps = np.abs(along) < faces.half_lengths + lengths[:, None] / 2.0 + tolerance
+    line, face = np.nonzero((squared_distances <= gate**2) & overlaps)
     # A long line on a long wall fixes the heading best, and is least often chance.
     common = np.minimum(lengths[line], 2.0 * faces.half_lengths[face])
-    order = np.argsort(squares[line, face] / gate**2 - 2.0 * np.log(common))[:_MAX_MATCHES]
+    order = np.argsort(squared_distances[line, face] / gate**2 - 2.0 * np.log(common))[:_MAX_MATCHES]
     return line[order], face[order]
 
 

@@ -1,4 +1,4 @@
-"""Where the body has got to since the last scan, by whichever sensors there are."""
+"""The body's motion since the last scan, by whichever sensors there are."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from alight.core.readings import Inertial
 from alight.core.records import Estimate
 from alight.estimation.laser.settings import MotionSettings
 
-MAX_GAP = 2.5  # s: no value is made up between samples that are further apart
+MAX_GAP = 2.5  # s: no value is interpolated between samples that are further apart
 
 _MEMORY = 6.0  # s
 _MAX_HOLD = 0.25  # s: how long a sample stands for one that has not come
@@ -31,7 +31,7 @@ class PoseBelief(NamedTuple):
         offsets[..., 2] = (offsets[..., 2] + math.pi) % math.tau - math.pi
         return offsets
 
-    def surprise(self, poses: Array) -> Array:
+    def squared_distance(self, poses: Array) -> Array:
         """Return the squared Mahalanobis distance of one pose, or of each of several."""
         offsets = self.offsets(poses)
         return (offsets @ np.linalg.inv(self.covariance) * offsets).sum(axis=-1)
@@ -81,7 +81,7 @@ def euler_of(orientation: Array) -> tuple[float, float, float]:
 
 
 class OdometrySample(NamedTuple):
-    """What each source says of one time, or None."""
+    """Each source's value at one time, or None."""
 
     stamp: float
     attitude: Array | None  # yaw, pitch, roll
@@ -112,7 +112,7 @@ class MotionSources:
         self._odometry.add(stamp, yaw, x, y)
 
     def observe_estimate(self, estimate: Estimate) -> None:
-        """Its position holds the corrections that earlier scans made, so only its velocity is news."""
+        """Its position holds the corrections that earlier scans made, so only its velocity is independent of them."""
         elapsed = estimate.stamp - self._estimate_stamp
         if not estimate.is_finite or -_RESTART < elapsed <= 0.0:
             return
@@ -127,17 +127,25 @@ class MotionSources:
         return OdometrySample(stamp, self._attitude.at(stamp), self._odometry.at(stamp), self._flight.at(stamp))
 
 
-def predict(belief: PoseBelief, then: OdometrySample, now: OdometrySample, settings: MotionSettings) -> PoseBelief:
+def predict(
+    belief: PoseBelief, previous: OdometrySample, current: OdometrySample, settings: MotionSettings
+) -> PoseBelief:
     """Carry a belief from one scan's time to the next's."""
-    elapsed = abs(now.stamp - then.stamp)
+    elapsed = abs(current.stamp - previous.stamp)
     move, speed_std = np.zeros(2), settings.speed
     jacobian = np.eye(3)
-    if then.odometry is not None and now.odometry is not None:
-        move = from_euler(yaw=belief.pose[2] - then.odometry[0])[:2, :2] @ (now.odometry - then.odometry)[1:]
+    if previous.odometry is not None and current.odometry is not None:
+        move = (
+            from_euler(yaw=belief.pose[2] - previous.odometry[0])[:2, :2] @ (current.odometry - previous.odometry)[1:]
+        )
         jacobian[:2, 2], speed_std = (-move[1], move[0]), 0.0
-    elif then.flight is not None and now.flight is not None:
-        move, speed_std = (now.flight - then.flight)[3:5], now.flight[5]
-    sources = (then.odometry, now.odometry), (then.attitude, now.attitude), (then.flight, now.flight)
+    elif previous.flight is not None and current.flight is not None:
+        move, speed_std = (current.flight - previous.flight)[3:5], current.flight[5]
+    sources = (
+        (previous.odometry, current.odometry),
+        (previous.attitude, current.attitude),
+        (previous.flight, current.flight),
+    )
     turns = [wrap(new[0] - old[0]) for old, new in sources if old is not None and new is not None]
     turn, rate_std = (turns[0], 0.0) if turns else (0.0, math.radians(settings.turn_rate_deg))
 

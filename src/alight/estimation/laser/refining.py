@@ -1,4 +1,4 @@
-"""From a rough pose to a fine one, by every beam, and what that pose is worth."""
+"""From a rough pose to a fine one, by every beam, with that pose's information matrix."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from alight.estimation.laser.sweep import Sweep, place
 _WIDTHS = (3.0, 2.0, 1.3, 1.0, 1.0)  # of the band in which points count, round by round
 _BAND = 4.0  # σ
 _THROUGH = 0.25  # m past a wall
-_SURE_RANGE = 0.9  # of the laser's: a wall within it should give a return
+_RELIABLE_RANGE = 0.9  # of the laser's: a wall within it should give a return
 _ABSENT = 0.5  # a wall is not there if this share of the beams that reach it go on
 _MIN_BEAMS, _MIN_SHARE = 3.0, 0.015  # what it takes to fix a direction, in beams square on to it
 
@@ -39,16 +39,16 @@ def refine(
     """Fit the points to the faces that are seen from `start`, by Gauss-Newton with Tukey's weights."""
     reach = float(sweep.distances[sweep.returned].max()) + _THROUGH
     view = view_from(place(sweep.origin, start), faces, reach)
-    aimed, ends, _ = _follow(sweep, view, start)
+    aimed, ends, _ = _trace_beams(sweep, view, start)
     count = len(view.faces.centres)
     passes = np.bincount(aimed[ends > 0], minlength=count)
-    # An open door, or a person who would pass for a piece of a wall.
+    # An open door, or a person who could be mistaken for a piece of a wall.
     present = view.faces.take(passes <= _ABSENT * np.bincount(aimed[ends >= 0], minlength=count))
     if not len(present.centres):
         return None
 
     pose, band = start, _BAND * math.hypot(noise, accuracy)
-    pull = np.linalg.inv(prior.covariance)
+    prior_information = np.linalg.inv(prior.covariance)
     for width in _WIDTHS:
         points = place(sweep.points, pose)
         face, distances = present.nearest(points)
@@ -61,14 +61,16 @@ def refine(
         # All the points on a wall share its error, so more of them soon stop helping.
         weighted = jacobian.T * (weights / (variance + support[face] * accuracy**2))
         information, gradient = weighted @ jacobian, weighted @ residuals
-        step = -np.linalg.solve(information + pull, gradient + pull @ prior.offsets(pose))
+        step = -np.linalg.solve(information + prior_information, gradient + prior_information @ prior.offsets(pose))
         pose, last = pose + step, pose
 
-    loose = _loose_directions((jacobian.T * weights) @ jacobian, max(_MIN_BEAMS, _MIN_SHARE * len(sweep.bearings)))
-    if len(loose) == 2:
+    unobserved = _unobserved_directions(
+        (jacobian.T * weights) @ jacobian, max(_MIN_BEAMS, _MIN_SHARE * len(sweep.bearings))
+    )
+    if len(unobserved) == 2:
         return None
     # The prior kept the search steady. Now take it out again, in the directions that the scan fixes by itself.
-    fixed = np.linalg.svd(loose)[2][1:] if len(loose) else np.eye(3)
+    fixed = np.linalg.svd(unobserved)[2][1:] if len(unobserved) else np.eye(3)
     reduced = fixed @ information @ fixed.T
     pose = pose - fixed.T @ np.linalg.solve(reduced, fixed @ (gradient + information @ (pose - last)))
 
@@ -76,34 +78,34 @@ def refine(
     shared = accuracy**2 * np.diag([1.0, 1.0, weights.sum() / (weights @ (arms**2).sum(axis=1))])
     information = fixed.T @ np.linalg.inv(np.linalg.inv(reduced) + fixed @ shared @ fixed.T) @ fixed
 
-    _, ends, returned = _follow(sweep, view, pose)
+    _, ends, returned = _trace_beams(sweep, view, pose)
     hit = np.zeros(len(sweep.bearings), bool)
     hit[sweep.returned] = distances < band
     missed = ~hit[_aimed(sweep, view, pose)] & returned
     blocked, through = int((missed & (ends <= 0)).sum()), int((missed & (ends > 0)).sum())
     score = (weights.sum() - through) / len(weights)
     walls = int((support >= _MIN_BEAMS).sum())
-    return ScanFit(pose, information, 2 - len(loose), walls, int(hit.sum()), blocked, through, score)
+    return ScanFit(pose, information, 2 - len(unobserved), walls, int(hit.sum()), blocked, through, score)
 
 
 def _aimed(sweep: Sweep, view: VisibleFaces, pose: Array) -> Array:
     depths = view.depths[ray_of(sweep.bearings + pose[2])]
-    return np.isfinite(depths) & (sweep.returned | (depths < _SURE_RANGE * sweep.distances))
+    return np.isfinite(depths) & (sweep.returned | (depths < _RELIABLE_RANGE * sweep.distances))
 
 
-def _follow(sweep: Sweep, view: VisibleFaces, pose: Array) -> tuple[Array, Array, Array]:
+def _trace_beams(sweep: Sweep, view: VisibleFaces, pose: Array) -> tuple[Array, Array, Array]:
     """Return, for the beams aimed at a face: the face, -1, 0 or 1 if they end before, on or past it, and if at all."""
     aimed = _aimed(sweep, view, pose)
     rays = ray_of(sweep.bearings[aimed] + pose[2])
-    face, bearings = view.owners[rays], sweep.bearings[aimed] + pose[2]
+    face, bearings = view.face_indices[rays], sweep.bearings[aimed] + pose[2]
     normals = view.faces.normals[face]
-    squareness = np.abs(np.cos(bearings) * normals[:, 0] + np.sin(bearings) * normals[:, 1])
-    past = (sweep.distances[aimed] - view.depths[rays]) * squareness
+    cos_incidence = np.abs(np.cos(bearings) * normals[:, 0] + np.sin(bearings) * normals[:, 1])
+    past = (sweep.distances[aimed] - view.depths[rays]) * cos_incidence
     return face, np.sign(past) * (np.abs(past) > _THROUGH), sweep.returned[aimed]
 
 
-def _loose_directions(geometry: Array, least: float) -> Array:
-    """Return the moves, each with the turn that goes best with it, that too few beams would notice."""
+def _unobserved_directions(geometry: Array, least: float) -> Array:
+    """Return the moves, each with the turn that goes best with it, that too few beams constrain."""
     turn = geometry[2, :2] / max(geometry[2, 2], 1e-9)
     beams, axes = np.linalg.eigh(geometry[:2, :2] - np.outer(geometry[:2, 2], turn))
     slides = axes.T[beams < least]

@@ -1,1 +1,1 @@
-"""Where the drone is: the accelerometer carries the state, and whichever sensors there are correct it."""
+"""Where the drone is: the accelerometer propagates the state, and whichever sensors there are correct it."""

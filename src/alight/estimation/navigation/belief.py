@@ -1,4 +1,4 @@
-"""The state, how the accelerometer carries it on, and what every form of the filter can do with it."""
+"""The state, how the accelerometer propagates it, and what every form of the filter can do with it."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from alight.estimation.navigation.imu_integrator import ImuState, rotate
 from alight.estimation.navigation.settings import EstimatorSettings
 
 X, Y, Z = 0, 1, 2  # in the estimate's frame
-VX, VY, VZ = 3, 4, 5  # along the autopilot's axes, so that flow cannot seem to tell the heading
+VX, VY, VZ = 3, 4, 5  # along the autopilot's axes, so that flow cannot make the heading seem observable
 TILT_X, TILT_Y = 6, 7  # the false acceleration that an error of attitude makes
 BIAS_X, BIAS_Y, BIAS_Z = 8, 9, 10  # the accelerometer's, in the body
 HEADING = 11  # the estimate's yaw less the autopilot's
@@ -25,7 +25,7 @@ GPS_X, GPS_Y, GPS_Z = 17, 18, 19  # the receiver's coordinates of the origin
 SIZE = 20
 
 UNKNOWN_SPEED = 10.0  # m/s
-ABSURD = 1e5  # no distance, speed or deviation in SI units
+MAX_MAGNITUDE = 1e5  # no valid distance, speed or deviation in SI units is larger
 
 B = TypeVar("B", bound="Belief")
 
@@ -35,7 +35,7 @@ class Residual(NamedTuple):
 
     channel: str
     values: Array
-    rows: Array
+    jacobian: Array
     noise: Array
 
 
@@ -47,28 +47,28 @@ def row(*terms: tuple[int, float]) -> Array:
 
 
 class Belief(ABC):
-    """All that is known at a moment. A rewind restores one, so the gates' memories are here too."""
+    """The filter's whole state at one time. A rewind restores one, so it holds the gates' history too."""
 
-    def __init__(self, settings: EstimatorSettings, moment: ImuState) -> None:
+    def __init__(self, settings: EstimatorSettings, imu_state: ImuState) -> None:
         self.settings = settings
-        self.moment = moment
+        self.imu_state = imu_state
         self.mean = row((SCALE_X, 1.0), (SCALE_Y, 1.0), (GROUND, -settings.range.standing_height))
-        self.believed: dict[str, float] = {}  # when each channel last was
-        self.doubted: dict[str, tuple[float, float]] = {}  # the first and last of its run of rejections
-        self.strays: tuple[float, ...] = ()  # the range finder's latest run of rejected innovations
+        self.last_accepted: dict[str, float] = {}  # the time, by channel
+        self.rejection_runs: dict[str, tuple[float, float]] = {}  # the first and last of its run of rejections
+        self.range_outliers: tuple[float, ...] = ()  # the range finder's latest run of rejected innovations
         self.first_echo = (-math.inf, 0.0)  # its time and height, until another confirms it
         self.datum: GpsFix | None = None
         self.has_floor = False
         self.has_horizontal = False
 
-    def coast(self, moment: ImuState) -> list[float]:
-        """Return the position and velocity at a later moment."""
-        stamp, (px, py, pz), (ux, uy, uz), _, _, _ = self.moment
-        dt = moment.stamp - stamp
+    def coast(self, imu_state: ImuState) -> list[float]:
+        """Return the position and velocity at a later IMU state."""
+        stamp, (px, py, pz), (ux, uy, uz), _, _, _ = self.imu_state
+        dt = imu_state.stamp - stamp
         x, y, z, vx, vy, vz, tilt_x, tilt_y, bias_x, bias_y, bias_z, heading = self.mean[:SCALE_X].tolist()
-        bx, by, bz = rotate(moment.world_from_body, (bias_x, bias_y, bias_z))
+        bx, by, bz = rotate(imu_state.world_from_body, (bias_x, bias_y, bias_z))
         bx, by, half = bx + tilt_x, by + tilt_y, dt * dt / 2.0
-        (qx, qy, qz), (wx, wy, wz) = moment.position, moment.velocity
+        (qx, qy, qz), (wx, wy, wz) = imu_state.position, imu_state.velocity
         dx, dy = qx - px + (vx - ux) * dt - bx * half, qy - py + (vy - uy) * dt - by * half
         cos, sin = math.cos(heading), math.sin(heading)
         return [
@@ -80,21 +80,21 @@ class Belief(ABC):
             vz + wz - uz - bz * dt,
         ]
 
-    def advanced(self: B, moment: ImuState) -> B:
-        """Return the belief at a later moment. This one stays as it is."""
+    def advanced(self: B, imu_state: ImuState) -> B:
+        """Return the belief at a later IMU state. This one stays as it is."""
         later = object.__new__(type(self))
         later.__dict__.update(self.__dict__)
-        later.moment, later.mean = moment, self.mean.copy()
-        later.believed, later.doubted = self.believed.copy(), self.doubted.copy()
-        later.mean[:TILT_X] = self.coast(moment)
-        later._spread_from(self)
+        later.imu_state, later.mean = imu_state, self.mean.copy()
+        later.last_accepted, later.rejection_runs = self.last_accepted.copy(), self.rejection_runs.copy()
+        later.mean[:TILT_X] = self.coast(imu_state)
+        later._propagate(self)
         return later
 
     def age(self, channel: str) -> float:
-        return self.moment.stamp - self.believed.get(channel, -math.inf)
+        return self.imu_state.stamp - self.last_accepted.get(channel, -math.inf)
 
     @abstractmethod
-    def _spread_from(self, earlier: Belief) -> None:
+    def _propagate(self, earlier: Belief) -> None:
         """Grow the uncertainty over the time since an earlier belief."""
 
     @abstractmethod
@@ -105,16 +105,16 @@ class Belief(ABC):
         """Fuse a residual if it is within the gate. Return whether it was, and its predicted covariance."""
 
     @abstractmethod
-    def adopt(self, residual: Residual, *indices: int) -> None:
+    def reset_to(self, residual: Residual, *indices: int) -> None:
         """Set these states, one for each row, to whatever makes the residual zero. Nothing else changes."""
 
     @abstractmethod
-    def loosen(self, deviation: float, *indices: int) -> None:
+    def inflate(self, deviation: float, *indices: int) -> None:
         """Add to the uncertainty of these states."""
 
     @abstractmethod
     def assign(self, index: int, value: float, deviation: float) -> None:
-        """Start a state anew."""
+        """Reset a state to this value and deviation, uncorrelated with the others."""
 
     @abstractmethod
     def duplicate(self, source: int, target: int) -> None:

@@ -8,19 +8,19 @@ from functools import lru_cache
 import numpy as np
 
 from alight.core.frames import GRAVITY, Array
-from alight.estimation.navigation import belief as at
+from alight.estimation.navigation import belief as idx
 from alight.estimation.navigation.belief import Belief, Residual, X, Y, Z
 from alight.estimation.navigation.imu_integrator import ImuState
 from alight.estimation.navigation.kalman import Kalman
 from alight.estimation.navigation.settings import EstimatorSettings
 
 # The best height sensor of the last second corrects the height, and the others only their own offsets.
-_BETTER = {"baro": ("range",), "gps_altitude": ("range", "baro"), "gps_climb": ("range", "baro")}
-_OFFSETS = {"baro": at.BARO, "gps_altitude": at.GPS_Z}
+_PREFERRED = {"baro": ("range",), "gps_altitude": ("range", "baro"), "gps_climb": ("range", "baro")}
+_OFFSETS = {"baro": idx.BARO, "gps_altitude": idx.GPS_Z}
 _OFFSET_TIME = 5.0  # s
-_LONGEST = 4.0  # s; gains stay those of this interval after a longer one
-_SETTLING = 3.0  # s
-_SHAKEN = 0.1  # m/s
+_MAX_INTERVAL = 4.0  # s; gains stay those of this interval after a longer one
+_SETTLING_TIME = 3.0  # s
+_MAX_GAP_STD = 0.1  # m/s
 _VERTICAL_DRIFT = 0.02  # m/s²/√s, at least: here one bias also has to stand for the error of scale
 
 
@@ -42,37 +42,37 @@ def steady_state(interval: float, variance: float, drifts: tuple[float, ...]) ->
     for _ in range(20):
         w = np.linalg.inv(np.eye(size) + g @ h)
         a, g, h = a @ w @ a, g + a @ w @ g @ a.T, h + a.T @ h @ w @ a
-    spread = float(h[0, 0]) + variance
-    return (h[0] / spread).tolist(), spread
+    innovation_variance = float(h[0, 0]) + variance
+    return (h[0] / innovation_variance).tolist(), innovation_variance
 
 
 class FixedGain(Kalman):
-    """Steady gains suit only a settled filter, so for the first seconds, and after an upset, it is Kalman's.
+    """Steady gains suit only a settled filter, so for the first seconds, and after a disturbance, it is Kalman's.
 
     In between, its variances are a rough guide for those who read the estimate, and no gain depends on them.
     """
 
-    def __init__(self, settings: EstimatorSettings, moment: ImuState) -> None:
-        super().__init__(settings, moment)
-        self._upset = moment.stamp
+    def __init__(self, settings: EstimatorSettings, imu_state: ImuState) -> None:
+        super().__init__(settings, imu_state)
+        self._disturbed = imu_state.stamp
         self._variances: list[float] = []  # empty until it has settled
 
     def _unsettle(self) -> None:
         if self._variances:
             self.covariance = self.covariance + np.diag(self._variances)
-        self._upset, self._variances = self.moment.stamp, []
+        self._disturbed, self._variances = self.imu_state.stamp, []
 
-    def _spread_from(self, earlier: Belief) -> None:
-        if self.moment.doubt - earlier.moment.doubt > _SHAKEN**2:
+    def _propagate(self, earlier: Belief) -> None:
+        if self.imu_state.gap_variance - earlier.imu_state.gap_variance > _MAX_GAP_STD**2:
             self._unsettle()
-        if self.moment.stamp - self._upset < _SETTLING:
-            super()._spread_from(earlier)
+        if self.imu_state.stamp - self._disturbed < _SETTLING_TIME:
+            super()._propagate(earlier)
             return
-        dt = self.moment.stamp - earlier.moment.stamp
+        dt = self.imu_state.stamp - earlier.imu_state.stamp
         variances = self._variances = self._variances.copy() or self.covariance.diagonal().tolist()
         for axis in (X, Y, Z):
-            speed = math.sqrt(variances[at.VX + axis]) + self.settings.imu.bias * dt
-            variances[axis], variances[at.VX + axis] = (math.sqrt(variances[axis]) + speed * dt) ** 2, speed**2
+            speed = math.sqrt(variances[idx.VX + axis]) + self.settings.imu.bias * dt
+            variances[axis], variances[idx.VX + axis] = (math.sqrt(variances[axis]) + speed * dt) ** 2, speed**2
 
     def variance(self, index: int) -> float:
         return self._variances[index] if self._variances else super().variance(index)
@@ -81,63 +81,72 @@ class FixedGain(Kalman):
         if not self._variances:
             return super().fuse(residual, gate)
         channel = residual.channel
-        interval = min(max(self.age(channel), 0.005), _LONGEST)
+        interval = min(max(self.age(channel), 0.005), _MAX_INTERVAL)
         noises, values = residual.noise.diagonal().tolist(), residual.values.tolist()
-        if any(self.age(better) < 1.0 for better in _BETTER.get(channel, ())):
+        if any(self.age(preferred) < 1.0 for preferred in _PREFERRED.get(channel, ())):
             fused = values[0] ** 2 <= gate * gate * noises[0]
             if fused and channel in _OFFSETS:
                 self.mean[_OFFSETS[channel]] += values[0] * interval / (_OFFSET_TIME + interval)
             return fused, residual.noise
         before = self.mean.copy(), self._variances.copy()
-        rows = residual.rows.tolist()
-        spreads = [self._correct(*scalar, interval) for scalar in zip(values, rows, noises)]
-        fused = sum(value * value / spread for value, spread in zip(values, spreads)) <= gate * gate
+        jacobian = residual.jacobian.tolist()
+        innovation_variances = [self._correct(*scalar, interval) for scalar in zip(values, jacobian, noises)]
+        fused = (
+            sum(value * value / innovation_variance for value, innovation_variance in zip(values, innovation_variances))
+            <= gate * gate
+        )
         if not fused:
             self.mean, self._variances = before
-        return fused, np.diag(spreads)
+        return fused, np.diag(innovation_variances)
 
     def _correct(self, value: float, row: list[float], noise: float, interval: float) -> float:
         """Apply one scalar, and return the variance that it should have."""
         imu, mean = self.settings.imu, self.mean
-        placed = any(row[: at.VX])
-        x, y, z = row[: at.VX] if placed else row[at.VX : at.TILT_X]
+        of_position = any(row[: idx.VX])
+        x, y, z = row[: idx.VX] if of_position else row[idx.VX : idx.TILT_X]
         if not (x or y or z):
-            (gain,), spread = steady_state(_rounded(interval), _rounded(noise), (math.radians(imu.heading_drift_deg),))
-            mean[at.HEADING] += gain * value
-            return spread
+            (gain,), innovation_variance = steady_state(
+                _rounded(interval), _rounded(noise), (math.radians(imu.heading_drift_deg),)
+            )
+            mean[idx.HEADING] += gain * value
+            return innovation_variance
         vertical = not (x or y)
         size = z * z if vertical else x * x + y * y
         tilt_drift = GRAVITY * math.radians(imu.tilt_error_deg) * math.sqrt(2.0 / imu.tilt_time)
         drifts = (imu.noise, max(imu.bias_drift, _VERTICAL_DRIFT) if vertical else tilt_drift)
-        gains, spread = steady_state(_rounded(interval), _rounded(noise / size), (0.0, *drifts) if placed else drifts)
-        place, speed, bias = gains if placed else (0.0, *gains)
+        gains, innovation_variance = steady_state(
+            _rounded(interval), _rounded(noise / size), (0.0, *drifts) if of_position else drifts
+        )
+        position_gain, speed_gain, bias_gain = gains if of_position else (0.0, *gains)
         axes = (Z,) if vertical else (X, Y)
         x, y, z = x * value / size, y * value / size, z * value / size
         if vertical:
-            mean[Z] += place * z
-            mean[at.VZ] += speed * z
-            mean[at.BIAS_Z] -= bias * z
+            mean[Z] += position_gain * z
+            mean[idx.VZ] += speed_gain * z
+            mean[idx.BIAS_Z] -= bias_gain * z
         else:
-            if placed:
-                mean[X] += place * x
-                mean[Y] += place * y
-                cos, sin = math.cos(mean[at.HEADING]), math.sin(mean[at.HEADING])
+            if of_position:
+                mean[X] += position_gain * x
+                mean[Y] += position_gain * y
+                cos, sin = math.cos(mean[idx.HEADING]), math.sin(mean[idx.HEADING])
                 x, y = cos * x + sin * y, cos * y - sin * x
-            mean[at.VX] += speed * x
-            mean[at.VY] += speed * y
-            mean[at.TILT_X] -= bias * x
-            mean[at.TILT_Y] -= bias * y
+            mean[idx.VX] += speed_gain * x
+            mean[idx.VY] += speed_gain * y
+            mean[idx.TILT_X] -= bias_gain * x
+            mean[idx.TILT_Y] -= bias_gain * y
         for axis in axes:
-            if placed:
-                self._variances[axis] = place * noise / size
-            self._variances[at.VX + axis] = (
-                speed * speed / max(place, 1e-6) * spread if placed else speed * noise / size
+            if of_position:
+                self._variances[axis] = position_gain * noise / size
+            self._variances[idx.VX + axis] = (
+                speed_gain * speed_gain / max(position_gain, 1e-6) * innovation_variance
+                if of_position
+                else speed_gain * noise / size
             )
-        return spread * size
+        return innovation_variance * size
 
-    def loosen(self, deviation: float, *indices: int) -> None:
+    def inflate(self, deviation: float, *indices: int) -> None:
         self._unsettle()
-        super().loosen(deviation, *indices)
+        super().inflate(deviation, *indices)
 
     def assign(self, index: int, value: float, deviation: float) -> None:
         self._unsettle()

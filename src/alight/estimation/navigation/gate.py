@@ -9,13 +9,13 @@ from typing import NamedTuple
 from alight.core.frames import Array
 from alight.estimation.navigation.belief import Belief, Residual
 
-_SILENCE = 2.0  # s; a run of rejections does not reach across a longer silence
+_MAX_RUN_GAP = 2.0  # s; a run of rejections does not continue across a longer gap
 
 
 class Verdict(str, Enum):
     FUSED = "fused"
     REJECTED = "rejected"  # by the gate
-    RESET = "reset"  # taken at its word: a sensor's first reading, a new ground level, or a jump that lasted
+    RESET = "reset"  # the state was set to it: a sensor's first reading, a new ground level, or a jump that lasted
 
 
 class Innovation(NamedTuple):
@@ -32,36 +32,36 @@ class Innovation(NamedTuple):
 class Outcome(NamedTuple):
     residual: Residual
     axes: tuple[str, ...]
-    spread: Array
+    innovation_covariance: Array
     verdict: Verdict
 
     def innovations(self, stamp: float) -> list[Innovation]:
         sensor = self.residual.channel.partition("_")[0]
-        scalars = zip(self.axes, self.residual.values.tolist(), self.spread.diagonal().tolist())
+        scalars = zip(self.axes, self.residual.values.tolist(), self.innovation_covariance.diagonal().tolist())
         return [Innovation(stamp, sensor, axis, value, math.sqrt(var), self.verdict) for axis, value, var in scalars]
 
 
-def judge(belief: Belief, residual: Residual, axes: tuple[str, ...], gate: float, patience: float) -> Outcome:
-    """Fuse or reject a residual. On RESET the sensor has outlasted its patience, and the caller must give way."""
-    channel, now = residual.channel, belief.moment.stamp
-    fused, spread = belief.fuse(residual, gate)
+def fuse_or_reject(belief: Belief, residual: Residual, axes: tuple[str, ...], gate: float, patience: float) -> Outcome:
+    """Fuse or reject a residual. RESET follows `patience` seconds of rejections: the caller must reset the state."""
+    channel, now = residual.channel, belief.imu_state.stamp
+    fused, innovation_covariance = belief.fuse(residual, gate)
     if not fused:
-        since, last = belief.doubted.get(channel, (now, now))
-        since = since if now - last < _SILENCE else now
+        since, last = belief.rejection_runs.get(channel, (now, now))
+        since = since if now - last < _MAX_RUN_GAP else now
         if now - since < patience:
-            belief.doubted[channel] = since, now
-            return Outcome(residual, axes, spread, Verdict.REJECTED)
-    trust(belief, channel)
-    return Outcome(residual, axes, spread, Verdict.FUSED if fused else Verdict.RESET)
+            belief.rejection_runs[channel] = since, now
+            return Outcome(residual, axes, innovation_covariance, Verdict.REJECTED)
+    mark_accepted(belief, channel)
+    return Outcome(residual, axes, innovation_covariance, Verdict.FUSED if fused else Verdict.RESET)
 
 
-def trust(belief: Belief, channel: str) -> None:
-    belief.believed[channel] = belief.moment.stamp
-    belief.doubted.pop(channel, None)
+def mark_accepted(belief: Belief, channel: str) -> None:
+    belief.last_accepted[channel] = belief.imu_state.stamp
+    belief.rejection_runs.pop(channel, None)
 
 
-def anchor(belief: Belief, residual: Residual, axes: tuple[str, ...], *indices: int) -> Outcome:
+def initialise(belief: Belief, residual: Residual, axes: tuple[str, ...], *indices: int) -> Outcome:
     """Let a sensor's first reading set these states. Nothing predicted it, so its innovation is zero."""
-    belief.adopt(residual, *indices)
-    trust(belief, residual.channel)
+    belief.reset_to(residual, *indices)
+    mark_accepted(belief, residual.channel)
     return Outcome(residual._replace(values=0.0 * residual.values), axes, residual.noise, Verdict.RESET)

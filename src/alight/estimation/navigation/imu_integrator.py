@@ -15,7 +15,7 @@ Rotation = Tuple[Vector, Vector, Vector]
 _ZERO = (0.0, 0.0, 0.0)
 _GAP = 0.25  # s; between samples further apart, the acceleration is unknown
 _GAP_NOISE = 2.0  # m/s²/√Hz, of the motion meanwhile
-_SHOCK = 30.0  # m/s²; a blow is shorter than a sample or beyond the scale, so all of its effect is in doubt
+_SHOCK = 30.0  # m/s²; an impact is shorter than a sample or beyond the scale, so all of its effect is uncertain
 
 
 class ImuState(NamedTuple):
@@ -25,15 +25,15 @@ class ImuState(NamedTuple):
     position: Vector
     velocity: Vector
     turn: Vector
-    doubt: float  # the variance that gaps and blows have added to the velocity
+    gap_variance: float  # the variance that gaps and impacts have added to the velocity
     world_from_body: Rotation
 
 
-def _sum(a: Vector, b: Vector, weight: float) -> Vector:
+def _add_scaled(a: Vector, b: Vector, weight: float) -> Vector:
     return a[0] + b[0] * weight, a[1] + b[1] * weight, a[2] + b[2] * weight
 
 
-def _mix(a: Vector, b: Vector, share: float) -> Vector:
+def _interpolate(a: Vector, b: Vector, share: float) -> Vector:
     return a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share, a[2] + (b[2] - a[2]) * share
 
 
@@ -59,45 +59,55 @@ def _read(sample: Inertial) -> tuple[Rotation, Vector, Vector]:
 class ImuIntegrator:
     def __init__(self, first: Inertial) -> None:
         rotation, self._acceleration, self._rates = _read(first)
-        self.now = ImuState(first.stamp, _ZERO, _ZERO, _ZERO, 0.0, rotation)
-        self._moments = [self.now]
+        self.latest = ImuState(first.stamp, _ZERO, _ZERO, _ZERO, 0.0, rotation)
+        self._states = [self.latest]
         self._stamps = [first.stamp]
 
     def add(self, sample: Inertial) -> None:
         """Take a sample that is later than the last."""
         rotation, acceleration, rates = _read(sample)
-        stamp, position, velocity, turn, doubt, _ = self.now
+        stamp, position, velocity, turn, gap_variance, _ = self.latest
         dt = sample.stamp - stamp
         gap = dt > _GAP
         size = math.hypot(*acceleration)
-        doubt += _GAP_NOISE**2 * dt if gap else (size * dt) ** 2 * (size > _SHOCK)
-        faster = velocity if gap else _sum(_sum(velocity, self._acceleration, dt / 2.0), acceleration, dt / 2.0)
-        position = _sum(_sum(position, velocity, dt / 2.0), faster, dt / 2.0)
-        self.now = ImuState(sample.stamp, position, faster, _sum(turn, rates, dt), doubt, rotation)
+        gap_variance += _GAP_NOISE**2 * dt if gap else (size * dt) ** 2 if size > _SHOCK else 0.0
+        new_velocity = (
+            velocity
+            if gap
+            else _add_scaled(_add_scaled(velocity, self._acceleration, dt / 2.0), acceleration, dt / 2.0)
+        )
+        position = _add_scaled(_add_scaled(position, velocity, dt / 2.0), new_velocity, dt / 2.0)
+        self.latest = ImuState(
+            sample.stamp, position, new_velocity, _add_scaled(turn, rates, dt), gap_variance, rotation
+        )
         self._acceleration = acceleration
-        self._moments.append(self.now)
+        self._states.append(self.latest)
         self._stamps.append(sample.stamp)
 
     def at(self, stamp: float) -> ImuState:
-        """Return the moment at a time no later than the last sample."""
+        """Return the state at a time no later than the last sample."""
         index = bisect_left(self._stamps, stamp)
-        after = self._moments[index]
+        after = self._states[index]
         if index == 0 or after.stamp == stamp:
             return after
-        before = self._moments[index - 1]
+        before = self._states[index - 1]
         dt = stamp - before.stamp
         share = dt / (after.stamp - before.stamp)
-        velocity = _mix(before.velocity, after.velocity, share)
+        velocity = _interpolate(before.velocity, after.velocity, share)
         old, new = before.world_from_body, after.world_from_body
         return ImuState(
             stamp,
-            _sum(before.position, _mix(before.velocity, velocity, 0.5), dt),
+            _add_scaled(before.position, _interpolate(before.velocity, velocity, 0.5), dt),
             velocity,
-            _mix(before.turn, after.turn, share),
-            before.doubt + (after.doubt - before.doubt) * share,
-            (_mix(old[0], new[0], share), _mix(old[1], new[1], share), _mix(old[2], new[2], share)),
+            _interpolate(before.turn, after.turn, share),
+            before.gap_variance + (after.gap_variance - before.gap_variance) * share,
+            (
+                _interpolate(old[0], new[0], share),
+                _interpolate(old[1], new[1], share),
+                _interpolate(old[2], new[2], share),
+            ),
         )
 
     def forget(self, before: float) -> None:
         count = max(bisect_left(self._stamps, before) - 1, 0)
-        del self._moments[:count], self._stamps[:count]
+        del self._states[:count], self._stamps[:count]

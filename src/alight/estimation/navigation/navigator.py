@@ -13,8 +13,8 @@ from alight.core.readings import IMU_QUEUE, Flow, GpsFix, GpsVelocity, Inertial,
 from alight.core.records import Estimate, LaserPose, Walls
 from alight.core.timing import Pacer
 from alight.core.wiring import Stage, takes
-from alight.estimation.navigation import belief as at
-from alight.estimation.navigation.belief import ABSURD, UNKNOWN_SPEED, Belief
+from alight.estimation.navigation import belief as idx
+from alight.estimation.navigation.belief import MAX_MAGNITUDE, UNKNOWN_SPEED, Belief
 from alight.estimation.navigation.fixed_gain import FixedGain
 from alight.estimation.navigation.gate import Innovation, Verdict
 from alight.estimation.navigation.height import fuse_baro, fuse_range, pressure_height
@@ -27,9 +27,9 @@ from alight.estimation.navigation.timeline import Model, Timeline
 
 __all__ = ["Innovation", "Navigator", "Verdict"]
 
-_JUMP = 1.0  # s; a stamp further than this from the IMU's last is not of the same stretch of time
-_CONFIRMING = 3  # IMU samples in a row that show that time has jumped
-_KNOWN_SPEED, _KNOWN_PLACE = 0.8, 5.0  # m/s, m
+_MAX_TIME_STEP = 1.0  # s; a stamp further than this from the IMU's last means that the clock has jumped
+_JUMP_SAMPLES = 3  # IMU samples in a row that show that time has jumped
+_READY_SPEED_STD, _READY_POSITION_STD = 0.8, 5.0  # m/s, m
 _FIRST_WAIT = 2.0  # s
 _BARO_SPAN = 0.09  # s; a faster barometer is averaged
 _STAMP_ROUNDING = 1e-6  # s
@@ -45,7 +45,7 @@ _KINDS: dict[type, tuple[str, Model]] = {
 }
 
 
-def _is_sound(sample: Inertial) -> bool:
+def _is_valid(sample: Inertial) -> bool:
     return (
         math.isfinite(sample.stamp)
         and 0.5 < math.hypot(*sample.orientation.tolist()) < 2.0
@@ -59,7 +59,7 @@ def _is_usable(reading: Any, settings: EstimatorSettings) -> bool:
     if isinstance(reading, Pressure):
         return 1e4 < reading.pascals < 2e5
     if isinstance(reading, Range):
-        return 0.0 < reading.distance < ABSURD
+        return 0.0 < reading.distance < MAX_MAGNITUDE
     if isinstance(reading, Flow):
         timed = 1e-4 < reading.duration <= MAX_LATENESS
         return timed and reading.quality >= settings.flow.min_quality and math.hypot(*reading.flow.tolist()) < math.pi
@@ -69,7 +69,9 @@ def _is_usable(reading: Any, settings: EstimatorSettings) -> bool:
         return latitude <= 90.0 and longitude <= 360.0 and latitude + longitude > 0.0
     if isinstance(reading, GpsVelocity):
         return math.hypot(*reading.velocity[:2].tolist()) < _MAX_SPEED
-    finite = math.hypot(reading.x, reading.y, reading.yaw) < ABSURD and bool(np.isfinite(reading.information).all())
+    finite = math.hypot(reading.x, reading.y, reading.yaw) < MAX_MAGNITUDE and bool(
+        np.isfinite(reading.information).all()
+    )
     return finite and reading.walls is not Walls.LOST
 
 
@@ -85,10 +87,10 @@ class Navigator(Stage):
         self._pacer = Pacer(settings.rate)
         self._timeline: Timeline | None = None
         self._output: Output | None = None
-        self._strays: list[float] = []
+        self._jumped_stamps: list[float] = []
         self._pressures: dict[float, float] = {}
         self._averaged = -math.inf
-        self._first_heard = math.inf
+        self._first_accepted = math.inf
 
     def configure(self, settings: EstimatorSettings) -> None:
         """Take new settings in flight. The position carries on, unless the laser is added or removed."""
@@ -99,25 +101,25 @@ class Navigator(Stage):
         if ("laser" in old.sensors) != ("laser" in settings.sensors):
             self._timeline = self._output = None
         elif (old.filter == "fixed_gain") != (settings.filter == "fixed_gain"):
-            inertia = self._timeline.inertia
-            belief = self._carried(self._timeline, inertia, 0.0)
-            self._timeline = Timeline(belief, inertia, self._on_innovation)
+            integrator = self._timeline.integrator
+            belief = self._carry_over(self._timeline, integrator, 0.0)
+            self._timeline = Timeline(belief, integrator, self._on_innovation)
         else:
             self._timeline.configure(settings)
 
     @takes(*_KINDS, queue=500)
     def observe(self, reading: Reading | LaserPose) -> None:
-        """Take a measurement as it arrives. One from a sensor that is not in the settings is passed over."""
+        """Take a measurement as it arrives. One from a sensor that is not in the settings is ignored."""
         kind = _KINDS.get(type(reading))
         if kind and kind[0] in self._settings.sensors and self._timeline:
-            cause = self._file(reading, *kind, self._timeline)
+            cause = self._insert(reading, *kind, self._timeline)
             if cause:
                 self.refused[kind[0], cause] += 1
 
     @takes(Inertial, queue=IMU_QUEUE)
     def step(self, sample: Inertial) -> Estimate | None:
-        """Take an IMU sample. Return an estimate when one is due, once a sensor has been heard."""
-        timeline = self._follow(sample) if self._settings.sensors else None
+        """Take an IMU sample. Return an estimate when one is due, once a measurement has been accepted."""
+        timeline = self._add_sample(sample) if self._settings.sensors else None
         if timeline is None or not self._pacer.due(sample.stamp):
             return None
         timeline.update()
@@ -126,36 +128,39 @@ class Navigator(Stage):
             if not self._is_ready(belief, sample.stamp):
                 return None
             self._output = Output(belief, sample.stamp)
-        return self._output.estimate(belief, timeline.inertia.now, sample, self._settings)
+        return self._output.estimate(belief, timeline.integrator.latest, sample, self._settings)
 
     def belief(self) -> Belief | None:
         """Return the filter's whole state at the last IMU sample, from all that has arrived and with no smoothing."""
         if self._timeline is None:
             return None
         self._timeline.settle()
-        return self._timeline.belief.advanced(self._timeline.inertia.now)
+        return self._timeline.belief.advanced(self._timeline.integrator.latest)
 
     def _is_ready(self, belief: Belief, now: float) -> bool:
         """Wait for the velocity. Outdoors, if that is long in coming, give the height alone."""
-        sensors, moving = self._settings.sensors, belief.has_horizontal and belief.variance(at.VX) < _KNOWN_SPEED**2
-        moving = moving and belief.variance(at.X) < _KNOWN_PLACE**2  # after a gap
+        sensors, converged = (
+            self._settings.sensors,
+            belief.has_horizontal and belief.variance(idx.VX) < _READY_SPEED_STD**2,
+        )
+        converged = converged and belief.variance(idx.X) < _READY_POSITION_STD**2  # after a gap
         if "laser" in sensors:
-            return moving and "laser" in belief.believed
-        self._first_heard = min(self._first_heard, now) if belief.believed else math.inf
-        return moving or now - self._first_heard >= (_FIRST_WAIT if {"gps", "flow"} & set(sensors) else 0.0)
+            return converged and "laser" in belief.last_accepted
+        self._first_accepted = min(self._first_accepted, now) if belief.last_accepted else math.inf
+        return converged or now - self._first_accepted >= (_FIRST_WAIT if {"gps", "flow"} & set(sensors) else 0.0)
 
-    def _file(self, reading: Any, sensor: str, model: Model, timeline: Timeline) -> str:
+    def _insert(self, reading: Any, sensor: str, model: Model, timeline: Timeline) -> str:
         """Put a reading on the timeline, or say why not."""
         stamp = reading.stamp - getattr(self._settings, sensor).delay
         if not (math.isfinite(stamp) and _is_usable(reading, self._settings)):
             return "unusable"
-        lateness, prepare = timeline.inertia.now.stamp - stamp, None
-        if lateness < -_JUMP:
+        lateness, prepare = timeline.integrator.latest.stamp - stamp, None
+        if lateness < -_MAX_TIME_STEP:
             return "early"
         if lateness > MAX_LATENESS + _STAMP_ROUNDING:
             return "late"
         if isinstance(reading, Flow):
-            prepare = partial(with_rates, reading, stamp, timeline.inertia)
+            prepare = partial(with_rates, reading, stamp, timeline.integrator)
             stamp -= reading.duration / 2.0
         elif isinstance(reading, Range):
             reading = reading.distance
@@ -172,42 +177,47 @@ class Navigator(Stage):
             return "late"
         return "" if timeline.insert(stamp, model, reading, prepare) else "repeated"
 
-    def _follow(self, sample: Inertial) -> Timeline | None:
+    def _add_sample(self, sample: Inertial) -> Timeline | None:
         """Add a sample to the timeline and return that, unless the sample is refused."""
-        if not _is_sound(sample):
+        if not _is_valid(sample):
             self.refused["imu", "unusable"] += 1
             return None
         timeline = self._timeline
-        dt = sample.stamp - timeline.inertia.now.stamp if timeline else -math.inf
-        if timeline and abs(dt) <= _JUMP:
-            self._strays.clear()
+        dt = sample.stamp - timeline.integrator.latest.stamp if timeline else -math.inf
+        if timeline and abs(dt) <= _MAX_TIME_STEP:
+            self._jumped_stamps.clear()
             if dt <= 0.0:
                 self.refused["imu", "late" if dt else "repeated"] += 1
                 return None
-            timeline.inertia.add(sample)
+            timeline.integrator.add(sample)
             timeline.advance()
             return timeline
-        follows = self._strays and 0.0 < sample.stamp - self._strays[-1] <= _JUMP
-        self._strays = [*self._strays, sample.stamp] if follows else [sample.stamp]
-        if timeline and len(self._strays) < _CONFIRMING:
+        follows = self._jumped_stamps and 0.0 < sample.stamp - self._jumped_stamps[-1] <= _MAX_TIME_STEP
+        self._jumped_stamps = [*self._jumped_stamps, sample.stamp] if follows else [sample.stamp]
+        if timeline and len(self._jumped_stamps) < _JUMP_SAMPLES:
             self.refused["imu", "late" if dt < 0.0 else "early"] += 1
             return None
         # After a gap the frame stays. When time has gone back, as a looping bag makes it, all begins again.
-        inertia = ImuIntegrator(sample)
-        belief = self._carried(timeline, inertia, dt) if timeline and dt > 0.0 else self._new_belief(inertia)
-        self._timeline, self._output, self._strays = Timeline(belief, inertia, self._on_innovation), None, []
-        self._first_heard = math.inf
+        integrator = ImuIntegrator(sample)
+        belief = self._carry_over(timeline, integrator, dt) if timeline and dt > 0.0 else self._new_belief(integrator)
+        self._timeline, self._output, self._jumped_stamps = Timeline(belief, integrator, self._on_innovation), None, []
+        self._first_accepted = math.inf
         return self._timeline
 
-    def _new_belief(self, inertia: ImuIntegrator) -> Belief:
-        return (FixedGain if self._settings.filter == "fixed_gain" else Kalman)(self._settings, inertia.now)
+    def _new_belief(self, integrator: ImuIntegrator) -> Belief:
+        return (FixedGain if self._settings.filter == "fixed_gain" else Kalman)(self._settings, integrator.latest)
 
-    def _carried(self, timeline: Timeline, inertia: ImuIntegrator, gap: float) -> Belief:
-        """Return a new belief that has the old one's values, and doubts its motion the more for a gap."""
+    def _carry_over(self, timeline: Timeline, integrator: ImuIntegrator, gap: float) -> Belief:
+        """Return a new belief that has the old one's values, with its motion's uncertainty grown by the gap."""
         timeline.settle()
-        old, new = timeline.belief.advanced(timeline.inertia.now), self._new_belief(inertia)
-        new.mean, new.believed, new.datum, new.has_horizontal = old.mean, old.believed, old.datum, old.has_horizontal
-        for place, speed in zip((at.X, at.Y, at.Z), (at.VX, at.VY, at.VZ)):
-            for index, limit in ((place, UNKNOWN_POSITION), (speed, UNKNOWN_SPEED)):
+        old, new = timeline.belief.advanced(timeline.integrator.latest), self._new_belief(integrator)
+        new.mean, new.last_accepted, new.datum, new.has_horizontal = (
+            old.mean,
+            old.last_accepted,
+            old.datum,
+            old.has_horizontal,
+        )
+        for position, speed in zip((idx.X, idx.Y, idx.Z), (idx.VX, idx.VY, idx.VZ)):
+            for index, limit in ((position, UNKNOWN_POSITION), (speed, UNKNOWN_SPEED)):
                 new.assign(index, old.mean[index], min(math.sqrt(old.variance(index)) + UNKNOWN_SPEED * gap, limit))
         return new

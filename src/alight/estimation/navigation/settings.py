@@ -22,7 +22,7 @@ def _gate() -> Any:
 
 
 def _patience(default: float) -> Any:
-    return number(default, "s", 0.1, 600, "After it has been rejected for this long, the sensor is believed.")
+    return number(default, "s", 0.1, 600, "After it has been rejected for this long, the state is reset to the sensor.")
 
 
 def _position() -> Any:
@@ -96,7 +96,7 @@ class EstimatorSettings(Settings):
     rate: float = number(50.0, "Hz", 1, 1000, "How often an estimate is given, at most once for each IMU sample.")
     smoothing: float = number(0.1, "s", 0, 5, "The time constant with which a correction reaches the estimate.")
     max_correction: float = number(1.0, "m/s", 0.01, 1000, "The fastest that a correction moves the position.")
-    rewind_rate: float = number(80.0, "1/s", 10, 1e6, "Readings fused anew for late ones; beyond it, rewinds merge.")
+    rewind_rate: float = number(80.0, "1/s", 10, 1e6, "Readings fused again after late ones; beyond it, rewinds merge.")
     imu: ImuSettings = option(ImuSettings(), "The accelerometer and the autopilot's attitude.")
     gps: GpsSettings = option(GpsSettings(), "The GPS receiver.")
     flow: FlowSettings = option(FlowSettings(), "The optical flow sensor.")

@@ -13,9 +13,9 @@ from alight.estimation.navigation.settings import MAX_LATENESS, EstimatorSetting
 
 Model = Callable[[Belief, Any], List[Outcome]]
 
-_KEPT = 2.0 * MAX_LATENESS  # s; a measurement is of the middle of its exposure, which is earlier than its stamp
+_HISTORY = 2.0 * MAX_LATENESS  # s; a measurement is of the middle of its exposure, which is earlier than its stamp
 _TICK = 0.5  # s; the longest step of the filter
-_LONGEST_REST = 0.25  # s
+_MAX_DEFERRAL = 0.25  # s
 
 
 @dataclass
@@ -23,7 +23,7 @@ class _Event:
     model: Model
     reading: Any
     prepare: Callable[[], Any] | None = None
-    moment: ImuState | None = None
+    imu_state: ImuState | None = None
     after: Belief | None = None
 
 
@@ -33,28 +33,28 @@ def _tick(belief: Belief, reading: None) -> list[Outcome]:
 
 class Timeline:
     def __init__(
-        self, belief: Belief, inertia: ImuIntegrator, on_innovation: Callable[[Innovation], None] | None
+        self, belief: Belief, integrator: ImuIntegrator, on_innovation: Callable[[Innovation], None] | None
     ) -> None:
         self.belief = belief  # the latest that has been worked out
-        self.inertia = inertia
+        self.integrator = integrator
         self._on_innovation = on_innovation
         self._settings = belief.settings
         self._base = belief
         self._keys: list[tuple[float, str]] = []
         self._events: list[_Event] = []
         self._done = 0  # the events before this one have their final belief, unless a later arrival precedes them
-        self._ticked = self._rested = belief.moment.stamp
+        self._ticked = self._deferred_until = belief.imu_state.stamp
 
     def configure(self, settings: EstimatorSettings) -> None:
         self._settings = settings
 
     def covers(self, stamp: float) -> bool:
-        return stamp >= self._base.moment.stamp
+        return stamp >= self._base.imu_state.stamp
 
     def insert(self, stamp: float, model: Model, reading: Any, prepare: Callable[[], Any] | None = None) -> bool:
         """Put a measurement in its place, or return False for a repeat.
 
-        `prepare` gives the reading in its stead, once the IMU has reached that time.
+        `prepare` gives the reading in its place, once the IMU has reached that time.
         """
         key = stamp, model.__name__
         index = bisect_left(self._keys, key)
@@ -67,44 +67,44 @@ class Timeline:
 
     def advance(self) -> None:
         """Keep up with the IMU, which is cheap. Call it after each sample."""
-        now = self.inertia.now.stamp
+        now = self.integrator.latest.stamp
         if now - self._ticked >= _TICK:
             self._ticked = now
             self.insert(now, _tick, None)
-            old = bisect_left(self._keys, (now - _KEPT, ""))
+            old = bisect_left(self._keys, (now - _HISTORY, ""))
             if old > self._done:
                 self.settle()
             if old:
                 self._base = self._events[old - 1].after or self._base
                 del self._keys[:old], self._events[:old]
                 self._done -= old
-                self.inertia.forget(now - 2.0 * _KEPT)
+                self.integrator.forget(now - 2.0 * _HISTORY)
 
     def update(self) -> None:
         """Settle, unless rewinds have used up their share of the time: then several are made as one, soon."""
-        now = self.inertia.now.stamp
-        if now >= self._rested:
-            rested = max(self._rested, now - _LONGEST_REST) + self.settle() / self._settings.rewind_rate
-            self._rested = min(rested, now + _LONGEST_REST)
+        now = self.integrator.latest.stamp
+        if now >= self._deferred_until:
+            until = max(self._deferred_until, now - _MAX_DEFERRAL) + self.settle() / self._settings.rewind_rate
+            self._deferred_until = min(until, now + _MAX_DEFERRAL)
 
     def settle(self) -> int:
-        """Fuse all that the IMU has reached. Return how many measurements were fused anew."""
-        now, again = self.inertia.now.stamp, 0
+        """Fuse all that the IMU has reached. Return how many measurements were fused again."""
+        now, replayed = self.integrator.latest.stamp, 0
         belief = (self._events[self._done - 1].after if self._done else None) or self._base
         while self._done < len(self._events) and self._keys[self._done][0] <= now:
             stamp, event = self._keys[self._done][0], self._events[self._done]
-            if event.moment is None:
-                event.moment = self.inertia.at(stamp)
+            if event.imu_state is None:
+                event.imu_state = self.integrator.at(stamp)
                 event.reading = event.prepare() if event.prepare else event.reading
-            belief = belief.advanced(event.moment)
+            belief = belief.advanced(event.imu_state)
             belief.settings = self._settings
             outcomes = event.model(belief, event.reading)
             if event.after is not None:
-                again += 1
+                replayed += 1
             elif self._on_innovation:
                 for outcome in outcomes:
                     for innovation in outcome.innovations(stamp):
                         self._on_innovation(innovation)
             self.belief = event.after = belief
             self._done += 1
-        return again
+        return replayed

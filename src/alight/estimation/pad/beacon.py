@@ -69,5 +69,5 @@ class BeaconReceiver:
         return Beacon(fix.stamp, position, np.full(3, math.nan))
 
     def _turned(self, east: float, north: float, up: float) -> Array:
-        """An `up` that is NaN spoils nothing else."""
+        """An `up` that is NaN does not affect east and north."""
         return np.append(self._turn[:2, :2] @ (east, north), up)

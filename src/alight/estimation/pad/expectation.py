@@ -1,4 +1,4 @@
-"""What the filters can tell perception about a frame before it looks: which way is up, and where the pad is."""
+"""What the filters predict for a frame before it is searched: which way is up, and where the pad is."""
 
 from __future__ import annotations
 
@@ -15,12 +15,12 @@ _MAX_TRACK_AGE = 1.0  # s: by then it may be off by more than the window around 
 
 class Expectations:
     def __init__(self, mount: Mount) -> None:
-        self._sightings = StateHistory(mount, attitude_std=0.0)
+        self._history = StateHistory(mount, attitude_std=0.0)
         self._body_from_camera, self._lens = mount.body_from_camera, mount.position
         self._track: PadTrack | None = None
 
     def observe_state(self, state: VehicleState) -> None:
-        self._sightings.remember(state)
+        self._history.remember(state)
 
     def observe_track(self, track: PadTrack | None) -> None:
         self._track = track
@@ -29,7 +29,7 @@ class Expectations:
         """Return None where the vehicle's state at that time is not known."""
         track = self._track
         stamp -= track.delay if track else 0.0
-        state = self._sightings.state_at(stamp)
+        state = self._history.state_at(stamp)
         if state is None:
             return None
         position, world_from_body = state.position, state.world_from_body

@@ -18,6 +18,8 @@ from alight.estimation.pad.settings import FrontSettings
 from alight.perception.mount import Mount
 
 # The state is x, y, z and heading, followed by their rates.
+_POSITION, _HEADING, _POSE, _VELOCITY, _TURN = slice(0, 3), 3, slice(0, 4), slice(4, 7), 7
+_POSE_YAW = 5  # in a measured pose: three positions, then three small rotations
 _MEASURED = np.eye(4, 8)
 _INITIAL_RATE_STD = np.array([1.0, 1.0, 0.3, 0.1])
 _MAX_FLAT_TILT = math.radians(60.0)
@@ -35,7 +37,7 @@ class FrontFilter:
         self._belief: kalman.Gaussian | None = None
         self._stamp = -math.inf
         self._recent: deque[Array] = deque()
-        self._unseen = self._doubts = 0
+        self._unseen = self._rejections = 0
 
     def observe(self, detection: Detection, body: tuple[Array, Array] | None) -> PadTrack | None:
         """Take a frame's detection, and the body's position and rotation at its time. Return the track, if any."""
@@ -45,24 +47,25 @@ class FrontFilter:
         if self._belief and dt <= 0.0:
             return None
         prior = self._belief and self._predict(self._belief, dt)
-        belief = self._take(self._measure(detection, *body), prior) if body and _has_pose(detection) else None
+        belief = self._update(self._measure(detection, *body), prior) if body and _has_pose(detection) else None
         self._unseen = 0 if belief else self._unseen + 1
         belief = belief or (prior and self._coast(prior))
         if belief is None:
             return None
         self._belief, self._stamp = belief, detection.stamp
         mean, std = belief.mean, np.sqrt(np.diag(belief.covariance))
-        spread = float(std[:2].max()), float(std[4:6].max())
-        return PadTrack(self._stamp, mean[:3], mean[4:7], wrap(float(mean[3])), float(mean[7]), *spread, pad=self._pad)
+        motion = mean[_POSITION], mean[_VELOCITY], wrap(float(mean[_HEADING])), float(mean[_TURN])
+        horizontal_stds = float(std[_POSITION][:2].max()), float(std[_VELOCITY][:2].max())
+        return PadTrack(self._stamp, *motion, *horizontal_stds, pad=self._pad)
 
     def _measure(self, detection: Detection, position: Array, world_from_body: Array) -> kalman.Gaussian:
         """Return the pad's position and heading by this frame alone."""
         settings, world_from_camera = self.settings, world_from_body @ self._body_from_camera
         offset = world_from_camera @ detection.position + world_from_body @ self._lens
         world_from_pad = world_from_camera @ from_quaternion(detection.orientation)
-        to_world, tipping = np.kron(np.eye(2), world_from_camera), np.vstack([-skew(offset), np.eye(3)])
+        to_world, by_rotation = np.kron(np.eye(2), world_from_camera), np.vstack([-skew(offset), np.eye(3)])
         covariance = to_world @ detection.covariance @ to_world.T
-        covariance += math.radians(settings.attitude_std_deg) ** 2 * tipping @ tipping.T
+        covariance += math.radians(settings.attitude_std_deg) ** 2 * by_rotation @ by_rotation.T
         covariance[:3, :3] += settings.position_std**2 * np.eye(3)
 
         # The pose as a position and a small turn about the world's axes, of which the last changes the heading.
@@ -70,41 +73,43 @@ class FrontFilter:
         if tilt_of(world_from_pad) > _MAX_FLAT_TILT:
             normal = world_from_pad[:, 2]
             heading = math.atan2(normal[0], -normal[1])  # by its normal, so that it may hang any way up
-            rising = np.append(np.zeros(3), skew(normal) @ UP)[None]
+            lean_model = np.append(np.zeros(3), skew(normal) @ UP)[None]
             lean = np.array([[math.radians(settings.lean_std_deg) ** 2]])
-            pose, plumb, _ = kalman.update(pose, -normal[2:], rising, lean, _LEAN_GATE)
+            pose, upright, _ = kalman.update(pose, -normal[2:], lean_model, lean, _LEAN_GATE)
             # Of a flat marker's two poses, this is the false one. Its position is still good.
-            pose.covariance[5, 5] += 0.0 if plumb else _MIRRORED_HEADING_STD**2
-        kept = [0, 1, 2, 5]
+            pose.covariance[_POSE_YAW, _POSE_YAW] += 0.0 if upright else _MIRRORED_HEADING_STD**2
+        kept = [0, 1, 2, _POSE_YAW]
         return kalman.Gaussian(pose.mean[kept] + (0.0, 0.0, 0.0, heading), pose.covariance[np.ix_(kept, kept)])
 
-    def _take(self, seen: kalman.Gaussian, prior: kalman.Gaussian | None) -> kalman.Gaussian | None:
+    def _update(self, measured: kalman.Gaussian, prior: kalman.Gaussian | None) -> kalman.Gaussian | None:
         if prior is None:
             self._recent.clear()
-            self._doubts = 0
+            self._rejections = 0
         if self.settings.filter == "moving_average":
-            return self._average(seen)
-        return self._fuse(seen, prior) if prior else _at_rest(seen, _INITIAL_RATE_STD)
+            return self._average(measured)
+        return self._fuse(measured, prior) if prior else _at_rest(measured, _INITIAL_RATE_STD)
 
-    def _fuse(self, seen: kalman.Gaussian, prior: kalman.Gaussian) -> kalman.Gaussian | None:
-        innovation, gate = seen.mean - prior.mean[:4], self.settings.gate
-        innovation[3] = wrap(innovation[3])
-        result = kalman.update(prior, innovation, _MEASURED, seen.covariance, gate)
-        self._doubts = max(0, self._doubts - 1) if result.fused else self._doubts + 1
-        if self._doubts >= self.settings.max_doubts:
-            return self._take(seen, None)
+    def _fuse(self, measured: kalman.Gaussian, prior: kalman.Gaussian) -> kalman.Gaussian | None:
+        innovation, gate = measured.mean - prior.mean[_POSE], self.settings.gate
+        innovation[_HEADING] = wrap(innovation[_HEADING])
+        result = kalman.update(prior, innovation, _MEASURED, measured.covariance, gate)
+        self._rejections = max(0, self._rejections - 1) if result.fused else self._rejections + 1
+        if self._rejections >= self.settings.max_doubts:
+            return self._update(measured, None)
         if not result.fused:  # the false pose turns with the line of sight, while the true one stays
-            result = kalman.update(prior, innovation[:3], _MEASURED[:3], seen.covariance[:3, :3], gate)
+            result = kalman.update(
+                prior, innovation[_POSITION], _MEASURED[_POSITION], measured.covariance[_POSITION, _POSITION], gate
+            )
         return result.belief if result.fused else None
 
-    def _average(self, seen: kalman.Gaussian) -> kalman.Gaussian:
-        self._recent.append(seen.mean)
+    def _average(self, measured: kalman.Gaussian) -> kalman.Gaussian:
+        self._recent.append(measured.mean)
         while len(self._recent) > self.settings.window:
             self._recent.popleft()
         rows = np.array(self._recent)
-        rows[:, 3] = np.unwrap(rows[:, 3])
-        mean = kalman.Gaussian(rows.mean(axis=0), seen.covariance / len(rows))
-        return _at_rest(mean, _INITIAL_RATE_STD * (len(rows) < self.settings.window))
+        rows[:, _HEADING] = np.unwrap(rows[:, _HEADING])
+        mean = kalman.Gaussian(rows.mean(axis=0), measured.covariance / len(rows))
+        return _at_rest(mean, _INITIAL_RATE_STD if len(rows) < self.settings.window else np.zeros(4))
 
     def _predict(self, belief: kalman.Gaussian, dt: float) -> kalman.Gaussian:
         density = np.array([self.settings.acceleration_noise] * 3 + [self.settings.turn_noise])
@@ -125,5 +130,5 @@ def _has_pose(detection: Detection) -> bool:
 
 def _at_rest(pose: kalman.Gaussian, rate_std: Array) -> kalman.Gaussian:
     covariance = np.diag(np.append(np.zeros(4), rate_std**2))
-    covariance[:4, :4] = pose.covariance
+    covariance[_POSE, _POSE] = pose.covariance
     return kalman.Gaussian(np.append(pose.mean, np.zeros(4)), covariance)

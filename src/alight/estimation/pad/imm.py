@@ -27,19 +27,19 @@ class ImmFilter(NamedTuple):
         return self.weights @ self.means
 
     def merged(self) -> Gaussian:
-        means, covariances = self._blend(self.weights[None])
+        means, covariances = self._mix(self.weights[None])
         return Gaussian(means[0], covariances[0])
 
-    def switch(self, chances: Array) -> ImmFilter:
-        """Let the model change: `chances[i, j]` is that of going from model i to model j."""
-        joint = chances.T * self.weights
+    def switch(self, switch_probabilities: Array) -> ImmFilter:
+        """Let the model change: `switch_probabilities[i, j]` is that of going from model i to model j."""
+        joint = switch_probabilities.T * self.weights
         weights = joint.sum(axis=1)
-        return ImmFilter(weights, *self._blend(joint / weights[:, None]))
+        return ImmFilter(weights, *self._mix(joint / weights[:, None]))
 
-    def predict(self, mean: Array, transition: Array, noises: Array) -> ImmFilter:
+    def predict(self, mean: Array, transition: Array, process_noises: Array) -> ImmFilter:
         """Advance every model, linearised about the mixture's mean, which goes to `mean`."""
         means = mean + (self.means - self.mean) @ transition.T
-        return ImmFilter(self.weights, means, transition @ self.covariances @ transition.T + noises)
+        return ImmFilter(self.weights, means, transition @ self.covariances @ transition.T + process_noises)
 
     def scale(self, factors: Array) -> ImmFilter:
         """Multiply each model's states by its own factors."""
@@ -48,22 +48,24 @@ class ImmFilter(NamedTuple):
     def update(self, innovation: Array, model: Array, noise: Array, gate: float = math.inf) -> ImmFilter | None:
         """Fuse a measurement, given its innovation from the mixture's mean. None if it is beyond every model's gate."""
         innovations = innovation - (self.means - self.mean) @ model.T
-        cross = self.covariances @ model.T
-        spreads = model @ cross + noise
-        informations = np.linalg.inv(spreads)
-        pulls = informations @ innovations[..., None]
-        squares = (innovations * pulls[..., 0]).sum(axis=1)
-        if not squares.min() <= gate**2:
+        cross_covariances = self.covariances @ model.T
+        innovation_covariances = model @ cross_covariances + noise
+        informations = np.linalg.inv(innovation_covariances)
+        weighted_innovations = informations @ innovations[..., None]
+        squared_distances = (innovations * weighted_innovations[..., 0]).sum(axis=1)
+        if not squared_distances.min() <= gate**2:
             return None
-        misfits = squares + np.linalg.slogdet(spreads)[1]
-        weights = np.maximum(self.weights * np.exp((misfits.min() - misfits) / 2.0), 1e-300)  # never 0 / 0
-        covariances = self.covariances - cross @ informations @ cross.transpose(0, 2, 1)
+        log_likelihoods = -0.5 * (squared_distances + np.linalg.slogdet(innovation_covariances)[1])
+        weights = np.maximum(self.weights * np.exp(log_likelihoods - log_likelihoods.max()), 1e-300)  # never 0 / 0
+        covariances = self.covariances - cross_covariances @ informations @ cross_covariances.transpose(0, 2, 1)
         covariances = (covariances + covariances.transpose(0, 2, 1)) / 2.0
-        return ImmFilter(weights / weights.sum(), self.means + (cross @ pulls)[..., 0], covariances)
+        return ImmFilter(
+            weights / weights.sum(), self.means + (cross_covariances @ weighted_innovations)[..., 0], covariances
+        )
 
-    def _blend(self, shares: Array) -> tuple[Array, Array]:
+    def _mix(self, mixing_weights: Array) -> tuple[Array, Array]:
         """Return the mean and covariance of each row's mixture."""
-        means = shares @ self.means
-        apart = self.means - means[:, None]
-        spread = (apart * shares[..., None]).transpose(0, 2, 1) @ apart
-        return means, np.tensordot(shares, self.covariances, 1) + spread
+        means = mixing_weights @ self.means
+        offsets = self.means - means[:, None]
+        between_models = (offsets * mixing_weights[..., None]).transpose(0, 2, 1) @ offsets
+        return means, np.tensordot(mixing_weights, self.covariances, 1) + between_models

@@ -36,11 +36,11 @@ class FrontSettings(Settings):
     max_unseen: int = number(8, "frames", 0, 100, "After this many such frames they are zero, and the track ends.")
     acceleration_noise: float = number(0.25, "m/s/√s", 0.001, 100, "How freely the pad's velocity changes.")
     turn_noise: float = number(0.05, "rad/s/√s", 0.0001, 100, "How freely its turn rate changes.")
-    lean_std_deg: float = number(5.0, "°", 0.1, 90, "How far from plumb an upright pad may stand.")
+    lean_std_deg: float = number(5.0, "°", 0.1, 90, "How far from vertical an upright pad may stand.")
     attitude_std_deg: float = number(0.4, "°", 0.001, 10, "The noise of the attitude at a frame's time.")
     position_std: float = number(0.004, "m", 0.0, 10, "The noise of the drone's position at a frame's time.")
-    gate: float = number(5.0, "σ", 1, 100, "A sighting further than this from the prediction is doubted.")
-    max_doubts: int = number(5, "", 1, 1000, "It starts anew once this many more were doubted than believed.")
+    gate: float = number(5.0, "σ", 1, 100, "A sighting further than this from the prediction is rejected.")
+    max_doubts: int = number(5, "", 1, 1000, "It restarts once this many more were rejected than fused.")
     memory: float = number(5.0, "s", 0.1, 60, "A pad that is unseen for this long is forgotten.")
 
 
@@ -59,6 +59,6 @@ class TrackerSettings(Settings):
     beacon_std: float = number(0.15, "m", 0.001, 100, "The noise of the beacon's position, beside that offset.")
     beacon_velocity_std: float = number(0.15, "m/s", 0.001, 10, "The noise of its velocity.")
     gate: float = number(7.0, "σ", 1, 100, "A sighting further than this from every model's prediction is rejected.")
-    max_rejections: int = number(5, "", 1, 1000, "After this many rejections in a row the track starts anew.")
+    max_rejections: int = number(5, "", 1, 1000, "After this many rejections in a row the track restarts.")
     max_coast: float = number(5.0, "s", 0.1, 60, "A track that is unseen for this long is forgotten.")
     front: FrontSettings = option(FrontSettings(), "In place of these, for a pad that the front camera sees.")

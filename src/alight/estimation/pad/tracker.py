@@ -14,18 +14,25 @@ from alight.estimation.pad.delay_search import DELAYS, DelaySearch
 from alight.estimation.pad.front_filter import FrontFilter
 from alight.estimation.pad.imm import ImmFilter
 from alight.estimation.pad.motion import (
+    ACCELERATION,
     BEACON,
     DELAY,
     HEADING,
     LEAN,
     LEAN_RATE,
+    LEAN_X,
+    LEAN_Y,
     MOUNT,
     POSITION,
     SIZE,
-    SURGE,
     TURN,
     VELOCITY,
+    VX,
+    VY,
     PadMotion,
+    X,
+    Y,
+    Z,
     advance,
     track_of,
 )
@@ -33,12 +40,14 @@ from alight.estimation.pad.settings import TrackerSettings
 from alight.estimation.state_history import Sighting, StateHistory
 from alight.perception.mount import FRONT_MOUNT, Mount
 
-_FIRST_WEIGHTS = np.array([0.6, 0.1, 0.3])
+_INITIAL_WEIGHTS = np.array([0.6, 0.1, 0.3])
 _SWERVE_WEIGHTS = np.array([0.1, 0.8, 0.1])
 _PAD = slice(0, DELAY)
-_SEEN = [0, 1, 2, HEADING, 11, 12]
+_MEASURED = [X, Y, Z, HEADING, LEAN_X, LEAN_Y]
+_POSITION_ROWS, _HEADING_ROW, _LEAN_ROWS = slice(0, 3), 3, slice(4, 6)  # of a sighting
+_MANOEUVRE = 1  # its place in MotionModels
 # From a small rotation in the world, to the changes of a level pad's heading and lean.
-_TURNED = np.array([[0.0, 0.0, 1.0], [0.0, 1.0, 0.0], [-1.0, 0.0, 0.0]])
+_HEADING_AND_LEAN_FROM_ROTATION = np.array([[0.0, 0.0, 1.0], [0.0, 1.0, 0.0], [-1.0, 0.0, 0.0]])
 _LEAN_GATE = 3.0  # σ: beyond it, the fit has taken the wrong one of a flat target's two poses
 _MAX_LATENESS = 1.0  # s
 _BEACON_AGES = (-0.2, 0.8)  # s: one beyond these would make the sightings seem stale, or itself
@@ -48,50 +57,53 @@ class PadTracker:
     """Interacting extended Kalman filters for a pad whose velocity turns with its heading."""
 
     def __init__(self, settings: TrackerSettings, mount: Mount, front_mount: Mount = FRONT_MOUNT) -> None:
-        self._sightings = StateHistory(mount, 0.0, front_mount)
-        self._search = DelaySearch(self._sightings)
+        self._history = StateHistory(mount, 0.0, front_mount)
+        self._delay_search = DelaySearch(self._history)
         self._front = FrontFilter(settings.front, front_mount)
         self.configure(settings)
         self._pad = ""
         self._now = self._stamp = self._sighted = self._last_frame = -math.inf
-        self._ahead = False
+        self._uses_front = False
         self._rejections = 0
         deviations = np.zeros(SIZE)
         deviations[DELAY], deviations[MOUNT] = settings.delay_std, math.radians(settings.mount_std_deg)
         deviations[BEACON] = settings.beacon_offset_std
-        self._mixture = ImmFilter.of(Gaussian(np.zeros(SIZE), np.diag(deviations**2)), _FIRST_WEIGHTS)
+        self._imm = ImmFilter.of(Gaussian(np.zeros(SIZE), np.diag(deviations**2)), _INITIAL_WEIGHTS)
 
     def configure(self, settings: TrackerSettings) -> None:
         self._settings, self._front.settings = settings, settings.front
-        self._sightings.attitude_std = math.radians(settings.attitude_std_deg)
-        wander = np.zeros(SIZE)
-        wander[VELOCITY] = settings.acceleration_noise, settings.acceleration_noise, settings.heave_noise
-        wander[HEADING], wander[BEACON] = settings.turn_noise, 0.1
-        wander[DELAY], wander[MOUNT][:2] = 0.01 * settings.delay_std, math.radians(settings.attitude_drift_deg)
-        self._motion = PadMotion(settings.models, wander)
+        self._history.attitude_std = math.radians(settings.attitude_std_deg)
+        noise_density = np.zeros(SIZE)
+        noise_density[VELOCITY] = settings.acceleration_noise, settings.acceleration_noise, settings.heave_noise
+        noise_density[HEADING], noise_density[BEACON] = settings.turn_noise, 0.1
+        noise_density[DELAY], noise_density[MOUNT][:2] = (
+            0.01 * settings.delay_std,
+            math.radians(settings.attitude_drift_deg),
+        )
+        self._motion = PadMotion(settings.models, noise_density)
 
     def observe_state(self, state: VehicleState) -> None:
         self._now = state.stamp
-        self._sightings.remember(state)
+        self._history.remember(state)
 
     def observe_detection(self, detection: Detection) -> PadTrack | None:
         """Return the track, or None if the frame added nothing to it."""
-        self._ahead = detection.camera == FRONT
-        if self._ahead:
-            state = self._sightings.state_at(detection.stamp)
+        self._uses_front = detection.camera == FRONT
+        if self._uses_front:
+            state = self._history.state_at(detection.stamp)
             return self._front.observe(detection, (state.position, state.world_from_body) if state else None)
         if detection.pad != self._pad:
             self._pad, self._stamp, self._last_frame = detection.pad, -math.inf, -math.inf
-        sighting = self._sightings.locate(detection)
+        sighting = self._history.locate(detection)
         if sighting is None or 0.0 <= self._last_frame - detection.stamp <= _MAX_LATENESS:
             return None
         self._last_frame = detection.stamp
         if self._is_stale(sighting.stamp) or self._rejections >= self._settings.max_rejections:
             self._restart(sighting.stamp, sighting.body_position + sighting.offset, sighting.pad_heading)
-        self._search.remember(detection)
+        self._delay_search.remember(detection)
         fused = self._fuse_sighting(sighting)
-        if not fused and self._retime():
-            sighting = self._sightings.locate(detection) or sighting
+        if not fused and self._search_delay():
+            sighting = self._history.locate(detection) or sighting
             fused = self._fuse_sighting(sighting)
         if not (fused or (self._rejections and self._fuse_as_swerve(sighting))):
             self._rejections += 1
@@ -102,22 +114,22 @@ class PadTracker:
     def observe_beacon(self, beacon: Beacon) -> PadTrack | None:
         settings = self._settings
         timely = _BEACON_AGES[0] <= self._now - beacon.stamp <= _BEACON_AGES[1]
-        if self._ahead or (not timely and self._now - self._sighted <= settings.max_coast):
+        if self._uses_front or (not timely and self._now - self._sighted <= settings.max_coast):
             return None
         if self._is_stale(beacon.stamp):
             if not np.isfinite(beacon.position).all():
                 return None
             self._restart(beacon.stamp, beacon.position, math.nan)
-        mixture, mean, back = self._at(beacon.stamp)
+        imm, mean, to_stamp = self._at(beacon.stamp)
         model = np.zeros((6, SIZE))
         model[:, :6], model[:3, BEACON] = np.eye(6), np.eye(3)
         innovation = np.append(beacon.position, beacon.velocity) - model @ mean
         noise = np.repeat([settings.beacon_std, settings.beacon_velocity_std], 3) ** 2
         given = np.isfinite(innovation)
-        fused = mixture.update(innovation[given], model[given] @ back, np.diag(noise[given]), settings.gate)
+        fused = imm.update(innovation[given], model[given] @ to_stamp, np.diag(noise[given]), settings.gate)
         if fused is None:
             return None
-        self._mixture, self._stamp = fused, max(self._stamp, beacon.stamp)
+        self._imm, self._stamp = fused, max(self._stamp, beacon.stamp)
         return self._track()
 
     def _is_stale(self, stamp: float) -> bool:
@@ -125,95 +137,98 @@ class PadTracker:
 
     def _restart(self, stamp: float, position: Array, heading: float) -> None:
         """Forget the pad, but not what is known of the sensors."""
-        mean, covariance = self._mixture.merged()
+        mean, covariance = self._imm.merged()
         # After a run of rejections the old velocity is still a better guess than a standstill.
         velocity = np.zeros(3) if self._is_stale(stamp) else mean[VELOCITY].copy()
         deviations = np.zeros(SIZE)
-        deviations[POSITION], deviations[VELOCITY], deviations[SURGE] = 10.0, (8.0, 8.0, 0.2), (0.3, 0.3, 0.2)
+        deviations[POSITION], deviations[VELOCITY], deviations[ACCELERATION] = 10.0, (8.0, 8.0, 0.2), (0.3, 0.3, 0.2)
         deviations[HEADING], deviations[TURN] = math.pi, 0.3
         deviations[LEAN], deviations[LEAN_RATE] = math.radians(self._settings.slope_std_deg), 0.03
         mean[_PAD], covariance[_PAD], covariance[:, _PAD] = 0.0, 0.0, 0.0
         mean[POSITION], mean[VELOCITY], mean[HEADING] = position, velocity, np.nan_to_num(heading)
-        self._mixture = ImmFilter.of(Gaussian(mean, covariance + np.diag(deviations**2)), _FIRST_WEIGHTS)
+        self._imm = ImmFilter.of(Gaussian(mean, covariance + np.diag(deviations**2)), _INITIAL_WEIGHTS)
         self._stamp, self._sighted = stamp, -math.inf
 
     def _at(self, stamp: float) -> tuple[ImmFilter, Array, Array]:
         """Return the belief to correct, the state at a measurement's time, and the matrix from the one to the other.
 
-        One that is older than the belief corrects it as it is now, by the way back.
+        One that is older than the belief corrects it as it is now, through the backward transition.
         """
         dt = stamp - self._stamp
         if dt <= 0.0:
-            return (self._mixture, *advance(self._mixture.mean, dt))
-        mixture = self._mixture.switch(self._motion.chances(dt))
-        mean, transition = advance(mixture.mean, dt)
-        mixture = mixture.predict(mean, transition, self._motion.noises(transition, dt)).scale(
-            self._motion.settling(dt)
+            return (self._imm, *advance(self._imm.mean, dt))
+        imm = self._imm.switch(self._motion.switch_probabilities(dt))
+        mean, transition = advance(imm.mean, dt)
+        imm = imm.predict(mean, transition, self._motion.process_noises(transition, dt)).scale(
+            self._motion.decay_factors(dt)
         )
-        return mixture, mixture.mean, np.eye(SIZE)
+        return imm, imm.mean, np.eye(SIZE)
 
     def _fuse_sighting(self, sighting: Sighting) -> bool:
-        mixture, mean, back = self._at(sighting.stamp)
+        imm, mean, to_stamp = self._at(sighting.stamp)
         innovation = np.array([*(sighting.body_position + sighting.offset), sighting.pad_heading, *sighting.lean])
-        innovation -= mean[_SEEN]
-        innovation[3] = wrap(innovation[3])
+        innovation -= mean[_MEASURED]
+        innovation[_HEADING_ROW] = wrap(innovation[_HEADING_ROW])
         # A stamp that is late and a mount that is turned both show as the whole sighting being turned.
-        turned = np.vstack([-skew(sighting.offset), _TURNED])
-        model = np.eye(SIZE)[_SEEN]
-        model[:, MOUNT] = -turned @ sighting.world_from_body
-        model[:, DELAY] = turned @ sighting.body_turn
-        model[:3, DELAY] += sighting.body_velocity - mean[VELOCITY]
-        model[3, DELAY] -= mean[TURN]
-        errors = np.append(mean[DELAY] - self._sightings.delay, mean[MOUNT] - self._sightings.mount_error)
+        by_rotation = np.vstack([-skew(sighting.offset), _HEADING_AND_LEAN_FROM_ROTATION])
+        model = np.eye(SIZE)[_MEASURED]
+        model[:, MOUNT] = -by_rotation @ sighting.world_from_body
+        model[:, DELAY] = by_rotation @ sighting.body_turn
+        model[_POSITION_ROWS, DELAY] += sighting.body_velocity - mean[VELOCITY]
+        model[_HEADING_ROW, DELAY] -= mean[TURN]
+        errors = np.append(mean[DELAY] - self._history.delay, mean[MOUNT] - self._history.mount_error)
         innovation -= model[:, DELAY : MOUNT.stop] @ errors
-        model = model @ back
+        model = model @ to_stamp
 
         to_measured = np.eye(6)
-        to_measured[3:, 3:] = _TURNED
+        to_measured[3:, 3:] = _HEADING_AND_LEAN_FROM_ROTATION
         noise = to_measured @ sighting.covariance @ to_measured.T
-        noise[:3, :3] += self._settings.position_std**2 * np.eye(3)
-        lean_variance = (model[4:] @ mixture.covariances @ model[4:].T).max() + noise[4:, 4:].max()
-        rows = 6 if length(innovation[4:]) <= _LEAN_GATE * math.sqrt(lean_variance) else 4
-        fused = mixture.update(innovation[:rows], model[:rows], noise[:rows, :rows], self._settings.gate)
+        noise[_POSITION_ROWS, _POSITION_ROWS] += self._settings.position_std**2 * np.eye(3)
+        lean_variance = (model[_LEAN_ROWS] @ imm.covariances @ model[_LEAN_ROWS].T).max() + noise[
+            _LEAN_ROWS, _LEAN_ROWS
+        ].max()
+        lean_fits = length(innovation[_LEAN_ROWS]) <= _LEAN_GATE * math.sqrt(lean_variance)
+        rows = _LEAN_ROWS.stop if lean_fits else _LEAN_ROWS.start
+        fused = imm.update(innovation[:rows], model[:rows], noise[:rows, :rows], self._settings.gate)
         if fused is None:
             return False
-        self._mixture, self._stamp = fused, max(self._stamp, sighting.stamp)
+        self._imm, self._stamp = fused, max(self._stamp, sighting.stamp)
         mean = fused.mean
-        self._sightings.calibrate(clamp(float(mean[DELAY]), *DELAYS), mean[MOUNT])
+        self._history.calibrate(clamp(float(mean[DELAY]), *DELAYS), mean[MOUNT])
         return True
 
-    def _retime(self) -> bool:
-        """A surprise may come of stamps that are further off than the filters can follow. If so, take that delay."""
-        delay = self._search.better_delay() if self._settings.delay_std else None
+    def _search_delay(self) -> bool:
+        """A rejection may be due to a delay that is too large for the filters to follow. If so, take that delay."""
+        delay = self._delay_search.better_delay() if self._settings.delay_std else None
         if delay is None:
             return False
-        mean, covariance = self._mixture.merged()
+        mean, covariance = self._imm.merged()
         mean[DELAY], covariance[DELAY], covariance[:, DELAY] = delay, 0.0, 0.0
         covariance[DELAY, DELAY] = self._settings.delay_std**2
-        self._mixture = ImmFilter.of(Gaussian(mean, covariance), _FIRST_WEIGHTS)
-        self._sightings.calibrate(delay, mean[MOUNT])
+        self._imm = ImmFilter.of(Gaussian(mean, covariance), _INITIAL_WEIGHTS)
+        self._history.calibrate(delay, mean[MOUNT])
         return True
 
     def _fuse_as_swerve(self, sighting: Sighting) -> bool:
-        """One surprise is an outlier. A second may be a pad that has turned more sharply than any model expects."""
-        before, deviations = self._mixture, np.zeros(SIZE)
-        deviations[VELOCITY], deviations[SURGE], deviations[TURN] = (0.1, 0.1, 0.0), (1.0, 1.0, 0.0), 1.0
+        """One rejection is an outlier. A second may be a pad that has turned more sharply than any model expects."""
+        before, deviations = self._imm, np.zeros(SIZE)
+        deviations[VELOCITY], deviations[ACCELERATION], deviations[TURN] = (0.1, 0.1, 0.0), (1.0, 1.0, 0.0), 1.0
         mean, covariance = before.merged()
-        self._mixture = ImmFilter.of(Gaussian(mean, covariance + np.diag(deviations**2)), _SWERVE_WEIGHTS)
+        self._imm = ImmFilter.of(Gaussian(mean, covariance + np.diag(deviations**2)), _SWERVE_WEIGHTS)
         if not (fused := self._fuse_sighting(sighting)):
-            self._mixture = before
+            self._imm = before
         return fused
 
     def _track(self) -> PadTrack:
-        mean, covariance = self._mixture.merged()
+        mean, covariance = self._imm.merged()
         deviations = np.sqrt(np.diag(covariance))
         return replace(
-            track_of(self._stamp, mean, float(deviations[:2].max()), float(deviations[3:5].max())),
+            track_of(self._stamp, mean, float(deviations[[X, Y]].max()), float(deviations[[VX, VY]].max())),
             pad=self._pad,
             unseen=self._stamp - self._sighted,
             lean=np.append(mean[LEAN], 0.0),
             lean_rate=np.append(mean[LEAN_RATE], 0.0),
-            manoeuvre=float(self._mixture.weights[1]),
-            delay=self._sightings.delay,
-            mount_error=self._sightings.mount_error,
+            manoeuvre=float(self._imm.weights[_MANOEUVRE]),
+            delay=self._history.delay,
+            mount_error=self._history.mount_error,
         )

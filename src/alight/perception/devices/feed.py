@@ -35,7 +35,7 @@ class Shot(NamedTuple):
 
 
 class Unavailable(Exception):
-    """The camera is not there, or has stopped. The message has the mend, and trying again may work."""
+    """The camera is not there, or has stopped. The message has the fix, and trying again may work."""
 
 
 class Device(Protocol):
@@ -68,10 +68,10 @@ class Feed:
             shot = self._device.read()
         except Unavailable as error:
             self.close()
-            self._tell(str(error))
+            self._report_change(str(error))
             self._clock.sleep(RETRY_PERIOD)
             return None
-        self._tell("")
+        self._report_change("")
         # Filters need rising stamps. But when the clock itself is set back, the frames must go on.
         if shot is None or shot.frame.stamp <= self._latest <= self._clock.now():
             self.skipped += 1
@@ -85,7 +85,7 @@ class Feed:
         if device:
             device.close()
 
-    def _tell(self, fault: str) -> None:
+    def _report_change(self, fault: str) -> None:
         if fault != self._fault:
             self._report(fault or "The camera is back.")
         self._fault = fault

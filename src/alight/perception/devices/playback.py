@@ -11,17 +11,17 @@ _PAUSE = 0.04  # s between the last frame and the first
 
 
 class Playback:
-    """Plays a film at its own pace, over and over, stamped with the present time. It slows on a busy computer."""
+    """Plays a recording at its own pace, over and over, stamped with the present time. It slows on a busy computer."""
 
-    def __init__(self, film: Callable[[], Iterator[Frame]], clock: Clock) -> None:
-        self._film, self._clock = film, clock
+    def __init__(self, recording: Callable[[], Iterator[Frame]], clock: Clock) -> None:
+        self._recording, self._clock = recording, clock
         self._frames: Iterator[Frame] = iter(())
-        self._offset = 0.0  # from the film's time to the clock's
+        self._offset = 0.0  # from the recording's time to the clock's
 
     def read(self) -> Shot:
         frame = next(self._frames, None)
         if frame is None:
-            self._frames = self._film()
+            self._frames = self._recording()
             if (frame := next(self._frames, None)) is None:
                 raise Unavailable("The video has no frames. Give device:= another.")
             self._offset = self._clock.monotonic() + _PAUSE - frame.stamp

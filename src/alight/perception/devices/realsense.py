@@ -21,11 +21,11 @@ _FORMATS = ("y8", "yuyv", "bgr8", "rgb8")  # the cheapest to make grey first
 # All three project as OpenCV's model does, but for products of their small terms.
 _LENS_MODELS = ("none", "brown_conrady", "modified_brown_conrady", "inverse_brown_conrady")
 _QUEUE = 4  # frames of both streams
-_FIRST_PATIENCE, _PATIENCE = 5.0, 1.0  # s
-_OLDEST, _CLOCK_NOISE = 1.0, 0.005  # s: beyond these, a stamp is not on this computer's clock
+_FIRST_TIMEOUT, _TIMEOUT = 5.0, 1.0  # s
+_MAX_AGE, _CLOCK_NOISE = 1.0, 0.005  # s: beyond these, a stamp is not on this computer's clock
 _COUNTER = 1 << 32  # µs, after which the device's clock starts again
 _PATCH = 0.1  # the share of the depth image's width that gives the range
-_LEAST_FILLED = 0.25  # the share of that patch which must have a depth
+_MIN_FILLED = 0.25  # the share of that patch which must have a depth
 
 
 class RealSense:
@@ -35,15 +35,15 @@ class RealSense:
         self, settings: DeviceSettings, clock: Clock, devices: Callable[[], Iterable[Any]] | None = None
     ) -> None:
         self._rs, self._settings, self._clock = _library(), settings, clock
-        self._queue, self._patience = self._rs.frame_queue(_QUEUE), _FIRST_PATIENCE
+        self._queue, self._timeout = self._rs.frame_queue(_QUEUE), _FIRST_TIMEOUT
         self._sensors: list[Any] = []
         try:
             self._device = self._choose(list(devices() if devices else self._rs.context().query_devices()))
             self._start()
         except RuntimeError as error:
             self.close()
-            mend = "Close what uses it, and install librealsense's udev rules."
-            raise Unavailable(f"The RealSense does not start ({error}). {mend}") from None
+            fix = "Close what uses it, and install librealsense's udev rules."
+            raise Unavailable(f"The RealSense does not start ({error}). {fix}") from None
 
     def read(self) -> Shot:
         try:
@@ -115,7 +115,7 @@ class RealSense:
     def _newest(self) -> tuple[Any, Any]:
         """Wait for an image, and return the newest with the newest depth that has not been used."""
         image = depth = None
-        deadline = self._clock.monotonic() + self._patience
+        deadline = self._clock.monotonic() + self._timeout
         while image is None or self._queue.size():
             left = deadline - self._clock.monotonic()
             came, frame = self._queue.try_wait_for_frame(max(1, round(1000.0 * left)))
@@ -125,20 +125,20 @@ class RealSense:
                 image = frame
             if image is None and (left <= 0.0 or not came):
                 raise Unavailable("The RealSense sends no images. Check its cable, and that it is on USB 3.")
-        self._patience = _PATIENCE
+        self._timeout = _TIMEOUT
         return image, depth
 
     def _stamp(self, frame: Any) -> float:
         """Return the middle of the exposure, or as near to it as the frame's metadata leads."""
         now, keys = self._clock.now(), self._rs.frame_metadata_value
         stamp = frame.get_timestamp() / 1000.0
-        if frame.get_frame_timestamp_domain().name == "hardware_clock" or not -_CLOCK_NOISE < now - stamp < _OLDEST:
+        if frame.get_frame_timestamp_domain().name == "hardware_clock" or not -_CLOCK_NOISE < now - stamp < _MAX_AGE:
             stamp = now
         # The frame's own time is when its readout began. The sensor's is mid-exposure, but on the device's clock.
         if all(map(frame.supports_frame_metadata, (keys.frame_timestamp, keys.sensor_timestamp))):
             readout, exposure = map(frame.get_frame_metadata, (keys.frame_timestamp, keys.sensor_timestamp))
             lead = (readout - exposure) % _COUNTER * 1e-6
-            stamp -= lead if lead < _OLDEST else 0.0
+            stamp -= lead if lead < _MAX_AGE else 0.0
         return float(min(stamp, now)) - self._settings.latency
 
     def _distance(self, frame: Any) -> Distance:
@@ -147,7 +147,7 @@ class RealSense:
         row, column = (size // 2 for size in depths.shape)
         patch = depths[row - half : row + half, column - half : column + half]
         measured = patch[patch > 0]
-        filled = measured.size >= _LEAST_FILLED * patch.size
+        filled = measured.size >= _MIN_FILLED * patch.size
         metres = float(np.median(measured)) * frame.as_depth_frame().get_units() if filled else math.nan
         focal_length = frame.get_profile().as_video_stream_profile().get_intrinsics().fx
         return Distance(self._stamp(frame), metres, 2.0 * math.atan2(half, focal_length))

@@ -14,7 +14,7 @@ from alight.perception.devices.settings import DeviceSettings
 
 _FOURCC = {"yuyv": "YUYV", "uyvy": "UYVY", "mjpeg": "MJPG", "grey": "GREY"}
 _BUFFERS = 2  # one halves the frame rate, and more hold stale frames
-_OLDEST = 1.0  # s: a buffer that seems older is stamped on some other clock
+_MAX_AGE = 1.0  # s: a buffer that seems older is stamped on some other clock
 
 
 class UvcCamera:
@@ -41,7 +41,7 @@ class UvcCamera:
             raise Unavailable(f"{self._path} sends no frames. Check its cable, and that nothing else uses it.")
         # The kernel's stamp leaves out the time spent on the wire and in the queue.
         age = self._clock.monotonic() - self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000.0
-        stamp = self._clock.now() - (age if 0.0 <= age < _OLDEST else 0.0) - self._settings.latency
+        stamp = self._clock.now() - (age if 0.0 <= age < _MAX_AGE else 0.0) - self._settings.latency
         try:
             found, image = self._capture.retrieve()
         except cv2.error:  # an empty JPEG

@@ -12,7 +12,7 @@ from alight.sim.crtp.crazyflie import SimCrazyflie
 from alight.sim.scenario import Scenario
 from alight.sim.simulation import Simulation
 
-_PATIENCE = 20.0  # s of wall time
+_TIMEOUT = 20.0  # s of wall time
 
 
 class SimulatedCameraSource:
@@ -44,8 +44,8 @@ class SimulatedCameraSource:
 
 
 def _await(arrived: Callable[[], bool]) -> None:
-    deadline = time.monotonic() + _PATIENCE
+    deadline = time.monotonic() + _TIMEOUT
     while not arrived():
         if time.monotonic() > deadline:
-            raise InputError("cflib and the simulated Crazyflie have lost each other. Is a firewall on loopback?")
+            raise InputError("cflib and the simulated Crazyflie have lost their connection. Is a firewall on loopback?")
         time.sleep(0.0002)

@@ -25,7 +25,7 @@ _PARAMETERS, _COMMANDER, _MEMORY, _LOG, _GENERIC, _SUPERVISOR, _PLATFORM, _LINK 
 _ARM = b"\x01"
 _DOWNLINK_DELAY = 0.006  # s
 _LATE = 0.1  # s of simulated time without a setpoint
-_PATIENCE = 5.0  # s of wall time
+_TIMEOUT = 5.0  # s of wall time
 
 
 class SimCrazyflie:
@@ -41,10 +41,10 @@ class SimCrazyflie:
         self._loops: BuiltinAutopilot | None = None
         self._faults: Collection[str] = ()
         self._now, self._host_mode = 0.0, Mode.FOLLOWING
-        self._excused = -math.inf
+        self._not_awaited = -math.inf
         self._downlink: deque[tuple[float, bytes]] = deque()
         self._lock = threading.Lock()
-        self.wire = Wire(self._hear)
+        self.wire = Wire(self._on_packet)
         self.uri = self.wire.uri
 
     @property
@@ -64,17 +64,17 @@ class SimCrazyflie:
     def await_setpoint(self) -> None:
         """Block while the next setpoint is late, so that a busy computer does not set off the watchdog.
 
-        A client that stays quiet has stopped, and is not waited for again until it is heard.
+        A client that sends nothing has stopped, and is not waited for again until its next setpoint.
         """
         if "link_loss" in self._faults:
-            self._excused = self.firmware.heard
-        deadline = time.monotonic() + _PATIENCE
-        while self.armed and self._excused < self.firmware.heard < self._now - _LATE:
+            self._not_awaited = self.firmware.last_setpoint
+        deadline = time.monotonic() + _TIMEOUT
+        while self.armed and self._not_awaited < self.firmware.last_setpoint < self._now - _LATE:
             if time.monotonic() > deadline:
-                self._excused = self.firmware.heard
+                self._not_awaited = self.firmware.last_setpoint
             time.sleep(0.002)
 
-    def suffer(self, faults: Collection[str]) -> None:
+    def set_faults(self, faults: Collection[str]) -> None:
         self._faults = faults
         if "low_battery" in faults:
             self.battery.fail()
@@ -117,7 +117,7 @@ class SimCrazyflie:
         self._loops = self._loops or BuiltinAutopilot(self._vehicle, body, False, self._rng)
         return self._loops
 
-    def _hear(self, packet: Packet) -> None:
+    def _on_packet(self, packet: Packet) -> None:
         with self._lock:
             if "link_loss" not in self._faults and (answer := self._answer(*packet)) is not None:
                 self.wire.send(packet._replace(data=answer))

@@ -30,7 +30,7 @@ class CrazyflieFirmware:
         self._types = _NEW_TYPES if protocol > 8 else _OLD_TYPES
         self._thrust_locked = True
         self._setpoint: tuple[str, float, float, float, float] | None = None  # its kind, x, y, z and yaw rate
-        self.heard = self._thrusted = -math.inf
+        self.last_setpoint = self._last_thrust = -math.inf
         self._flying = self._tumbled = False
 
     @property
@@ -53,7 +53,7 @@ class CrazyflieFirmware:
         """Take the commander's own packet. Its thrust counts only once a zero has been sent."""
         roll, pitch, yaw_rate, thrust = struct.unpack("<fffH", data)
         self._thrust_locked &= thrust != 0
-        self.heard, self._setpoint = now, None
+        self.last_setpoint, self._setpoint = now, None
         if not self._thrust_locked and thrust >= _MIN_THRUST:
             share = min(thrust, _MAX_THRUST) / _FULL_THRUST
             self._setpoint = _ATTITUDE, math.radians(roll), -math.radians(pitch), share, -math.radians(yaw_rate)
@@ -66,19 +66,19 @@ class CrazyflieFirmware:
             x, y, third, fourth = struct.unpack("<ffff", data[1:])
             z, yaw_rate = (third, fourth) if kind == _VELOCITY else (fourth, third)
             setpoint = kind, x, y, z, sign * math.radians(yaw_rate)
-        self.heard, self._setpoint = now, setpoint
+        self.last_setpoint, self._setpoint = now, setpoint
 
     def command(self, now: float, state: VehicleState) -> Command | None:
         """Run the supervisor. Return what the controller is to fly, or None for stopped motors."""
-        silence = now - self.heard
+        silence = now - self.last_setpoint
         self._tumbled = tilt_of(state.world_from_body) > _TUMBLED
         self.locked |= self._flying and silence > CUT_AFTER
         self.armed &= not (self.locked or self._tumbled)
         if self.armed and self._setpoint:
-            self._thrusted = now
+            self._last_thrust = now
         # Once it has begun to level out, only a new setpoint lets it count itself as landed.
         levelling = self._flying and silence > LEVEL_AFTER
-        self._flying = self.armed and (levelling or now - self._thrusted < _STILL_FLYING)
+        self._flying = self.armed and (levelling or now - self._last_thrust < _STILL_FLYING)
         if not (self.armed and self._setpoint):
             return None
 

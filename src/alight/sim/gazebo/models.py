@@ -72,7 +72,7 @@ def _sensor(camera: SimCamera, pinhole: Pinhole, vehicle: Vehicle) -> tuple[Any,
     """Return a camera's name, pose, pinhole and near clip."""
     # The model's rotors are solid discs. A front camera sees past them, as it would through spinning blades.
     to_nose = vehicle.rotors[:, 0].max() + vehicle.rotor_radius - camera.position[0]
-    near = _NEAR + max(to_nose, 0.0) * (camera.name == FRONT)
+    near = _NEAR + (max(to_nose, 0.0) if camera.name == FRONT else 0.0)
     return f"{camera.name}_camera", _pose(camera.position, camera.body_from_camera @ FLU_FROM_OPTICAL.T), pinhole, near
 
 

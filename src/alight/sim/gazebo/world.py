@@ -66,12 +66,12 @@ class GazeboWorld:
         self.contacts = Contacts(int(answer[13]), int(answer[14]), bool(answer[15]))
 
     def render(self, camera: SimCamera, lens: Body, deck: Body) -> Array:
-        """Take a camera's picture, as the mean of enough moments of the exposure."""
+        """Take a camera's image, as the mean of enough moments of the exposure."""
         depths = [(plane, length(plane.position - lens.position)) for plane in (deck, *self._boards)]
         depths.append((GROUND, lens.position[2]))
         streak = max(camera.shutter.streak(lens, plane, max(depth, 0.01)) for plane, depth in depths)
         moments = camera.shutter.moments(streak)
-        images = [self._picture(camera, self.drone.after(moment), deck.after(moment)) for moment in moments]
+        images = [self._image(camera, self.drone.after(moment), deck.after(moment)) for moment in moments]
         image = images[0] if len(images) == 1 else np.rint(np.mean(images, axis=0, dtype=np.float32)).astype(np.uint8)
         return camera.shutter.blur(image, streak)
 
@@ -83,7 +83,7 @@ class GazeboWorld:
     def close(self) -> None:
         self._server.close()
 
-    def _picture(self, camera: SimCamera, drone: Body, deck: Body) -> Array:
+    def _image(self, camera: SimCamera, drone: Body, deck: Body) -> Array:
         pinhole = self._pinholes[camera]
         shape = pinhole.height, pinhole.width, 3
         self._send(_RENDER, [_CAMERAS.index(camera.name)], _motion(drone)[:7], _motion(deck)[:7])

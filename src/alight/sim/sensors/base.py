@@ -42,18 +42,18 @@ class Sensor(ABC):
     def __init__(self, rate: float, latency: float) -> None:
         self.period, self._latency = 1.0 / rate, latency
         self._count = 0
-        self._on_the_way: deque[Reading] = deque()
+        self._in_transit: deque[Reading] = deque()
 
-    def step(self, moment: WorldState) -> list[Reading]:
+    def step(self, world: WorldState) -> list[Reading]:
         """Call at every physics step. Return what arrives in it."""
-        now = moment.now + _ROUNDING
+        now = world.now + _ROUNDING
         if now >= (self._count + 1) * self.period:
             self._count += 1
-            self._on_the_way.extend(self.measure(moment))
+            self._in_transit.extend(self.measure(world))
         arrived = []
-        while self._on_the_way and self._on_the_way[0].stamp + self._latency <= now:
-            arrived.append(self._on_the_way.popleft())
+        while self._in_transit and self._in_transit[0].stamp + self._latency <= now:
+            arrived.append(self._in_transit.popleft())
         return arrived
 
     @abstractmethod
-    def measure(self, moment: WorldState) -> list[Reading]: ...
+    def measure(self, world: WorldState) -> list[Reading]: ...

@@ -26,19 +26,19 @@ class FlowSensor(Sensor):
         # Since the last reading, in the body frame.
         self._duration, self._turn, self._travel = 0.0, np.zeros(3), np.zeros(3)
 
-    def step(self, moment: WorldState) -> list[Reading]:
-        drone = moment.drone
-        self._duration += moment.dt
-        self._turn += drone.angular_velocity * moment.dt
-        self._travel += drone.velocity_at(moment.place(self._settings.position)) @ drone.rotation * moment.dt
-        return super().step(moment)
+    def step(self, world: WorldState) -> list[Reading]:
+        drone = world.drone
+        self._duration += world.dt
+        self._turn += drone.angular_velocity * world.dt
+        self._travel += drone.velocity_at(world.place(self._settings.position)) @ drone.rotation * world.dt
+        return super().step(world)
 
-    def measure(self, moment: WorldState) -> list[Reading]:
+    def measure(self, world: WorldState) -> list[Reading]:
         settings, duration, turn, travel = self._settings, self._duration, self._turn[:2], self._travel
         self._duration, self._turn, self._travel = 0.0, np.zeros(3), np.zeros(3)
-        distance, on_deck = moment.look_down(settings.position)
+        distance, on_deck = world.look_down(settings.position)
         if on_deck:
-            travel -= moment.deck.velocity_at(moment.drone.position) @ moment.drone.rotation * duration
+            travel -= world.deck.velocity_at(world.drone.position) @ world.drone.rotation * duration
         flow = turn + np.array([travel[1], -travel[0]]) / max(distance, settings.min_distance)
         quality = clamp(settings.quality + float(self._texture.step(duration)[0]), 0.0, 1.0)
         noise, gyro_noise = self._rng.standard_normal((2, 2)) * duration
@@ -46,7 +46,7 @@ class FlowSensor(Sensor):
             flow = self._scale * flow + settings.noise / quality * noise
         else:
             flow, quality = np.zeros(2), 0.0
-        return [Flow(moment.now, duration, flow, turn + settings.gyro_noise * gyro_noise, quality)]
+        return [Flow(world.now, duration, flow, turn + settings.gyro_noise * gyro_noise, quality)]
 
 
 class RangeFinder(Sensor):
@@ -54,14 +54,14 @@ class RangeFinder(Sensor):
         super().__init__(settings.rate, settings.latency)
         self._settings, self._rng = settings, rng
 
-    def measure(self, moment: WorldState) -> list[Reading]:
+    def measure(self, world: WorldState) -> list[Reading]:
         settings, rng = self._settings, self._rng
-        distance = moment.look_down(settings.position)[0] + rng.normal(0.0, settings.noise)
+        distance = world.look_down(settings.position)[0] + rng.normal(0.0, settings.noise)
         chance, spike = rng.uniform(), rng.uniform(settings.min_distance, settings.max_distance)
         if chance < settings.spikes:
             distance = spike
-        echo = settings.min_distance <= distance <= settings.max_distance and "sonar_outage" not in moment.faults
-        return [Range(moment.now, distance if echo else math.nan)]
+        echo = settings.min_distance <= distance <= settings.max_distance and "sonar_outage" not in world.faults
+        return [Range(world.now, distance if echo else math.nan)]
 
 
 class Laser(Sensor):
@@ -75,13 +75,13 @@ class Laser(Sensor):
         angles = self._first + self._step * np.arange(settings.beams)
         self._beams = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(settings.beams)])
 
-    def measure(self, moment: WorldState) -> list[Reading]:
-        settings, beams = self._settings, self._beams @ moment.drone.rotation.T
-        ranges, _ = moment.surroundings.cast(moment.now, moment.deck, moment.place(settings.position), beams)
+    def measure(self, world: WorldState) -> list[Reading]:
+        settings, beams = self._settings, self._beams @ world.drone.rotation.T
+        ranges, _ = world.surroundings.cast(world.now, world.deck, world.place(settings.position), beams)
         ranges += self._rng.normal(0.0, settings.noise, settings.beams)
         ranges[(ranges < settings.min_distance) | (ranges > settings.max_distance)] = math.nan
-        if "blank_scan" in moment.faults:
+        if "blank_scan" in world.faults:
             ranges[:] = math.nan
-        if "laser_outage" in moment.faults:
+        if "laser_outage" in world.faults:
             return []
-        return [Scan(moment.now, self._first, self._step, ranges, settings.max_distance)]
+        return [Scan(world.now, self._first, self._step, ranges, settings.max_distance)]

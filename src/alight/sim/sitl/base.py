@@ -62,7 +62,7 @@ class Sitl(ABC):
 
     @abstractmethod
     def _fly_as_pilot(self, since: float | None) -> None:
-        """Work the radio. `since` is the time since the pilot took over, if they have."""
+        """Send the pilot's radio inputs. `since` is the time since the pilot took over, if they have."""
 
     @property
     def mode(self) -> Mode:
@@ -72,7 +72,7 @@ class Sitl(ABC):
         # A precision landing that ends on the ground has missed: it is no failsafe.
         return Mode.FOLLOWING if self._precision_landing and mode is Mode.LANDING else mode
 
-    def suffer(self, faults: Effects) -> None:
+    def set_faults(self, faults: Effects) -> None:
         self._faults = faults
 
     def receive(self, now: float, message: Any) -> None:
@@ -105,12 +105,12 @@ class Sitl(ABC):
                 preexec_fn=when_orphaned(signal.SIGKILL),
             )
         self._resources.callback(self._process.wait)
-        self._resources.callback(self._process.kill)  # in lock-step it could not see a gentler signal through
+        self._resources.callback(self._process.kill)  # in lock-step it could not finish handling SIGTERM
 
     def _check_alive(self, silence: float) -> None:
-        """Raise InputError, with the firmware's last words, if it has ended or hangs."""
+        """Raise InputError, with the firmware's last output, if it has ended or hangs."""
         if self._process.poll() is None and silence < SILENCE_LIMIT:
             return
         cause = "has stopped answering" if self._process.poll() is None else f"ended with {self._process.returncode}"
-        words = (self._folder / "output.txt").read_text(errors="replace").strip().splitlines()[-3:]
-        raise InputError(f"{self.name}'s SITL {cause}. It last said: {' | '.join(words) or 'nothing'}")
+        last_lines = (self._folder / "output.txt").read_text(errors="replace").strip().splitlines()[-3:]
+        raise InputError(f"{self.name}'s SITL {cause}. Its last output: {' | '.join(last_lines) or 'nothing'}")

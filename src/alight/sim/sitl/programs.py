@@ -29,5 +29,9 @@ def find_program(autopilot: str) -> Path:
 def parameter_files(autopilot: str, precision_landing: bool, outside_pose: bool = False) -> list[Path]:
     """Return what a real vehicle is given, and then what makes the firmware fly the simulated one."""
     folder = shipped("config") / autopilot
-    names = ["alight", "sitl", *["precision-landing"] * precision_landing, *["outside-pose"] * outside_pose]
+    names = ["alight", "sitl"]
+    if precision_landing:
+        names.append("precision-landing")
+    if outside_pose:
+        names.append("outside-pose")
     return [path for name in names for path in folder.glob(f"{name}.*")]

@@ -30,7 +30,7 @@ _FIELD, _FIELD_STD = np.array([0.2152, 0.0125, 0.4330]), 0.002  # gauss, NED, at
 _HEIGHT_STD = 0.1  # m, of the barometer
 _EARTH_RADIUS = 6_371_000.0  # m, as PX4 takes it
 _POSITION_MODE = 3
-_SWITCH_TIMES = (0.3, 0.33)  # s after the sticks come alive, between which the pilot flips the switch
+_SWITCH_TIMES = (0.3, 0.33)  # s after the first stick input, between which the pilot flips the switch
 
 
 def _custom_mode(main: int, sub: int = 0) -> int:
@@ -100,7 +100,7 @@ class Px4(Sitl):
             altitude += self.rng.normal(-reading.position[2], _HEIGHT_STD)
         hectopascals = pascals(altitude) / 100.0
         vectors = np.concatenate([reading.specific_force, reading.angular_velocity, field]).tolist()
-        fields = _IMU | _COMPASS_AND_BAROMETER * slow
+        fields = _IMU | _COMPASS_AND_BAROMETER if slow else _IMU
         self._hil.hil_sensor_send(microseconds, *vectors, hectopascals, 0.0, altitude, 15.0, fields)
 
     def _send_fix(self, microseconds: int, reading: RawReading) -> None:

@@ -1,4 +1,4 @@
-"""The wire between MAVROS and the firmware: it delays commands, can be cut, and overhears the flight mode."""
+"""The wire between MAVROS and the firmware: it delays commands, can be cut, and reads the flight mode."""
 
 from __future__ import annotations
 
