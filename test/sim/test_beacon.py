@@ -11,13 +11,13 @@ from support.bench import body, rng
 
 from alight.core.readings import OwnFix, PadFix, PadVelocity
 from alight.core.records import Estimate, VehicleState
-from alight.estimation.pad.beacon import BeaconReceiver
+from alight.estimation.pad.beacon_receiver import BeaconReceiver
 from alight.logs.bag_writer import BagWriter, FlightRecorder
 from alight.logs.truth import Truth
 from alight.sim import earth
 from alight.sim.beacon import PadBeacon
 from alight.sim.scenario import load_scenario
-from alight.sim.sensors.base import WorldState
+from alight.sim.sensors.sensor import WorldState
 from alight.sim.simulation import Simulation
 
 # On the equator, a thousandth of a degree is 111.319 m east and 110.574 m north.

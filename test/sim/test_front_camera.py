@@ -16,7 +16,7 @@ from alight.logs.boards import Board
 from alight.logs.result import describe_step
 from alight.perception.markers import MarkerDetector
 from alight.sim.airframe import Airframe
-from alight.sim.physics import MujocoWorld
+from alight.sim.mujoco_world import MujocoWorld
 from alight.sim.platform import Platform, PlatformSettings
 from alight.sim.render import SKY
 from alight.sim.scenario import load_scenario

@@ -12,7 +12,7 @@ from alight.mission.tasks import GoTo, Land, TakeOff
 from alight.sim.airframe import Airframe
 from alight.sim.choice import check_autopilot, check_world
 from alight.sim.faults import Fault, Schedule
-from alight.sim.physics import MujocoWorld
+from alight.sim.mujoco_world import MujocoWorld
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 

@@ -8,11 +8,11 @@ from support.bench import DT, FAR_DECK, PLATFORM, body, rng
 from alight.core.readings import GpsFix, GpsVelocity
 from alight.logs.room import Person, Room, Table, Wall
 from alight.sim import earth
-from alight.sim.rays import Surroundings
 from alight.sim.sensors import settings
-from alight.sim.sensors.base import WorldState
 from alight.sim.sensors.onboard import Barometer, Gps, Imu
 from alight.sim.sensors.optical import FlowSensor, Laser, RangeFinder
+from alight.sim.sensors.sensor import WorldState
+from alight.sim.surroundings import Surroundings
 
 WALL = Room(walls=[Wall(start=(2, -5), end=(2, 5))])
 

@@ -22,7 +22,7 @@ from alight.sim.choice import check_autopilot, firmware
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 from alight.sim.sitl.programs import find_program, parameter_files
-from alight.sim.sitl.sensors import RawSensors
+from alight.sim.sitl.raw_sensors import RawSensors
 from alight.vehicles.mavlink.parameters import read_parameter_file
 
 PROGRAMS = {

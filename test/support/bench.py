@@ -6,7 +6,7 @@ from support.scenes import attitude, vector
 from alight.core.body import Body
 from alight.sim.airframe import Airframe
 from alight.sim.autopilot import BuiltinAutopilot
-from alight.sim.physics import MujocoWorld
+from alight.sim.mujoco_world import MujocoWorld
 from alight.sim.scenario import Scenario
 
 DEFAULTS = Scenario()

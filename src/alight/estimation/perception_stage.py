@@ -13,7 +13,7 @@ from alight.core.frames import Array, length
 from alight.core.records import BOTTOM, FRONT, Detection, Focus, Frame, PadTrack, VehicleState
 from alight.core.settings import load
 from alight.core.wiring import Stage, takes
-from alight.estimation.pad.expectation import Expectations
+from alight.estimation.pad.expectations import Expectations
 from alight.perception.camera import Camera, CameraCalibration
 from alight.perception.detector import Expectation, PadDetector
 from alight.perception.mount import Mount

@@ -8,7 +8,7 @@ import numpy as np
 
 from alight.core.frames import Array
 from alight.core.records import Marker
-from alight.perception.codes import CodeReader
+from alight.perception.code_reader import CodeReader
 from alight.perception.dictionaries import dictionary
 from alight.perception.edges import refine_corners
 from alight.perception.outlines import ThresholdPass, find_outlines

@@ -11,7 +11,7 @@ from alight.core.readings import OwnFix, PadFix, PadVelocity, Reading
 from alight.core.records import VehicleState
 from alight.core.timing import Pacer
 from alight.sim import earth
-from alight.sim.sensors.base import Sensor, WorldState
+from alight.sim.sensors.sensor import Sensor, WorldState
 
 _RATE, _LATENCY = 5.0, 0.2  # Hz, s
 _OFFSET_STD, _VELOCITY_STD = 2.0, 0.1  # m and m/s, on each axis

@@ -22,8 +22,8 @@ from alight.perception.camera import Camera
 from alight.perception.mount import Mount
 from alight.sim.faults import Effects
 from alight.sim.landscape import Landscape
-from alight.sim.light import Sunlight
 from alight.sim.render import Renderer, Shutter, Texture
+from alight.sim.sunlight import Sunlight
 
 
 class CameraSettings(Settings):

@@ -22,12 +22,12 @@ from alight.sim.choice import check_world
 from alight.sim.decoy import lay_decoy
 from alight.sim.faults import Effects, Schedule
 from alight.sim.platform import Platform
-from alight.sim.rays import Surroundings
 from alight.sim.render import Texture, deck_texture
 from alight.sim.scenario import Scenario
 from alight.sim.scoring import Scorer, Spot
-from alight.sim.sensors.base import WorldState
 from alight.sim.sensors.fit import fit_sensors
+from alight.sim.sensors.sensor import WorldState
+from alight.sim.surroundings import Surroundings
 from alight.sim.wind import Wind
 from alight.sim.world import World
 
@@ -112,7 +112,7 @@ class Simulation:
     def _make_world(self, name: str, scenario: Scenario, start: Body, gui: bool) -> World:
         # Each is imported only if it is wanted: MuJoCo need not be installed to use Gazebo.
         if name == "mujoco":
-            from alight.sim.physics import MujocoWorld
+            from alight.sim.mujoco_world import MujocoWorld
 
             return MujocoWorld(self._airframe, scenario.platform, start, scenario.markers, scenario.room)
         from alight.sim.gazebo.world import GazeboWorld

@@ -6,7 +6,7 @@ from alight.core.readings import BeaconReading, OwnFix, PadFix, PadVelocity
 from alight.core.records import Beacon, Detection, PadTrack, VehicleState
 from alight.core.wiring import Stage, takes
 from alight.estimation.navigation.settings import EstimatorSettings
-from alight.estimation.pad.beacon import BeaconReceiver
+from alight.estimation.pad.beacon_receiver import BeaconReceiver
 from alight.estimation.pad.settings import TrackerSettings
 from alight.estimation.pad.tracker import PadTracker
 from alight.perception.mount import Mount

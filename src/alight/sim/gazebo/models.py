@@ -17,7 +17,7 @@ from alight.logs.boards import THICKNESS
 from alight.perception.pad import load_pad
 from alight.sim.airframe import Vehicle
 from alight.sim.camera import SimCamera
-from alight.sim.gazebo.lens import Pinhole
+from alight.sim.gazebo.pinhole import Pinhole
 from alight.sim.render import GROUND_TILE, board_texture, deck_texture, ground_image
 from alight.sim.scenario import Scenario
 from alight.sim.world import FRICTION

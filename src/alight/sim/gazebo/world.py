@@ -14,8 +14,8 @@ from alight.core.frames import Array, from_quaternion, length, to_quaternion
 from alight.core.records import BOTTOM, FRONT
 from alight.sim.airframe import Airframe
 from alight.sim.camera import SimCamera
-from alight.sim.gazebo.lens import Pinhole
 from alight.sim.gazebo.models import write_models
+from alight.sim.gazebo.pinhole import Pinhole
 from alight.sim.gazebo.server import Server, find_site
 from alight.sim.render import GROUND
 from alight.sim.scenario import Scenario

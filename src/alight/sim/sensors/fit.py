@@ -7,9 +7,9 @@ from typing import Any, Callable, Collection
 import numpy as np
 
 from alight.sim.autopilot import BuiltinAutopilot, SimAutopilot
-from alight.sim.sensors.base import Sensor
 from alight.sim.sensors.onboard import Barometer, Gps, Imu
 from alight.sim.sensors.optical import FlowSensor, Laser, RangeFinder
+from alight.sim.sensors.sensor import Sensor
 from alight.sim.sensors.settings import SensorSettings
 
 _KINDS: dict[str, Callable[[Any, np.random.Generator], Sensor]] = {

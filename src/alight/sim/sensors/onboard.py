@@ -13,7 +13,7 @@ from alight.core.readings import GpsFix, GpsVelocity, Inertial, Pressure, Readin
 from alight.sim import earth
 from alight.sim.gauss_markov import GaussMarkov
 from alight.sim.navigation import Errors
-from alight.sim.sensors.base import Sensor, WorldState
+from alight.sim.sensors.sensor import Sensor, WorldState
 from alight.sim.sensors.settings import SimBaroSettings, SimGpsSettings
 
 IMU_RATE = 250.0  # Hz

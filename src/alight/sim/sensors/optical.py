@@ -9,7 +9,7 @@ import numpy as np
 from alight.core.frames import clamp, length
 from alight.core.readings import Flow, Range, Reading, Scan
 from alight.sim.gauss_markov import GaussMarkov
-from alight.sim.sensors.base import Sensor, WorldState
+from alight.sim.sensors.sensor import Sensor, WorldState
 from alight.sim.sensors.settings import SimFlowSettings, SimLaserSettings, SimRangeSettings
 
 _TEXTURE_STD, _TEXTURE_TIME = 0.15, 2.0  # of the flow's quality, and seconds

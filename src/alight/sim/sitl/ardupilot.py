@@ -14,9 +14,9 @@ import numpy as np
 from alight.core.frames import Array, to_quaternion
 from alight.core.records import Mode
 from alight.sim.earth import ALTITUDE, LATITUDE, LONGITUDE
-from alight.sim.sitl.base import Sitl
+from alight.sim.sitl.raw_sensors import RawReading
 from alight.sim.sitl.relay import FIRMWARE_PORT, LOOPBACK, udp_socket
-from alight.sim.sitl.sensors import RawReading
+from alight.sim.sitl.sitl import Sitl
 
 _PHYSICS_PORT, _RADIO_PORT = 9002, 5501
 _SERVOS = struct.Struct("<HHI4H")  # magic, frame rate, frame count, and the first four pulse widths

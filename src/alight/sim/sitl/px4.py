@@ -17,9 +17,9 @@ from pymavlink.dialects.v20 import common as mavlink
 from alight.core.frames import Array, length
 from alight.core.records import Mode
 from alight.sim.earth import ALTITUDE, LATITUDE, LONGITUDE, pascals
-from alight.sim.sitl.base import Sitl
+from alight.sim.sitl.raw_sensors import RawReading
 from alight.sim.sitl.relay import LOOPBACK
-from alight.sim.sitl.sensors import RawReading
+from alight.sim.sitl.sitl import Sitl
 from alight.vehicles.mavlink.parameters import read_parameter_file
 
 _PHYSICS_PORT = 4560

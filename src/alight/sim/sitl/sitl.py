@@ -19,8 +19,8 @@ from alight.core.records import Mode
 from alight.sim.faults import Effects
 from alight.sim.isolation import when_orphaned
 from alight.sim.sitl.programs import find_program, parameter_files
+from alight.sim.sitl.raw_sensors import RawReading, RawSensors
 from alight.sim.sitl.relay import Relay
-from alight.sim.sitl.sensors import RawReading, RawSensors
 
 SILENCE_LIMIT = 20.0  # s of wall time that a firmware may take over one step
 # Thrust is this much the square of a motor's command, and the rest proportional. The parameter files agree.

@@ -5,7 +5,7 @@ from support.bench import DT, EXACT_F450, FAR_DECK, PLATFORM, body, rng
 from support.scenes import G, vector
 
 from alight.sim.airframe import Airframe
-from alight.sim.physics import MujocoWorld
+from alight.sim.mujoco_world import MujocoWorld
 from alight.sim.world import Contacts
 
 MASS, DECK, STANDING = 1.5, body((0, 0, 0.4)), body((0, 0, 0.52))

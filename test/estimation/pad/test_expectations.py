@@ -2,7 +2,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 from support.scenes import MOUNT, detection_of, state_at, track_at, vector
 
-from alight.estimation.pad.expectation import Expectations
+from alight.estimation.pad.expectations import Expectations
 
 
 def test_the_pad_is_expected_where_a_frame_of_that_moment_would_show_it():

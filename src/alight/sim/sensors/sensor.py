@@ -10,7 +10,7 @@ from alight.core.body import Body
 from alight.core.frames import Array
 from alight.core.readings import Reading
 from alight.sim.faults import Effects
-from alight.sim.rays import Surroundings
+from alight.sim.surroundings import Surroundings
 
 _ROUNDING = 1e-9  # s
 
