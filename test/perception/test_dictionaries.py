@@ -1,10 +1,15 @@
+import subprocess
+import sys
+
 import cv2
 import numpy as np
 import pytest
 from support.real_data import real_file
 
 from alight.core.errors import InputError
+from alight.perception import dictionaries
 from alight.perception.dictionaries import NAMES, dictionary
+from alight.perception.dictionary_names import marker_count
 from alight.perception.pad import Pad, load_pad
 
 TWO = '%YAML:1.0\nnmarkers: 2\nmarkersize: 3\nmarker_0: "001011010"\nmarker_1: "111000100"\n'
@@ -13,6 +18,35 @@ TWO = '%YAML:1.0\nnmarkers: 2\nmarkersize: 3\nmarker_0: "001011010"\nmarker_1: "
 def test_each_of_opencvs_dictionaries_is_named_once():
     numbers = {getattr(cv2.aruco, name) for name in dir(cv2.aruco) if name.startswith("DICT_")}
     assert [getattr(cv2.aruco, name) for name in NAMES] == sorted(numbers)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_table_of_sizes_agrees_with_opencv(name):
+    assert marker_count(name) == len(cv2.aruco.getPredefinedDictionary(getattr(cv2.aruco, name)).bytesList)
+
+
+def test_a_dictionary_that_the_installed_opencv_lacks_is_refused_with_the_fix(monkeypatch):
+    monkeypatch.setattr(dictionaries, "NAMES", ())
+    dictionaries._build.cache_clear()
+    with pytest.raises(InputError, match=r"does not have DICT_ARUCO_MIP_36h12\. Upgrade OpenCV"):
+        dictionary("aruco_mip_36h12")
+
+
+def test_reading_the_settings_and_pads_loads_no_opencv(tmp_path):
+    (tmp_path / "codes.yml").write_text(TWO)
+    names = {"predefined.yaml": "apriltag_36h11", "custom.yaml": "codes.yml"}
+    for file, name in names.items():
+        (tmp_path / file).write_text(f"dictionary: {name}\nsize: 1\nmarkers: [{{id: 1, size: 0.5}}]\n")
+    program = """
+import sys
+from alight.mission.settings import load_settings
+from alight.perception.pad import load_pad
+load_settings()
+for path in sys.argv[1:]:
+    load_pad(path)
+assert "cv2" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", program, *(str(tmp_path / file) for file in names)], check=True)
 
 
 @pytest.mark.parametrize("name", ["DICT_APRILTAG_36H11", "dict_apriltag_36h11", "AprilTag_36h11"])

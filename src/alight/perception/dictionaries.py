@@ -1,28 +1,19 @@
-"""Marker dictionaries: OpenCV's own by name, and the user's by file or written out in one line."""
+"""Marker dictionaries, as OpenCV's objects."""
 
 from __future__ import annotations
 
-import re
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import cv2
 import numpy as np
 
-from alight.core.documents import read_text
-from alight.core.errors import InputError, quote, suggest
+from alight.core.errors import InputError
+from alight.perception.dictionary_names import PREDEFINED, parse_inline, portable, title
 
-MAX_CODES = 2500
-MIN_CELLS, MAX_CELLS = 3, 10
+__all__ = ["NAMES", "dictionary", "portable", "title"]
 
-# OpenCV has some under two spellings. The later in this order, "36h11", is the usual one.
-_BY_KEY = {name[5:].lower(): name for name in sorted(dir(cv2.aruco)) if name.startswith("DICT_")}
-NAMES = tuple(sorted(_BY_KEY.values(), key=lambda name: getattr(cv2.aruco, name)))
-
-_MAX_BYTES = 512 * 1024
-_INLINE = "custom:"
-_INLINE_FORM = re.compile(r"custom:(\d{1,3}):(\d{1,3}):([0-9a-f]{1,25}(?:,[0-9a-f]{1,25})*)")
+NAMES = tuple(name for name in PREDEFINED if hasattr(cv2.aruco, name))  # those that the installed OpenCV has
 
 
 def dictionary(name: str) -> Any:
@@ -30,90 +21,12 @@ def dictionary(name: str) -> Any:
     return _build(portable(name))
 
 
-def portable(name: str, folder: Path = Path()) -> str:
-    """Return a form that needs no file: OpenCV's name, or `custom:CELLS:CORRECTION_BITS:HEX,HEX,...`.
-
-    Raise ValueError, with the cause and the fix, if `name` is no dictionary.
-    """
-    key = re.sub("^dict_", "", name.lower())
-    if key in _BY_KEY:
-        return _BY_KEY[key]
-    if name.startswith(_INLINE):
-        _build(name)
-        return name
-    path = folder / name
-    try:
-        path = folder / Path(name).expanduser()
-        found = path.is_file()
-    except (OSError, RuntimeError, ValueError):  # an over-long name, or nobody's home
-        found = False
-    if found:
-        return _read(path)
-    if "." in name or "/" in name:
-        raise ValueError(f"there is no dictionary file {quote(str(path), 200)}. Check the path.")
-    raise ValueError(f"{quote(name)} is not an OpenCV dictionary. {suggest(f'DICT_{key}', NAMES)}")
-
-
-def title(name: str) -> str:
-    """Return a name that is short enough for messages and labels."""
-    form = _INLINE_FORM.fullmatch(name)
-    return f"custom {form[1]}x{form[1]}" if form else name
-
-
 @lru_cache(maxsize=64)
 def _build(name: str) -> Any:
     if name in NAMES:
         return cv2.aruco.getPredefinedDictionary(getattr(cv2.aruco, name))
-    form = _INLINE_FORM.fullmatch(name)
-    if not form:
-        raise ValueError(f"{quote(name)} is not of the form custom:CELLS:CORRECTION_BITS:HEX,HEX. Name its file.")
-    cells, correction, codes = int(form[1]), int(form[2]), form[3].split(",")
-    _check_sizes(cells, correction, len(codes))
-    owners: dict[bytes, int] = {}
-    rows = []
-    for index, code in enumerate(codes):
-        digits = f"{int(code, 16):0{cells**2}b}"
-        if len(digits) > cells**2:
-            raise ValueError(f"marker {index} has more than {cells**2} bits. Fix its code.")
-        bits = np.array([digit == "1" for digit in digits], np.uint8).reshape(cells, cells)
-        owner = owners.setdefault(min(np.rot90(bits, turns).tobytes() for turns in range(4)), index)
-        if owner != index:
-            raise ValueError(f"markers {owner} and {index} look the same, upright or turned. Give each its own code.")
-        rows.append(cv2.aruco.Dictionary.getByteListFromBits(bits))
-    return cv2.aruco.Dictionary(np.concatenate(rows), cells, correction)
-
-
-def _check_sizes(cells: int, correction: int, count: int) -> None:
-    if not MIN_CELLS <= cells <= MAX_CELLS:
-        raise ValueError(f"markersize is {cells}. Use from {MIN_CELLS} to {MAX_CELLS} cells, not counting the border.")
-    if not 1 <= count <= MAX_CODES:
-        raise ValueError(f"nmarkers is {count}. List from 1 to {MAX_CODES} markers.")
-    if correction > cells**2 // 3:
-        raise ValueError(f"maxCorrectionBits is {correction}, so noise would pass. Use at most {cells**2 // 3}.")
-
-
-def _read(path: Path) -> str:
-    """Read what `Dictionary.writeDictionary` writes. Its '%YAML:1.0' is not YAML, and its keys are flat."""
-    try:
-        text = read_text(path, _MAX_BYTES)
-    except InputError as error:
-        raise ValueError(str(error)) from None
-    values = {key: value.strip("\"'") for key, value in re.findall(r"(?m)^ *(\w+):[ \t]*([^\s#]*)", text)}
-
-    def entry(key: str, pattern: str, wanted: str) -> str:
-        if not re.fullmatch(pattern, values.get(key, "")):
-            problem = f"{quote(values[key])} will not do" if key in values else "this is missing"
-            raise ValueError(f"{key}: {problem}. Give {wanted}, as OpenCV's writeDictionary does.")
-        return str(values[key])
-
-    try:
-        values.setdefault("maxCorrectionBits", "0")
-        keys = ("markersize", "maxCorrectionBits", "nmarkers")
-        cells, correction, count = (int(entry(key, r"\d{1,9}", "a whole number")) for key in keys)
-        _check_sizes(cells, correction, count)
-        codes = (entry(f"marker_{n}", f"[01]{{{cells**2}}}", f"{cells**2} zeros and ones") for n in range(count))
-        inline = f"{_INLINE}{cells}:{correction}:" + ",".join(f"{int(code, 2):x}" for code in codes)
-        _build(inline)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-    return inline
+    if name in PREDEFINED:
+        raise InputError(f"OpenCV {cv2.__version__} does not have {name}. Upgrade OpenCV, or use another dictionary.")
+    codes = parse_inline(name)
+    rows = [cv2.aruco.Dictionary.getByteListFromBits(bits) for bits in codes.markers]
+    return cv2.aruco.Dictionary(np.concatenate(rows), codes.cells, codes.correction_bits)

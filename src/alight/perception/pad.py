@@ -6,16 +6,14 @@ import math
 import zlib
 from itertools import combinations
 from pathlib import Path
-from typing import Tuple
+from typing import Any, Tuple
 
-import cv2
 import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from alight.core.frames import Array, from_euler
 from alight.core.settings import REQUIRED, Conflict, Settings, load_named, number, option
-from alight.perception.dictionaries import dictionary as dictionary
-from alight.perception.dictionaries import portable, title
+from alight.perception.dictionary_names import marker_count, portable, title
 
 MAX_MARKERS = 200
 
@@ -70,7 +68,7 @@ class Pad(Settings):
 
     @model_validator(mode="after")
     def _markers_fit(self) -> Pad:
-        count = len(dictionary(self.dictionary).bytesList)
+        count = marker_count(self.dictionary)
         for index, marker in enumerate(self.markers):
             key = ("markers", index)
             if marker.id >= count:
@@ -89,6 +87,8 @@ class Pad(Settings):
 
     def draw(self, pixels: int) -> Array:
         """Return the sheet as a square grey image, with each edge true to a fraction of a pixel."""
+        import cv2  # late, so that reading the settings loads no OpenCV
+
         sheet = np.full((pixels, pixels), 255, np.uint8)
         codes = dictionary(self.dictionary)
         cells, density = codes.markerSize + 2, pixels / self.size
@@ -103,6 +103,13 @@ class Pad(Settings):
             image = np.pad(codes.generateImageMarker(marker.id, side), 1, constant_values=255)
             np.minimum(patch, cv2.warpAffine(image, placement, patch.shape[::-1], borderValue=255), out=patch)
         return sheet
+
+
+def dictionary(name: str) -> Any:
+    """Return OpenCV's dictionary of this name. OpenCV is loaded by the first call."""
+    from alight.perception import dictionaries
+
+    return dictionaries.dictionary(name)
 
 
 def load_pad(name: str = "standard", folder: Path = Path()) -> Pad:
