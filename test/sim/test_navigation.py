@@ -23,7 +23,7 @@ def errors():
 
 
 @pytest.mark.parametrize(("name", "std", "time_constant"), [("velocity", 0.05, 2.0), ("tilt", 0.5, 5.0)])
-def test_the_wandering_errors_have_the_stated_spread_and_time(errors, name, std, time_constant):
+def test_the_wandering_errors_have_the_stated_std_and_time(errors, name, std, time_constant):
     assert errors[name].std() == pytest.approx(std, rel=0.1)
     # A Gauss-Markov process changes by σ √(2 dt / τ) in a short step.
     assert np.diff(errors[name], axis=1).std() == pytest.approx(std * np.sqrt(2 * DT / time_constant), rel=0.03)

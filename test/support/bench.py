@@ -26,7 +26,7 @@ def body(position=(0, 0, 0), velocity=(0, 0, 0), turn=(0, 0, 0), **angles):
 FAR_DECK = body((100, 100, 0.4))
 
 
-def spread_and_time(samples, dt, lag):
+def std_and_time(samples, dt, lag):
     """Return each column's deviation, and the time constant that its correlation at `lag` seconds implies."""
     samples, steps = np.asarray(samples) - np.mean(samples, axis=0), round(lag / dt)
     correlation = np.mean(samples[steps:] * samples[:-steps], axis=0) / samples.var(axis=0)
