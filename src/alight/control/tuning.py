@@ -7,6 +7,7 @@ from itertools import groupby, product
 from typing import NamedTuple
 
 import numpy as np
+from scipy.integrate import trapezoid
 
 from alight.control.loop import Loop, Margins, Plant, measure, step_response
 from alight.control.settings import ModuleSettings
@@ -47,7 +48,7 @@ def tangent(plant: Plant) -> tuple[float, float]:
     """Return the slope of the steepest tangent to the integrated step response, and the time at which it leaves 0."""
     times, rate = step_response(plant)
     steepest = int(rate.argmax())
-    risen = (rate[: steepest + 1].sum() - (rate[0] + rate[steepest]) / 2.0) * times[1]
+    risen = trapezoid(rate[: steepest + 1], dx=times[1])
     return float(rate[steepest]), max(float(times[steepest] - risen / rate[steepest]), plant.period / 2.0)
 
 

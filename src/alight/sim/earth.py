@@ -4,25 +4,21 @@ from __future__ import annotations
 
 import math
 
+from pymap3d.rcurve import meridian, transverse
+
 from alight.core.frames import Array
 
 LATITUDE, LONGITUDE, ALTITUDE = 47.397742, 8.545594, 488.0
 GEOID_HEIGHT = 47.3  # m from the ellipsoid up to sea level there, by EGM96
-_EQUATOR_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
+# The world is flat, so its scale is that of WGS 84 at the origin, and its ground keeps one altitude.
+_NORTH_RADIUS = meridian(LATITUDE) + ALTITUDE
+_EAST_RADIUS = (transverse(LATITUDE) + ALTITUDE) * math.cos(math.radians(LATITUDE))
 
 
 def geodetic(position: Array) -> tuple[float, float, float]:
     """Return the latitude and longitude in degrees, and the altitude, of a point within a few kilometres."""
     east, north, up = position.tolist()
-    latitude = math.radians(LATITUDE)
-    squeeze = 1.0 - _ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
-    across = _EQUATOR_RADIUS / math.sqrt(squeeze)
-    meridian = across * (1.0 - _ECCENTRICITY_SQUARED) / squeeze
-    return (
-        LATITUDE + math.degrees(north / (meridian + ALTITUDE)),
-        LONGITUDE + math.degrees(east / (across + ALTITUDE) / math.cos(latitude)),
-        ALTITUDE + up,
-    )
+    return LATITUDE + math.degrees(north / _NORTH_RADIUS), LONGITUDE + math.degrees(east / _EAST_RADIUS), ALTITUDE + up
 
 
 def pascals(altitude: float) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from pymap3d import geodetic2enu
 
 from alight.core.frames import GRAVITY, Array, wrap
 from alight.core.readings import Flow, GpsFix, GpsVelocity
@@ -15,7 +16,6 @@ from alight.estimation.navigation.gate import Outcome, Verdict, fuse_or_reject, 
 from alight.estimation.navigation.height import fuse_climb, fuse_gps_altitude
 from alight.estimation.navigation.imu_integrator import ImuIntegrator, rotate
 
-_EQUATOR, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
 _FIX = np.array([row((X, 1.0), (idx.GPS_X, 1.0)), row((Y, 1.0), (idx.GPS_Y, 1.0))])
 _POSE = np.array([row((X, 1.0)), row((Y, 1.0)), row((idx.HEADING, 1.0))])
 _PAIR = np.eye(2)
@@ -43,14 +43,9 @@ def _at_least(floor: float, stated: float) -> float:
 
 def east_north(fix: GpsFix, datum: GpsFix) -> tuple[float, float]:
     """Return a fix on the plane that touches the ellipsoid at another."""
-
-    def meridian(latitude: float) -> tuple[float, float]:
-        radius = _EQUATOR / math.sqrt(1.0 - _ECCENTRICITY_SQUARED * math.sin(latitude) ** 2)
-        return radius * math.cos(latitude), radius * (1.0 - _ECCENTRICITY_SQUARED) * math.sin(latitude)
-
-    latitude, turn = math.radians(datum.latitude_deg), math.radians(fix.longitude_deg - datum.longitude_deg)
-    (out, up), (out0, up0) = meridian(math.radians(fix.latitude_deg)), meridian(latitude)
-    return out * math.sin(turn), math.cos(latitude) * (up - up0) - math.sin(latitude) * (out * math.cos(turn) - out0)
+    origin = datum.latitude_deg, datum.longitude_deg, 0.0
+    east, north, _ = geodetic2enu(fix.latitude_deg, fix.longitude_deg, 0.0, *origin)
+    return float(east), float(north)
 
 
 def fuse_fix(belief: Belief, fix: GpsFix) -> list[Outcome]:
