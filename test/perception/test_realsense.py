@@ -54,8 +54,8 @@ class SoftwareCamera:
 
 @pytest.fixture
 def camera(monkeypatch):
-    monkeypatch.setattr(realsense, "_FIRST_PATIENCE", 0.01)
-    monkeypatch.setattr(realsense, "_PATIENCE", 0.01)
+    monkeypatch.setattr(realsense, "_FIRST_TIMEOUT", 0.01)
+    monkeypatch.setattr(realsense, "_TIMEOUT", 0.01)
     return SoftwareCamera(pytest.importorskip("pyrealsense2"))
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from alight.core.records import Frame, MissionStatus, VehicleState
+from alight.core.records import Frame, MissionStatus, Phase, VehicleState
 from alight.logs.truth import Truth
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
@@ -68,7 +68,7 @@ def test_a_drone_that_never_pauses_at_home_still_cues_the_platform_and_the_fault
         return np.linalg.norm([record for record in records if isinstance(record, Truth)][-1].pad_velocity)
 
     assert (pad_speed(), simulation.faults.starts) == (0.0, [np.inf])
-    for state in ("SEARCH", "INTERCEPT"):
-        simulation.receive(MissionStatus(simulation.now, state, 0))
+    for state, phase in (("SEARCH", Phase.SEARCH), ("INTERCEPT", Phase.OTHER)):
+        simulation.receive(MissionStatus(simulation.now, state, 0, phase=phase))
     assert pad_speed() == pytest.approx(1.0, abs=0.05)
     assert simulation.faults.starts == pytest.approx([1.0], abs=0.05)

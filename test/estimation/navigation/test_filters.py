@@ -96,7 +96,7 @@ def test_the_errors_are_as_large_as_the_filter_predicts(sensors):
         for part in np.array_split(np.arange(len(readings)), 4):
             feed(navigator, readings[part[0] : part[-1] + 1])
             belief = navigator.belief()
-            t, turn = belief.moment.stamp, flight.heading_offset
+            t, turn = belief.imu_state.stamp, flight.heading_offset
             vx, vy, vz = flight.position(t, 1)
             along = [vx * math.cos(turn) + vy * math.sin(turn), vy * math.cos(turn) - vx * math.sin(turn), vz]
             error = belief.mean[:6] - [*flight.position(t), *along]
