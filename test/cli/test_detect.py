@@ -70,6 +70,15 @@ def test_without_a_camera_there_are_only_corners(detect):
     assert "--camera" in outcome.err
 
 
+def test_a_bag_that_is_cut_short_is_searched_as_far_as_it_goes(detect):
+    bag = write_bag(Path("a.bag"), *(("/image", raw(stamp, VIEW)) for stamp in (1, 2, 3)))
+    bag.write_bytes(bag.read_bytes()[: -VIEW.size // 2])
+    outcome = detect(bag, *ANY, "--json")
+    [warning] = json.loads(outcome.out)["warnings"]
+    assert (outcome.status, outcome.ids) == (0, [[0, 1, 2, 3]] * 2)
+    assert "a.bag is cut short" in warning and warning in outcome.err
+
+
 def test_a_bag_brings_its_calibration_and_a_file_overrules_it(detect):
     write_bag(Path("a.bag"), ("/image", raw(5, VIEW)), ("/camera_info", camera_info(5, 320, 240, 300.0)))
     own, overruled = (detect("a.bag", *words, "--json").frames[0] for words in (THE_PAD[:2], THE_PAD))

@@ -64,6 +64,16 @@ def test_what_a_bag_predicts_is_then_flown(yaw_flight, tmp_path):
     assert flown["rise_s"] < predicted["before"]["rise_s"] / 1.5
 
 
+def test_a_bag_that_is_cut_short_is_tuned_as_far_as_it_goes(yaw_flight, tmp_path):
+    data = (yaw_flight / "flight.bag").read_bytes()
+    (tmp_path / "cut.bag").write_bytes(data[: len(data) * 4 // 5])
+    run = tune(tmp_path / "cut.bag", "--module", "yaw", "--out", tmp_path / "out")
+    summary = json.loads((tmp_path / "out" / "tuning.json").read_text())
+    [warning] = summary["warnings"]
+    assert run.exit_code == 0 and summary["modules"]["yaw"]["before"]["kp"] == 0.9
+    assert "cut.bag is cut short" in warning and warning in run.output
+
+
 def test_a_bag_without_steps_names_what_it_can_tune(yaw_flight, tmp_path):
     with pytest.raises(InputError, match=r"no model for horizontal_speed .* sharpest step .* --module yaw"):
         tune(yaw_flight / "flight.bag", "--out", tmp_path / "out")

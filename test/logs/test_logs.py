@@ -18,6 +18,7 @@ from alight.logs import ulog
 from alight.logs.bag import Bag
 from alight.logs.bag_writer import BagWriter
 from alight.logs.log import Onboard
+from alight.logs.messages import to_array
 from alight.logs.opening import open_log
 from alight.logs.sensor_messages import MESSAGE_TYPES, message_from, reading_from
 from alight.logs.tidy import Tidier
@@ -116,6 +117,25 @@ def test_a_bag_written_topic_by_topic_is_read_in_time_order(tmp_path, compressio
     entries, warnings = read(path)
     assert [entry.stamp for entry in entries] == pytest.approx([reading.stamp for reading in FLIGHT], abs=1e-6)
     assert len(warnings) == (not indexed)
+
+
+@pytest.mark.parametrize("compression", [None, "BZ2", "LZ4"])
+@pytest.mark.parametrize("share", [1.0, 0.7, 0.61])
+def test_only_the_chosen_messages_of_a_bag_are_decoded(tmp_path, monkeypatch, compression, share):
+    path, topic = rewritten(WRITERS["bag"](tmp_path / "a"), tmp_path / "b", compression), f"/{logs.TOPICS[Inertial]}"
+    with Reader(path) as reader:
+        times = [time * 1e-9 for connection, time, _ in reader.messages() if connection.topic == topic]
+    path.write_bytes(path.read_bytes()[: round(share * path.stat().st_size)])
+    bag, decode, decoded = Bag(path, print), Bag._decode, []
+    count = len(list(bag.messages([topic])))
+    assert count == len(times) if share == 1.0 else 50 < count < len(times)
+
+    monkeypatch.setattr(Bag, "_decode", lambda *arguments: decoded.append(1) or decode(*arguments))
+    assert bag.times(topic) == pytest.approx(times[:count], rel=0, abs=1e-6)
+    rows = list(bag.select(topic, lambda times: np.array([0, 30, len(times) - 1])))
+    sent = [of(Inertial, FLIGHT)[index].specific_force for index in (0, 30, count - 1)]
+    np.testing.assert_array_equal([to_array(row.message.linear_acceleration) for row in rows], sent)
+    assert len(decoded) == 3
 
 
 def test_mavros_names_settle_which_topic_is_which(tmp_path):

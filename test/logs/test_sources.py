@@ -16,7 +16,7 @@ WIDE, OPAQUE, BLACK = RAMP.astype(np.uint16), np.full_like(RAMP, 255), np.zeros_
 
 def read(*sources, topic=None):
     skipped = []
-    return list(read_frames(sources, topic, lambda name, cause: skipped.append(name))), skipped
+    return list(read_frames(sources, topic, lambda name, cause: skipped.append(name), pytest.fail)), skipped
 
 
 @pytest.mark.parametrize(
@@ -131,15 +131,20 @@ def test_memory_does_not_grow_with_a_bag(tmp_path):
         ("a.jpg", b"\xff\xd8\xff nonsense", "damaged, or is not an image"),
         ("a.mp4", b"nonsense", "not an image, a video or a ROS 1 bag"),
         ("a.txt", b"some words\n" * 500, "not an image, a video or a ROS 1 bag"),
-        ("a.bag", b"#ROSBAG V2.0\n", "rosbag reindex"),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_an_unreadable_file_is_refused_by_name(tmp_path, name, content, cause):
     (tmp_path / name).write_bytes(content)
     with pytest.raises(InputError, match=cause) as refusal:
         read(tmp_path / name)
     assert name in str(refusal.value)
+
+
+def test_a_bag_that_is_cut_before_its_first_image_is_refused_by_name(tmp_path):
+    (tmp_path / "a.bag").write_bytes(b"#ROSBAG V2.0\n")
+    with pytest.warns(UserWarning, match="cut short"), pytest.raises(InputError, match=r"a\.bag has no images"):
+        list(read_frames([tmp_path / "a.bag"]))
 
 
 def test_a_source_without_frames_is_refused(tmp_path):

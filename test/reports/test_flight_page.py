@@ -72,7 +72,7 @@ def descent():
 
 def report_of(bag):
     out = bag.with_suffix(".html")
-    write_report(bag, out)
+    write_report(bag, out, pytest.fail)
     return out.read_text(encoding="utf-8")
 
 
@@ -136,7 +136,7 @@ def test_a_front_frame_is_drawn_with_its_own_lens_and_its_marker_is_not_taken_fo
 
 
 def test_the_touchdown_is_placed_in_the_pads_own_axes(tmp_path):
-    course = trajectory_of(read_recording(write_bag(tmp_path / "a.bag", descent(), result=RESULT)))
+    course = trajectory_of(read_recording(write_bag(tmp_path / "a.bag", descent(), result=RESULT), pytest.fail))
     assert course.offset[course.touchdown] == pytest.approx([0.04, -0.03])
     assert course.height[course.touchdown] == pytest.approx(0.1)
 
@@ -146,7 +146,7 @@ def test_a_real_flight_uses_its_estimates_and_is_not_scored(tmp_path):
     records = [*(state(EPOCH + t, 4, 0, 3) for t in (0, 1, 2, 9)), track, MissionStatus(EPOCH + 9, "released", 1)]
     bag = write_bag(tmp_path / "a.bag", records, namespace="lab/uav1/")
 
-    course = trajectory_of(read_recording(bag))
+    course = trajectory_of(read_recording(bag, pytest.fail))
     assert course.times == pytest.approx([0, 1, 2, 9], abs=1e-5)
     # Unknown before the first sighting, and long after the last.
     assert course.distance == pytest.approx([math.nan, 3, 1, math.nan], abs=1e-5, nan_ok=True)
@@ -204,7 +204,7 @@ def test_users_text_stays_text(tmp_path):
 def test_each_bag_gets_a_report_of_its_own(alight, tmp_path, bag, given, written):
     write_bag(tmp_path / bag)
     code, out, _ = alight("report", tmp_path / given, "--json")
-    assert (code, json.loads(out)) == (0, {"report": str(tmp_path / written)})
+    assert (code, json.loads(out)) == (0, {"report": str(tmp_path / written), "warnings": []})
     assert {path.name for path in tmp_path.iterdir()} == {bag, written}
 
 
@@ -222,7 +222,7 @@ def test_a_report_is_not_written_over_its_bag_or_nowhere(alight, tmp_path, out, 
     [
         (lambda bag: bag.unlink(), "No such file"),
         (lambda bag: bag.write_bytes(GREY), "not a ROS 1 bag"),
-        (lambda bag: bag.write_bytes(bag.read_bytes()[:6000]), "rosbag reindex"),
+        (lambda bag: bag.write_bytes(bag.read_bytes()[:4200]), "cut short"),
         (lambda bag: bag.write_bytes(bag.read_bytes().replace(b"/alight/", b"/others/")), "none of Alight's topics"),
         (lambda bag: bag.write_bytes(bag.read_bytes().replace(b"pad_velocity", b"pad_rapidity")), "cannot be read"),
     ],
@@ -234,6 +234,17 @@ def test_a_bad_bag_is_named_with_its_cause(alight, tmp_path, spoil, cause):
     assert (code, out) == (2, "")
     assert str(bag) in error and cause in error
     assert not bag.with_suffix(".html").exists()
+
+
+def test_a_bag_that_is_cut_short_is_reported_as_far_as_it_goes(alight, tmp_path):
+    records = [MissionStatus(0.0, "DESCEND", 1), *descent(), MissionStatus(2.0, "landed", 1, "motors off")]
+    bag = write_bag(tmp_path / "a.bag", records, result=RESULT)
+    bag.write_bytes(bag.read_bytes().partition(b"motors off")[0])
+    code, out, error = alight("report", bag, "--json")
+    [warning] = json.loads(out)["warnings"]
+    assert code == 0 and f"{bag} is cut short" in warning and warning in error
+    text = text_of(bag.with_suffix(".html").read_text(encoding="utf-8"))
+    assert "Last state: DESCEND" in text and "ends before the mission" in text and "Recorded 2.0 s" in text
 
 
 def test_a_flight_without_a_pad_shows_its_room_and_its_estimate_against_the_truth(tmp_path):

@@ -1,7 +1,6 @@
 """Flying by the estimator's node."""
 
 import subprocess
-from contextlib import closing
 
 import numpy as np
 import pytest
@@ -9,7 +8,7 @@ from support.runs import RUN
 from support.scenes import state_at, vector
 
 from alight.core import topics
-from alight.logs.flight_bag import BagReader
+from alight.logs.flight_bag import FlightBag
 from alight.logs.messages import seconds, to_array
 from alight.logs.opening import open_log
 from alight.logs.truth import TRUTH
@@ -36,8 +35,8 @@ def test_a_hop_indoors_is_flown_by_the_laser_and_its_sensors_are_recorded(ros, t
     def place(message):
         return [seconds(message.header.stamp), *to_array(message.position)]
 
-    with closing(BagReader(tmp_path / "hop" / "flight.bag")) as bag:
-        estimated, true = (np.array(bag.read(topic.name, place)) for topic in (topics.ESTIMATE, TRUTH))
+    bag = FlightBag(tmp_path / "hop" / "flight.bag", pytest.fail)
+    estimated, true = (np.array(bag.read(topic.name, place)) for topic in (topics.ESTIMATE, TRUTH))
     for axis in (1, 2):
         assert np.abs(estimated[:, axis] - np.interp(estimated[:, 0], true[:, 0], true[:, axis])).max() < 0.1
     assert {"imu", "baro", "range"} <= set(open_log(tmp_path / "hop", pytest.fail).choose(None, {}))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Dict, List, Optional
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.options import AsJson, print_json, progress_console
+from alight.cli.options import AsJson, Warnings, print_json, progress_console
 from alight.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -81,7 +81,10 @@ def calibrate(
     from alight.tools.calibration.calibrate import calibrate as run
 
     board = CalibrationBoard(kind.value, size, dictionary, marker_share)
-    pictures = read_frames(sources, topic, lambda name, cause: progress_console.print(f"Skipped {name!r}: {cause}."))
+    warnings = Warnings()
+    pictures = read_frames(
+        sources, topic, lambda name, cause: progress_console.print(f"Skipped {name!r}: {cause}."), warnings
+    )
     with progress_console.status(f"Looking for a {board}"):
         result = run(pictures, board, model.value)
 
@@ -90,7 +93,7 @@ def calibrate(
     _write(plot, coverage_plot(result))
     _write(out, to_ros_yaml(result.fit.camera, out.stem).encode())
     if as_json:
-        print_json({**_to_json(result.fit.camera), **_quality(result), "file": str(out), "plot": str(plot)})
+        print_json({**_to_json(result.fit.camera), **_quality(result, warnings), "file": str(out), "plot": str(plot)})
         return
     print(_describe(result.fit.camera))
     print("Uncertainty      " + ", ".join(f"{name} ±{std:.2g}" for name, std in result.std.items()))
@@ -129,7 +132,7 @@ def _to_json(camera: "Camera") -> Dict[str, Any]:
     return {key: getattr(camera, key) for key in ("width", "height", "fx", "fy", "cx", "cy", "model", "distortion")}
 
 
-def _quality(result: "Calibration") -> Dict[str, Any]:
+def _quality(result: "Calibration", warnings: Warnings) -> Dict[str, Any]:
     views = [{"source": view.source, "rms_px": rms} for view, rms in zip(result.views, result.fit.view_rms.tolist())]
     return {
         "rms_px": result.fit.rms,
@@ -138,7 +141,7 @@ def _quality(result: "Calibration") -> Dict[str, Any]:
         "frames": result.frames,
         "views": views,
         "rejected": result.rejected,
-        "warnings": result.warnings,
+        "warnings": [*warnings, *result.warnings],
     }
 
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Dict, List, Optional
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.options import AsJson, progress_console
+from alight.cli.options import AsJson, Warnings, progress_console
 from alight.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def detect(
     calibrated = False
     with closing(_Output(as_json)) as output:
         with closing(annotator) if annotator else nullcontext():
-            for picture in read_frames(sources, topic, output.skip):
+            for picture in read_frames(sources, topic, output.skip, output.warnings):
                 finding = finder.find(picture)
                 output.add(finding.to_json(), any(map(target.wants, finding.detection.markers)))
                 misses.observe(finding)
@@ -108,6 +108,7 @@ class _Output:
     def __init__(self, as_json: bool) -> None:
         self._spool = SpooledTemporaryFile(_JSON_IN_MEMORY, "w+") if as_json else None  # noqa: SIM115
         self.frames = self.found = self.skipped = 0
+        self.warnings = Warnings()
 
     def add(self, frame: Dict[str, Any], found: bool) -> None:
         if self._spool:
@@ -127,7 +128,7 @@ class _Output:
             self._spool.seek(0)
             sys.stdout.write('{"frames": [')
             shutil.copyfileobj(self._spool, sys.stdout)
-            print(f'\n], "found": {self.found}, "skipped": {self.skipped}}}')
+            print(f'\n], "found": {self.found}, "skipped": {self.skipped}, "warnings": {json.dumps(self.warnings)}}}')
         elif self.frames + self.skipped > 1:
             print(f"Found in {self.found} of {self.frames} frames; {self.skipped} skipped.")
 

@@ -8,8 +8,8 @@ from typing import Any, Dict, Optional
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.map import Force, ScanTopic, Warnings
-from alight.cli.options import AsJson, Assignments, print_json
+from alight.cli.map import Force, ScanTopic
+from alight.cli.options import AsJson, Assignments, Warnings, print_json
 from alight.core.errors import InputError, quote
 
 _FOUND_BY_TYPE = "By default it is found by type; 'none' does without."

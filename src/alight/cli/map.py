@@ -1,24 +1,16 @@
 """`alight map`."""
 
 from pathlib import Path
-from typing import Any, Dict, List
+from typing import Any, Dict
 
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.options import AsJson, Assignments, print_json, progress_console
+from alight.cli.options import AsJson, Assignments, Warnings, print_json
 from alight.core.errors import InputError
 
 ScanTopic = Annotated[str, typer.Option(metavar="TOPIC", help="The LaserScan topic, if the bag has several.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
-
-
-class Warnings(List[str]):
-    """Says each warning on standard error, and keeps it for the JSON."""
-
-    def __call__(self, text: str) -> None:
-        self.append(str(InputError(text)))  # which makes a bag's names harmless to the terminal
-        progress_console.print(f"Warning: {self[-1]}", style="yellow")
 
 
 def line_map(

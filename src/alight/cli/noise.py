@@ -6,8 +6,8 @@ from typing import List, Optional
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.options import AsJson, print_json
-from alight.cli.replay import LogFile, Topics, opened
+from alight.cli.options import AsJson, Warnings, print_json
+from alight.cli.replay import LogFile, Topics
 from alight.core.errors import InputError
 
 NOISE_FILE = "noise.yaml"
@@ -28,6 +28,7 @@ def noise(
 ) -> None:
     """Derive the sensors' noise and delays from a log, and write them as a flight config."""
     from alight.logs.log import SENSORS, sensor_of
+    from alight.logs.opening import open_log
     from alight.logs.result import claim_folder
     from alight.tools.replay import plan as plans
     from alight.tools.replay.export import check_new
@@ -39,7 +40,8 @@ def noise(
     out = out / NOISE_FILE if out and out.is_dir() else out
     check_new("--out", out)
 
-    log, warnings = opened(path)
+    warnings = Warnings()
+    log = open_log(path, warnings)
     wanted = ("imu", *(sensors or SENSORS))
     chosen = {stream: topic for stream, topic in log.choose(sensors, named).items() if sensor_of(stream) in wanted}
     found = measure(log, chosen, plans.settings_for(log, "", ()))

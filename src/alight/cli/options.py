@@ -10,6 +10,8 @@ import typer
 from rich.console import Console
 from typing_extensions import Annotated
 
+from alight.core.errors import InputError
+
 if TYPE_CHECKING:
     from alight.sim.scenario import Scenario
 
@@ -35,6 +37,16 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document, a
 
 # Progress goes to standard error. Markup is off, so that users' text stays text.
 progress_console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+class Warnings(List[str]):
+    """Prints each warning once on standard error, and keeps it for the JSON."""
+
+    def __call__(self, text: str) -> None:
+        text = str(InputError(text))  # escapes the control characters in a file's name or topics
+        if text not in self:
+            self.append(text)
+            progress_console.print(f"alight: warning: {text}", style="yellow")
 
 
 def checked_scenario(

@@ -1,16 +1,13 @@
 """`alight replay`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, List, Optional, Tuple
+from typing import List, Optional
 
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.options import AsJson, Assignments, Out, print_json, progress_console
+from alight.cli.options import AsJson, Assignments, Out, Warnings, print_json
 from alight.core.errors import InputError, quote
-
-if TYPE_CHECKING:
-    from alight.logs.log import Log
 
 SUMMARY_FILE, SETTINGS_FILE = "replay.json", "settings.yaml"
 
@@ -61,6 +58,7 @@ def replay(
     """Run the state estimator on a log, and report how it did."""
     from alight.logs import result as results
     from alight.logs.log import SENSORS
+    from alight.logs.opening import open_log
     from alight.tools.replay import plan as plans
     from alight.tools.replay import tables as words
     from alight.tools.replay.export import check_new, exporting
@@ -78,7 +76,8 @@ def replay(
     if len(set(files)) < len(files):
         raise InputError("two of the files to write have the same name. Give --csv and --tum names of their own.")
 
-    log, warnings = opened(path)
+    warnings = Warnings()
+    log = open_log(path, warnings)
     plan = plans.make_plan(log, plans.settings_for(log, config, assignments or ()), [first, *others], drops, named)
     folder = results.claim_folder(out, "") if out else None
     replayed = Replay(log, plan._replace(scored=scored))
@@ -102,18 +101,3 @@ def replay(
     else:
         print(f"{words.describe(summary)}\n\nReport: {folder / (results.REPORT_FILE if report else SUMMARY_FILE)}")
     raise typer.Exit(0 if replayed.runs[0].estimates else 1)
-
-
-def opened(path: Path) -> Tuple["Log", List[str]]:
-    """Return a log, and the list to which its warnings are added as they are shown."""
-    from alight.logs.opening import open_log
-
-    warnings: List[str] = []
-
-    def warn(message: str) -> None:
-        message = str(InputError(message))  # a file's name and its topics are the user's text
-        if message not in warnings:
-            warnings.append(message)
-            progress_console.print(f"alight: warning: {message}", style="yellow")
-
-    return open_log(path, warn), warnings

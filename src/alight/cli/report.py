@@ -7,7 +7,7 @@ from typing import Optional
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.options import AsJson, print_json
+from alight.cli.options import AsJson, Warnings, print_json
 from alight.core.errors import InputError
 
 
@@ -34,6 +34,7 @@ def report(
         if is_the_bag or out.suffix == ".bag" or out.name in (RESULT_FILE, CAMPAIGN_FILE, JOURNAL_FILE):
             raise InputError(f"{out} is a flight's record, and would be overwritten. Name another file with --out.")
 
+    warnings = Warnings()
     if bag.name == CAMPAIGN_FILE:
         from alight.analysis.campaign.page import write_campaign_report
 
@@ -41,8 +42,8 @@ def report(
     else:
         from alight.reports.flight_page import write_report
 
-        write_report(bag, out)
+        write_report(bag, out, warnings)
     if as_json:
-        print_json({"report": str(out)})
+        print_json({"report": str(out), "warnings": warnings})
     else:
         print(f"Report: {out}")

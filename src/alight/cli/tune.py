@@ -6,7 +6,7 @@ from typing import Any, Dict, List, Optional
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.options import MAX_SEED, AsJson, Assignments, Config, Out, print_json, progress_console
+from alight.cli.options import MAX_SEED, AsJson, Assignments, Config, Out, Warnings, print_json, progress_console
 from alight.core.errors import InputError, quote, suggest
 
 GAINS_FILE, TUNING_FILE = "gains.yaml", "tuning.json"
@@ -58,12 +58,12 @@ def tune(
         return {each: Limits(overshoot or each.overshoot_percent, gain_margin, phase_margin) for each in modules}
 
     bag = Path(source, results.BAG_FILE) if Path(source, results.BAG_FILE).exists() else Path(source)
-    label = scenario_label(source)
+    label, warnings = scenario_label(source), Warnings()
     origin: Dict[str, Any]
     if bag.suffix == ".bag":
         if seed or config or assignments:
             raise InputError("a bag is tuned as it was flown. Leave out --seed, --config and --set.")
-        log, control = read_log(bag)
+        log, control = read_log(bag, warnings)
         origin = {"bag": "".join(char if char.isprintable() else "_" for char in str(bag))}
         tuning = tuner.tune_from_log(log, str(bag), control, limits(control), method)
     else:
@@ -75,7 +75,7 @@ def tune(
 
     from alight.analysis.tuning.page import render
 
-    summary = summaries.summarise(tuning, origin, method)
+    summary = {**summaries.summarise(tuning, origin, method), "warnings": warnings}
     folder = results.claim_folder(out, f"tune-{label}")
     results.write_json(folder / TUNING_FILE, summary)
     (folder / results.REPORT_FILE).write_text(render(tuning, summary), encoding="utf-8")

@@ -1,4 +1,4 @@
-"""Streaming any ROS 1 bag, with or without ROS, and with or without its index or its end.
+"""The reader of ROS 1 bags. It streams, and needs neither ROS nor the bag's index or end.
 
 `rosbags` decodes the messages. The chunks are read here, since its reader needs the index and holds all of it.
 """
@@ -13,21 +13,32 @@ import struct
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, BinaryIO, Callable, Collection, Iterable, Iterator, NamedTuple
+from typing import Any, BinaryIO, Callable, Collection, Iterable, Iterator, NamedTuple, Tuple
 
+import numpy as np
 from lz4.frame import LZ4FrameDecompressor
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from alight.core.errors import InputError, quote
+from alight.core.frames import Array
 
 MAGIC = b"#ROSBAG V2.0\n"
 
 Warn = Callable[[str], None]
+# Given the times at which a topic's messages were recorded, returns the indices of those to read.
+Choice = Callable[[Array], Array]
 
-_MESSAGE, _CHUNK, _CHUNK_INFO, _CONNECTION = b"\x02", b"\x05", b"\x06", b"\x07"
+_MESSAGE, _INDEX, _CHUNK, _CHUNK_INFO, _CONNECTION = b"\x02", b"\x04", b"\x05", b"\x06", b"\x07"
 _MAX_HEADER, _MAX_CHUNK = 1 << 16, 1 << 28  # bytes: more than this is damage
 _DAMAGE = (KeyError, ValueError, EOFError, OSError, RuntimeError, struct.error)
 _UINT, _PAIR = struct.Struct("<I"), struct.Struct("<II")
+_INDEX_ENTRY = struct.Struct("<III")  # seconds, nanoseconds, offset
+_DECOMPRESSORS = {b"bz2": bz2.BZ2Decompressor, b"lz4": LZ4FrameDecompressor}
+
+# A message's time, its chunk's position in the file, its offset in the chunk, and its connection.
+_LOCATION = np.dtype([("time", "f8"), ("chunk", "u8"), ("offset", "u4"), ("connection", "u4")])
+_Location = Tuple[float, int, int, int]
+_Row = Tuple[_Location, bytes]
 
 
 class BagMessage(NamedTuple):
@@ -45,6 +56,7 @@ class _Connection(NamedTuple):
 class _Chunk(NamedTuple):
     start: float
     position: int
+    end: float
     connections: tuple[int, ...]
 
 
@@ -63,12 +75,13 @@ class Bag:
                 if file.read(len(MAGIC)) != MAGIC:
                     raise InputError(f"{path} is not a ROS 1 bag. Name one; `rosbags-convert` makes one of ROS 2's.")
                 if not self._read_index(file):
-                    self._survey(file)
+                    self._scan_chunks(file)
                     warn(f"{path} is cut short or has no index. It is read as far as it goes.")
         except OSError as error:
             raise InputError(f"cannot read {path} ({error.strerror}). Name a bag.") from None
         self._chunks.sort()
         self.start = self._chunks[0].start if self._chunks else 0.0
+        self.end = max((chunk.end for chunk in self._chunks), default=0.0)
         self.types = dict(sorted(each[:2] for number, each in self._connections.items() if self._counts[number]))
 
     def topics_of(self, *message_types: str) -> list[str]:
@@ -95,39 +108,93 @@ class Bag:
 
     def messages(self, topics: Collection[str]) -> Iterator[BagMessage]:
         """Yield the topics' messages in the order of their times. Damaged ones are left out, with a warning."""
-        return self._decoded((number, time, data) for time, _, _, number, data in self._in_order(self._numbers(topics)))
+        return self._decoded(self._in_order(self._numbers(topics)))
 
-    def glance(self, topic: str) -> Iterator[BagMessage]:
-        """Yield a topic's messages as they are stored, which is quicker if only the first few are wanted."""
+    def as_stored(self, topic: str) -> Iterator[BagMessage]:
+        """Yield a topic's messages in the file's order, which is quicker if only the first few are wanted."""
         wanted = self._numbers([topic])
         with self.path.open("rb") as file:
-            for chunk in (each for each in self._chunks if wanted.intersection(each.connections)):
-                yield from self._decoded(row for row in self._read_chunk(file, chunk.position) if row[0] in wanted)
+            for chunk in self._chunks_with(wanted):
+                yield from self._decoded(self._rows(file, chunk, wanted))
+
+    def times(self, topic: str) -> Array:
+        """Return when each of a topic's messages was recorded, in order. None of them is decoded."""
+        return self._locations(topic)["time"]
+
+    def select(self, topic: str, choose: Choice | None = None) -> Iterator[BagMessage | None]:
+        """Yield a topic's messages in order, or the chosen ones, and decode no others. A damaged one is None."""
+        locations = self._locations(topic)
+        opened = None
+        with self.path.open("rb") as file:
+            for location in locations[choose(locations["time"])] if choose else locations:
+                time, position, offset, number = location.item()
+                try:
+                    if position != opened:
+                        (records, start), opened = _open_chunk(file, position), position
+                    records.seek(start + offset)
+                    fields, data = _record(records)
+                    message = self._decode(self._connections[number], data) if fields[b"op"] == _MESSAGE else None
+                except Exception:  # noqa: BLE001 - the library raises many kinds of exception for damage
+                    message = None
+                yield None if message is None else BagMessage(topic, time, message)
+
+    def warn_unreadable(self, topic: str) -> None:
+        self._warn_once(f"{self.path} has messages on {topic} that cannot be read.")
 
     def _numbers(self, topics: Collection[str]) -> set[int]:
         return {number for number, each in self._connections.items() if each.topic in topics and self._counts[number]}
 
-    def _decoded(self, rows: Iterable[tuple[int, float, bytes]]) -> Iterator[BagMessage]:
-        for number, time, data in rows:
+    def _chunks_with(self, wanted: set[int]) -> list[_Chunk]:
+        return [chunk for chunk in self._chunks if wanted.intersection(chunk.connections)]
+
+    def _rows(self, file: BinaryIO, chunk: _Chunk, wanted: set[int]) -> Iterator[_Row]:
+        return (row for row in self._read_chunk(file, chunk.position) if row[0][-1] in wanted)
+
+    def _decoded(self, rows: Iterable[_Row]) -> Iterator[BagMessage]:
+        for (time, _, _, number), data in rows:
             connection = self._connections[number]
             try:
                 message = self._decode(connection, data)
-            except Exception:  # noqa: BLE001 - damage comes out of the library as anything
-                self._warn_once(f"{self.path} has messages on {connection.topic} that cannot be read.")
+            except Exception:  # noqa: BLE001 - the library raises many kinds of exception for damage
+                self.warn_unreadable(connection.topic)
             else:
                 yield BagMessage(connection.topic, time, message)
 
-    def _in_order(self, wanted: set[int]) -> Iterator[tuple[float, int, int, int, bytes]]:
+    def _in_order(self, wanted: set[int]) -> Iterator[_Row]:
         """Chunks overlap in time where a script wrote the bag, so a message waits for those that may precede it."""
-        waiting: list[tuple[float, int, int, int, bytes]] = []
+        waiting: list[_Row] = []
         with self.path.open("rb") as file:
-            for chunk in (each for each in self._chunks if wanted.intersection(each.connections)):
-                while waiting and waiting[0][0] < chunk.start:
+            for chunk in self._chunks_with(wanted):
+                while waiting and waiting[0][0][0] < chunk.start:
                     yield heapq.heappop(waiting)
-                for index, (number, time, data) in enumerate(self._read_chunk(file, chunk.position)):
-                    if number in wanted:
-                        heapq.heappush(waiting, (time, chunk.position, index, number, data))
+                for row in self._rows(file, chunk, wanted):
+                    heapq.heappush(waiting, row)
         yield from sorted(waiting)
+
+    def _locations(self, topic: str) -> Array:
+        wanted = self._numbers([topic])
+        with self.path.open("rb") as file:
+            found = (each for chunk in self._chunks_with(wanted) for each in self._locate(file, chunk, wanted))
+            locations = np.fromiter(found, _LOCATION)
+        return locations[np.lexsort([locations[key] for key in ("offset", "chunk", "time")])]
+
+    def _locate(self, file: BinaryIO, chunk: _Chunk, wanted: set[int]) -> list[_Location]:
+        """Use the index records that follow the chunk. Where they are lost, read the chunk itself."""
+        found: list[_Location] = []
+        missing = wanted.intersection(chunk.connections)
+        with suppress(*_DAMAGE):
+            file.seek(chunk.position)
+            file.seek(_header(file)[1], io.SEEK_CUR)
+            while missing:
+                fields, data = _record(file)
+                if fields[b"op"] != _INDEX:
+                    break
+                number = _number(fields[b"conn"])
+                if number in missing:
+                    for seconds, nanoseconds, offset in _INDEX_ENTRY.iter_unpack(data):
+                        found.append((seconds + nanoseconds * 1e-9, chunk.position, offset, number))
+                    missing.remove(number)
+        return [location for location, _ in self._rows(file, chunk, wanted)] if missing else found
 
     def _decode(self, connection: _Connection, data: bytes) -> Any:
         name = connection.message_type.replace("/", "/msg/")
@@ -149,11 +216,12 @@ class Bag:
                         self._connect(fields, data)
                     elif fields[b"op"] == _CHUNK_INFO:
                         position = int.from_bytes(fields[b"chunk_pos"], "little")
-                        self._add_chunk(_time(fields[b"start_time"]), position, dict(_PAIR.iter_unpack(data)))
+                        times = [_time(fields[b"start_time"]), _time(fields[b"end_time"])]
+                        self._add_chunk(position, times, dict(_PAIR.iter_unpack(data)))
                 return len(self._chunks) == _number(head[b"chunk_count"])
         return False
 
-    def _survey(self, file: BinaryIO) -> None:
+    def _scan_chunks(self, file: BinaryIO) -> None:
         self._chunks, self._counts = [], Counter()
         file.seek(len(MAGIC))
         with suppress(*_DAMAGE):
@@ -162,28 +230,25 @@ class Bag:
                 fields, size = _header(file)
                 following = file.tell() + size
                 if fields[b"op"] == _CHUNK:
-                    rows = [row[:2] for row in self._read_chunk(file, position, whole=False)]
-                    start = min((time for _, time in rows), default=math.inf)
-                    self._add_chunk(start, position, Counter(number for number, _ in rows))
+                    found = [location for location, _ in self._read_chunk(file, position, whole=False)]
+                    self._add_chunk(position, [time for time, *_ in found], Counter(number for *_, number in found))
                     if not size:
                         return
                 file.seek(following)
 
-    def _read_chunk(self, file: BinaryIO, position: int, whole: bool = True) -> Iterator[tuple[int, float, bytes]]:
-        """Yield each message's connection, time and bytes, up to any damage."""
+    def _read_chunk(self, file: BinaryIO, position: int, whole: bool = True) -> Iterator[_Row]:
+        """Yield each message's location and bytes, up to any damage."""
         try:
             file.seek(position)
             fields, size = _header(file)
             data = file.read(size or _MAX_CHUNK)  # the chunk that was being written has no size yet
             whole = whole and len(data) == size
-            if fields[b"compression"] != b"none":
-                decompressor = {b"bz2": bz2.BZ2Decompressor, b"lz4": LZ4FrameDecompressor}[fields[b"compression"]]
-                data = decompressor().decompress(data)
+            data = _decompress(fields, data)
             records = io.BytesIO(data)
-            while records.tell() < len(data):
+            while (offset := records.tell()) < len(data):
                 fields, body = _record(records)
                 if fields[b"op"] == _MESSAGE:
-                    yield _number(fields[b"conn"]), _time(fields[b"time"]), body
+                    yield (_time(fields[b"time"]), position, offset, _number(fields[b"conn"])), body
                 elif fields[b"op"] == _CONNECTION:
                     self._connect(fields, body)
         except _DAMAGE:
@@ -195,8 +260,9 @@ class Bag:
         topic, kind, text = (each.decode() for each in (fields[b"topic"], about[b"type"], about[b"message_definition"]))
         self._connections.setdefault(_number(fields[b"conn"]), _Connection(absolute(topic), kind, text))
 
-    def _add_chunk(self, start: float, position: int, counts: dict[int, int]) -> None:
-        self._chunks.append(_Chunk(start if counts else math.inf, position, tuple(counts)))
+    def _add_chunk(self, position: int, times: list[float], counts: dict[int, int]) -> None:
+        start, end = (min(times), max(times)) if counts else (math.inf, 0.0)
+        self._chunks.append(_Chunk(start, position, end, tuple(counts)))
         self._counts.update(counts)
 
     def _warn_once(self, cause: str) -> None:
@@ -227,6 +293,20 @@ def _fields(data: bytes) -> dict[bytes, bytes]:
         name, value = data[start:end].split(b"=", 1)
         fields[name] = value
     return fields
+
+
+def _open_chunk(file: BinaryIO, position: int) -> tuple[BinaryIO, int]:
+    """Return a stream that holds a chunk's records, and where they begin. Only a compressed chunk is loaded."""
+    file.seek(position)
+    fields, size = _header(file)
+    if fields[b"compression"] == b"none":
+        return file, file.tell()
+    return io.BytesIO(_decompress(fields, file.read(size or _MAX_CHUNK))), 0
+
+
+def _decompress(fields: dict[bytes, bytes], data: bytes) -> bytes:
+    compression = fields[b"compression"]
+    return data if compression == b"none" else _DECOMPRESSORS[compression]().decompress(data)
 
 
 def _header(file: BinaryIO) -> tuple[dict[bytes, bytes], int]:

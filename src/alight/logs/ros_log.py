@@ -76,7 +76,7 @@ class RosLog(Log):
     def read(self, topics: Mapping[str, str]) -> Iterator[Any]:
         streams = {topic: [stream for stream in topics if topics[stream] == topic] for topic in topics.values()}
         # Stamps may count from the autopilot's boot, or be simulated. The IMU's clock is the log's.
-        ahead = _ahead(next(self._bag.glance(topics["imu"])))
+        ahead = _ahead(next(self._bag.as_stored(topics["imu"])))
         ahead = ahead if abs(ahead) > _SAME_CLOCK else 0.0
         self.start = self._bag.start + ahead
         stamped: dict[str, bool] = {}
@@ -92,7 +92,7 @@ class RosLog(Log):
 
     def _gives(self, stream: str, topic: str) -> bool:
         """A fix may come at any time, but an IMU that has an attitude has it soon."""
-        rows = islice(self._bag.glance(topic), _PATIENCE if stream == "imu" else None)
+        rows = islice(self._bag.as_stored(topic), _PATIENCE if stream == "imu" else None)
         return any(self._entry(stream, row) for row in rows)
 
     def _entry(self, stream: str, row: BagMessage) -> Any:

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from itertools import count
 from pathlib import Path
-from typing import Iterator, Sequence
+from typing import Callable, Iterator, Sequence
 
 from alight.core.errors import InputError
 from alight.logs.images import USUAL_RATE, Picture, Skip, decode
 from alight.logs.videos import read_video
-
-__all__ = ["IMAGE_SUFFIXES", "Picture", "images_in", "read_frames"]
 
 IMAGE_SUFFIXES = frozenset(
     {".bmp", ".jp2", ".jpe", ".jpeg", ".jpg", ".pbm", ".pgm", ".png", ".pnm", ".ppm", ".tif", ".tiff", ".webp"}
@@ -19,10 +18,16 @@ _BAG_MAGIC = b"#ROSBAG"
 _MEND = "Name an image, a folder of images, a video or a ROS 1 bag."
 
 
-def read_frames(sources: Sequence[Path], topic: str | None = None, skip: Skip | None = None) -> Iterator[Picture]:
+def read_frames(
+    sources: Sequence[Path],
+    topic: str | None = None,
+    skip: Skip | None = None,
+    warn: Callable[[str], None] = warnings.warn,
+) -> Iterator[Picture]:
     """Yield every source's frames, holding one at a time. `topic` chooses among a bag's cameras.
 
     A frame of a folder, video or bag that cannot be read is left out, and `skip` is told its name and why.
+    A bag that is cut short is read as far as it goes, and `warn` is told.
     A source with no frame that can be read raises InputError.
     """
     faults: list[str] = []
@@ -34,7 +39,7 @@ def read_frames(sources: Sequence[Path], topic: str | None = None, skip: Skip | 
             skip(name, cause)
 
     # The readers are lazy, so a mistyped last name is refused before the work on the first.
-    for path, pictures in [(path, _open(path, topic, stamps, note)) for path in sources]:
+    for path, pictures in [(path, _open(path, topic, stamps, note, warn)) for path in sources]:
         picture = None
         for picture in pictures:
             yield picture
@@ -48,7 +53,9 @@ def images_in(folder: Path) -> list[Path]:
     return sorted(path for path in visible if path.suffix.lower() in IMAGE_SUFFIXES and not path.is_dir())
 
 
-def _open(path: Path, topic: str | None, stamps: Iterator[float], skip: Skip) -> Iterator[Picture]:
+def _open(
+    path: Path, topic: str | None, stamps: Iterator[float], skip: Skip, warn: Callable[[str], None]
+) -> Iterator[Picture]:
     try:
         if path.is_dir():
             if files := images_in(path):
@@ -63,7 +70,7 @@ def _open(path: Path, topic: str | None, stamps: Iterator[float], skip: Skip) ->
     if is_bag:
         from alight.logs.bag_images import read_bag  # its library takes longer to load than an image to search
 
-        return read_bag(path, topic, skip)
+        return read_bag(path, topic, skip, warn)
     return _read_stills([path], stamps, _refuse) if path.suffix.lower() in IMAGE_SUFFIXES else read_video(path, skip)
 
 

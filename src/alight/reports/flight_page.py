@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import warnings
 from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +13,7 @@ import jinja2
 from alight import __version__
 from alight.core.errors import InputError
 from alight.core.records import Ending
+from alight.logs.bag import Warn
 from alight.logs.result import SUCCESSES, tasks_of
 from alight.reports import plots
 from alight.reports.animation import animate
@@ -66,9 +68,9 @@ class _Visit(NamedTuple):
     band: plots.Band
 
 
-def write_report(bag: Path, out: Path) -> None:
-    """Raise InputError if the bag cannot be read, or the report written."""
-    page = _render(read_recording(bag), bag.name)
+def write_report(bag: Path, out: Path, warn: Warn = warnings.warn) -> None:
+    """Report a damaged bag as far as it goes. Raise InputError if it cannot be read, or the report written."""
+    page = _render(read_recording(bag, warn), bag.name)
     try:
         out.write_text(page, encoding="utf-8", errors="replace")  # a file's name need not be valid Unicode
     except OSError as error:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import groupby
@@ -15,8 +15,9 @@ import numpy as np
 from alight.core import topics
 from alight.core.frames import Array
 from alight.core.records import BOTTOM, FRONT, Detection, Estimate, MissionStatus, PadTrack, VehicleState
+from alight.logs.bag import Choice, Warn
 from alight.logs.boards import Board
-from alight.logs.flight_bag import BagReader, Choice
+from alight.logs.flight_bag import FlightBag
 from alight.logs.messages import from_camera_info, from_message, seconds
 from alight.logs.result import RESULT_TOPIC, Result
 from alight.logs.room import Room
@@ -99,27 +100,27 @@ class Recording:
         return self.span[0] if self.span[0] > _EPOCH else 0.0
 
 
-def read_recording(path: Path) -> Recording:
+def read_recording(path: Path, warn: Warn) -> Recording:
     """Raise InputError for a file that is not a readable bag of Alight's."""
-    with closing(BagReader(path)) as bag:
-        statuses = _records(bag, topics.MISSION)
-        mission = [next(same) for _, same in groupby(statuses, lambda each: (each.state, each.attempts, each.task))]
-        end = bag.times(topics.MISSION.name)[-1] if mission and mission[-1].ending else bag.end
-        samples = partial(thin, limit=MAX_SAMPLES, end=end)
-        truths = _records(bag, TRUTH, samples)
-        return Recording(
-            namespaces=bag.namespaces,
-            result=_latest(bag, RESULT_TOPIC, lambda text: json.loads(text.data)),
-            pad=_latest(bag, topics.SETTINGS, _pad),
-            cameras={name: _latest(bag, each.info, _camera) for name, each in topics.CAMERAS.items()},
-            mission=mission,
-            truths=truths,
-            states=[] if truths else _records(bag, topics.STATE, samples),
-            tracks=[] if truths else _records(bag, topics.TRACK, samples),
-            snapshots=_snapshots(bag, partial(thin, limit=MAX_SNAPSHOTS, end=end)),
-            estimates=_records(bag, topics.ESTIMATE, samples),
-            watched=_latest(bag, topics.FOCUS.name, lambda focus: focus.camera) or BOTTOM,
-        )
+    bag = FlightBag(path, warn)
+    statuses = _records(bag, topics.MISSION)
+    mission = [next(same) for _, same in groupby(statuses, lambda each: (each.state, each.attempts, each.task))]
+    end = bag.times(topics.MISSION.name)[-1] if mission and mission[-1].ending else bag.end
+    samples = partial(thin, limit=MAX_SAMPLES, end=end)
+    truths = _records(bag, TRUTH, samples)
+    return Recording(
+        namespaces=bag.namespaces,
+        result=_latest(bag, RESULT_TOPIC, lambda text: json.loads(text.data)),
+        pad=_latest(bag, topics.SETTINGS, _pad),
+        cameras={name: _latest(bag, each.info, _camera) for name, each in topics.CAMERAS.items()},
+        mission=mission,
+        truths=truths,
+        states=[] if truths else _records(bag, topics.STATE, samples),
+        tracks=[] if truths else _records(bag, topics.TRACK, samples),
+        snapshots=_snapshots(bag, partial(thin, limit=MAX_SNAPSHOTS, end=end)),
+        estimates=_records(bag, topics.ESTIMATE, samples),
+        watched=_latest(bag, topics.FOCUS.name, lambda focus: focus.camera) or BOTTOM,
+    )
 
 
 def thin(times: Array, limit: int, end: float) -> Array:
@@ -134,16 +135,16 @@ def thin(times: Array, limit: int, end: float) -> Array:
     return np.union1d(finale, spread(others, limit - len(finale)))
 
 
-def _latest(bag: BagReader, topic: str, convert: Callable[[Any], Any]) -> Any:
+def _latest(bag: FlightBag, topic: str, convert: Callable[[Any], Any]) -> Any:
     return next(iter(bag.read(topic, convert, lambda times: np.arange(len(times))[-1:])), None)
 
 
-def _records(bag: BagReader, topic: topics.Topic, choose: Choice | None = None) -> list[Any]:
+def _records(bag: FlightBag, topic: topics.Topic, choose: Choice | None = None) -> list[Any]:
     records = bag.read(topic.name, partial(from_message, record=topic.record), choose)
     return sorted(records, key=lambda record: record.stamp)
 
 
-def _snapshots(bag: BagReader, choose: Choice) -> list[Snapshot]:
+def _snapshots(bag: FlightBag, choose: Choice) -> list[Snapshot]:
     def key(stamp: float) -> int:
         return round(stamp * 1e3)  # a date that has been through a float is no longer true to the nanosecond
 

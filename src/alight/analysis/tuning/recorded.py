@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,18 +13,19 @@ from alight.analysis.tuning.identify import MIN_DURATION, ControlLog
 from alight.control.settings import ControlSettings
 from alight.core import topics
 from alight.core.errors import InputError
-from alight.logs.flight_bag import BagReader
+from alight.logs.bag import Warn
+from alight.logs.flight_bag import FlightBag
 from alight.logs.messages import from_message
 
 _MAX_GAP = 0.25  # s without a command, which ends a stretch
 _TOUCHDOWN = 2.0  # s at the end of a stretch, in which the feet may be carrying the weight
 
 
-def read_log(path: Path) -> tuple[ControlLog, ControlSettings]:
+def read_log(path: Path, warn: Warn) -> tuple[ControlLog, ControlSettings]:
     """Return the longest stretch that Alight flew, and the bag's last controller settings."""
-    with closing(BagReader(path)) as bag:
-        states, commands = _records(bag, topics.STATE), _records(bag, topics.COMMAND)
-        texts = bag.read(topics.SETTINGS, lambda text: text.data)
+    bag = FlightBag(path, warn)
+    states, commands = _records(bag, topics.STATE), _records(bag, topics.COMMAND)
+    texts = bag.read(topics.SETTINGS, lambda text: text.data)
     gaps = np.flatnonzero(np.diff([command.stamp for command in commands]) > _MAX_GAP) + 1
     stretch = max((commands[start:end] for start, end in zip([0, *gaps], [*gaps, len(commands)])), key=len)
     first, last = (stretch[0].stamp, stretch[-1].stamp - _TOUCHDOWN) if stretch else (0.0, 0.0)
@@ -45,7 +45,7 @@ def read_log(path: Path) -> tuple[ControlLog, ControlSettings]:
     return ControlLog(states, [command for command in stretch if command.stamp <= last]), control
 
 
-def _records(bag: BagReader, topic: topics.Topic) -> list[Any]:
+def _records(bag: FlightBag, topic: topics.Topic) -> list[Any]:
     """Return one record for each stamp, in order."""
     records = {record.stamp: record for record in bag.read(topic.name, partial(from_message, record=topic.record))}
     return [records[stamp] for stamp in sorted(records)]

@@ -11,7 +11,7 @@ import numpy as np
 
 from alight.core.errors import InputError
 from alight.core.frames import Array, from_rotation_vector
-from alight.logs.sources import Picture
+from alight.logs.images import Picture
 from alight.perception.calibration_files import check_camera
 from alight.tools.calibration.boards import BoardView, CalibrationBoard
 from alight.tools.calibration.fit import COEFFICIENTS, LensFit, fit_lens
