@@ -8,15 +8,14 @@ from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
-import jinja2
-
 from alight import __version__
 from alight.core.errors import InputError
 from alight.core.records import Ending
 from alight.logs.bag import Warn
 from alight.logs.result import SUCCESSES, tasks_of
-from alight.reports import plots
+from alight.reports import flight_plots, plots
 from alight.reports.animation import animate
+from alight.reports.page import render_page
 from alight.reports.recording import Recording, read_recording
 from alight.reports.trajectory import Trajectory, trajectory_of
 
@@ -43,10 +42,10 @@ _COLOURS = {
     "drone": plots.DRONE,
     "pad": plots.PAD,
     "touchdown": plots.TOUCHDOWN,
-    "estimate": plots.ESTIMATE,
-    "wall": plots.WALL,
-    "table": plots.TABLE,
-    "person": plots.PERSON,
+    "estimate": flight_plots.ESTIMATE,
+    "wall": flight_plots.WALL,
+    "table": flight_plots.TABLE,
+    "person": flight_plots.PERSON,
 }
 _ESTIMATE_FIGURES = (("Estimate, across", "cm RMS"), ("Estimate, up", "cm RMS"), ("Estimate, velocity", "cm/s RMS"))
 
@@ -65,7 +64,7 @@ class _Visit(NamedTuple):
     task: int
     attempts: int
     reason: str
-    band: plots.Band
+    band: flight_plots.Band
 
 
 def write_report(bag: Path, out: Path, warn: Warn = warnings.warn) -> None:
@@ -82,14 +81,9 @@ def _render(recording: Recording, name: str) -> str:
     span = first, max(last, first + 1.0)
     visits, course = _visits(recording, last), trajectory_of(recording)
     frames = [{**still._asdict(), "jpeg": base64.b64encode(still.jpeg).decode()} for still in animate(recording)]
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("alight.reports", "templates"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("report.html").render(
+    return render_page(
+        "alight.reports",
+        "report.html",
         name=name,
         version=__version__,
         recording=recording,
@@ -100,9 +94,13 @@ def _render(recording: Recording, name: str) -> str:
         tasks=tasks_of(recording.mission, recording.origin),
         successes=SUCCESSES,
         frames=frames,
-        plots=plots.draw_plots(course, [visit.band for visit in visits], span, recording),
+        plots=flight_plots.draw_plots(course, [visit.band for visit in visits], span, recording),
         colours=_COLOURS,
-        timeline={"span": span, "ends": plots.TIME_AXIS, "states": [(each.band.start, each.state) for each in visits]},
+        timeline={
+            "span": span,
+            "ends": flight_plots.TIME_AXIS,
+            "states": [(each.band.start, each.state) for each in visits],
+        },
     )
 
 
@@ -113,7 +111,7 @@ def _visits(recording: Recording, last: float) -> list[_Visit]:
     colours = {**_STATE_COLOURS, **dict(zip(others, cycle(_TASK_COLOURS)))}
     visits = []
     for status, start, end in zip(recording.mission, starts, [*starts[1:], last]):
-        band = plots.Band(start, end, colours[status.state])
+        band = flight_plots.Band(start, end, colours[status.state])
         visits.append(_Visit(status.state, status.task, status.attempts, status.reason, band))
     return visits
 

@@ -12,6 +12,7 @@ from alight.analysis.campaign.plots import draw_campaign
 from alight.analysis.campaign.summary import OUTCOMES, describe_interval, summarise
 from alight.core.errors import InputError
 from alight.logs.result import RESULT_VERSION, SUCCESSES
+from alight.reports.page import render_page
 from alight.reports.plots import DRONE
 
 
@@ -40,9 +41,9 @@ def _render(document: dict[str, Any]) -> str:
     swept = {key: list(dict.fromkeys(cell["sweep"][key] for cell in cells)) for key in keys}
     commands = {failure["trial"]: failure["command"] for failure in document.get("failures", ())}
     summary = summarise(trials)
-    loader = jinja2.PackageLoader("alight.reports", "templates")
-    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    return environment.get_template("campaign.html").render(
+    return render_page(
+        "alight.analysis.campaign",
+        "campaign.html",
         first=trials[0],
         seeds=sorted({trial["seed"] for trial in trials}),
         version=document.get("alight", ""),

@@ -7,7 +7,6 @@ import textwrap
 from itertools import combinations
 from typing import Any, Sequence
 
-import matplotlib.style
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
@@ -15,7 +14,7 @@ from matplotlib.patches import Circle
 
 from alight.analysis.campaign.summary import summarise
 from alight.logs.result import Result
-from alight.reports.plots import DRONE, MUTED, PAD, STYLE, TOUCHDOWN, to_svg
+from alight.reports.plots import DRONE, MUTED, PAD, TOUCHDOWN, plot_style, to_svg
 
 _RATES = LinearSegmentedColormap.from_list("rates", ["#e8808a", "#f6e3a1", "#7fcf94"])
 _MAX_POINTS = 5000  # more are drawn as one picture, to keep the page light
@@ -25,7 +24,7 @@ _MAX_LABELLED = 12  # columns of a map in which the counts still fit
 def draw_campaign(trials: Sequence[Result], swept: dict[str, list[str]]) -> dict[str, Any]:
     """Return `scatter` and `errors`, a curve for each swept key, and a map for each two. Other keys are pooled."""
     varied = {key: _in_order(values) for key, values in swept.items() if len(values) > 1}
-    with matplotlib.style.context(["default", STYLE]):
+    with plot_style():
         placed = [trial for trial in trials if "x_m" in (trial["touchdown"] or {})]
         landed = any(trial["outcome"] == "landed" for trial in trials)
         return {

@@ -4,25 +4,34 @@ from __future__ import annotations
 
 from typing import Any, Mapping
 
-import jinja2
-import matplotlib.style
 from matplotlib.figure import Figure
 
-from alight.analysis.tuning import summary as words
+from alight.analysis.tuning.summary import COLUMNS, cells, config_text, describe_model, describe_source, verdict
 from alight.analysis.tuning.tuner import Tuned, Tuning
 from alight.control.loop import SETTLED
-from alight.reports.plots import DRONE, MUTED, PAD, STYLE, TOUCHDOWN, to_svg
+from alight.reports.page import render_page
+from alight.reports.plots import DRONE, MUTED, PAD, TOUCHDOWN, plot_style, to_svg
 
 _MAX_POINTS = 1500  # of a fit's plot, however long the flight
 
 
 def render(tuning: Tuning, summary: Mapping[str, Any]) -> str:
-    with matplotlib.style.context(["default", STYLE]):
+    with plot_style():
         plots = {each.module.name: to_svg(_draw(each)) for each in tuning.modules}
     colours = {"drone": DRONE, "pad": PAD, "touchdown": TOUCHDOWN}
-    loader = jinja2.PackageLoader("alight.reports", "templates")
-    template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template("tuning.html")
-    return template.render(summary=summary, words=words, plots=plots, colours=colours)
+    return render_page(
+        "alight.analysis.tuning",
+        "tuning.html",
+        summary=summary,
+        verdict=verdict(summary),
+        source=describe_source(summary),
+        config=config_text(summary) if summary["control"] else "",
+        columns=COLUMNS,
+        cells=cells,
+        describe_model=describe_model,
+        plots=plots,
+        colours=colours,
+    )
 
 
 def _draw(tuned: Tuned) -> Figure:

@@ -5,15 +5,14 @@ from __future__ import annotations
 from itertools import cycle
 from typing import Any, Iterator, Sequence
 
-import jinja2
-import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from alight.core.frames import Array
-from alight.reports.plots import DRONE, MUTED, PAD, STYLE, TOUCHDOWN, to_svg
-from alight.tools.replay import tables as words
+from alight.reports.page import render_page
+from alight.reports.plots import DRONE, MUTED, PAD, TOUCHDOWN, plot_style, to_svg
+from alight.tools.replay import tables
 from alight.tools.replay.innovations import Channel
 from alight.tools.replay.runner import REFERENCES, Replay
 
@@ -25,22 +24,22 @@ _MEASURED = {"vx": "velocity (m/s)", "vy": "velocity (m/s)", "vz": "climb (m/s)"
 _WIDTH = 12.0  # inches
 
 
-def render(replay: Replay, summary: words.Summary) -> str:
+def render(replay: Replay, summary: tables.Summary) -> str:
     against = summary["runs"][0]["against"]
     # The on-board estimate is the smoother reference, but an autopilot without a position gives only a height.
     placed = [name for name, errors in against.items() if errors["horizontal_position_rms_m"] is not None]
     reference = next(iter(placed or against), None)
-    with matplotlib.style.context(["default", STYLE, {"lines.linewidth": 1.2}]):
+    with plot_style({"lines.linewidth": 1.2}):
         figures = {"states": _states(replay, reference), "above": _from_above(replay, reference)}
         if replay.runs[0].channels:
             figures["innovations"] = _innovations(replay)
         plots = {name: to_svg(figure) for name, figure in figures.items()}
     legend = [(run.label, colour) for run, colour in zip(replay.runs, cycle(_RUN_COLOURS))]
-    loader = jinja2.PackageLoader("alight.reports", "templates")
-    template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template("replay.html")
-    return template.render(
+    return render_page(
+        "alight.tools.replay",
+        "replay.html",
         summary=summary,
-        words=words,
+        tables=tables,
         plots=plots,
         reference=REFERENCES.get(reference or ""),
         errors=against.get(reference, {}),
