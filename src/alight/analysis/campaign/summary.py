@@ -1,33 +1,18 @@
-"""Many seeded flights, and their statistics."""
+"""The statistics of a campaign's trials."""
 
 from __future__ import annotations
 
 import math
 import statistics
 from collections import Counter
-from typing import TYPE_CHECKING, Any, Iterator, Sequence
+from typing import Any, Sequence
 
 from alight.logs.result import SUCCESSES, Result
-
-if TYPE_CHECKING:
-    from alight.sim.scenario import Scenario
 
 JOURNAL_FILE = "trials.jsonl"
 ERROR = "error"  # not a verdict on the flight: the trial raised an exception, or killed each worker that tried it
 OUTCOMES = ("landed", "completed", "aborted", "missed", "crashed", "timeout", ERROR)
 _Z = statistics.NormalDist().inv_cdf(0.975)
-
-
-def run_trials(
-    scenario: Scenario, label: str, seeds: Sequence[int], jobs: int | None = None, world: str = "mujoco"
-) -> Iterator[Result]:
-    """Yield each seed's result as it ends. A trial is the very flight that `alight fly` makes of its seed."""
-    from alight.analysis.campaign.cluster import fly_trials, local_cluster
-    from alight.analysis.campaign.trial import Cell
-
-    cell = Cell.of(scenario, label, world)
-    with local_cluster(jobs, len(seeds)) as client:
-        yield from fly_trials(client, ((cell, seed) for seed in seeds))
 
 
 def wilson(successes: int, trials: int) -> tuple[float, float]:

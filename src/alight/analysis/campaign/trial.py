@@ -24,7 +24,7 @@ from alight.mission.plan import chosen_mission
 from alight.mission.tasks import Task
 from alight.sim.scenario import Scenario
 
-_FLOWN = ("core", "perception", "estimation", "guidance", "control", "vehicles", "mission", "sim")
+_FLOWN = ("core", "perception", "estimation", "guidance", "control", "vehicles", "mission", "logs", "runtime", "sim")
 _FILE_KEYS = ("map", "site")  # read in flight. Pads, vehicles and missions travel inside a Cell.
 _ONE_AT_A_TIME = threading.Lock()  # a cluster's worker may have many threads
 
@@ -62,7 +62,7 @@ class Cell:
 @lru_cache(maxsize=None)
 def code_version() -> str:
     """Return the version, and a digest of the flight code and the simulator: a checkout changes within a version."""
-    package = Path(__file__).parents[1]  # under catkin, `alight` itself is a stub elsewhere
+    package = Path(__file__).parents[2]  # under catkin, `alight` itself is a stub elsewhere
     paths = [path for name in _FLOWN for path in sorted((package / name).rglob("*.py"))]
     paths += [package / "analysis" / "flight.py", *sorted((shipped("config") / "maps").glob("*.yaml"))]
     return f"{alight.__version__}+{_digest(b''.join(path.read_bytes() for path in paths))}"
@@ -89,6 +89,7 @@ def check_worker(wanted: Mapping[str, str], world: str, files: Mapping[str, str]
 
 def fly_trial(cell: Cell, seed: int, wanted: Mapping[str, str] | None) -> Result:
     """An exception in flight is the trial's result. A worker that is unlike `wanted` raises InputError."""
+    # Late, so that the process that only plans the campaign does not load the simulator.
     import cv2
     from threadpoolctl import threadpool_limits
 
