@@ -10,6 +10,7 @@ import math
 from typing import NamedTuple, Sequence
 
 import numpy as np
+from scipy.spatial.transform import Rotation, Slerp
 
 from alight.core.frames import Array, skew
 from alight.core.records import Detection, VehicleState
@@ -36,10 +37,10 @@ class Alignment(NamedTuple):
 
 def align(states: Sequence[VehicleState], detections: Sequence[Detection]) -> Alignment | None:
     """Return None if the vehicle turned too little with the pad in clear view."""
-    if len(states) < 2:
+    attitudes = _attitudes(states)
+    if attitudes is None:
         return None
-    attitudes = _Attitudes(states)
-    first, last = attitudes.stamps[0] + MAX_LAG, attitudes.stamps[-1] - MAX_LAG
+    first, last = attitudes.times[0] + MAX_LAG, attitudes.times[-1] - MAX_LAG
     seen = [each for each in detections if each.has_pad and first <= each.stamp <= last]
     seen = sorted((each for each in seen if _variance(each) < _MAX_POSE_STD**2), key=lambda each: each.stamp)
     stamps = np.array([each.stamp for each in seen])
@@ -49,16 +50,16 @@ def align(states: Sequence[VehicleState], detections: Sequence[Detection]) -> Al
         return None
     start, end = np.transpose(pairs)
 
-    def turns(orientations: Array) -> Array:
-        vectors = _turns(orientations[start], orientations[end])
+    def turns(orientations: Rotation) -> Array:
+        vectors = (orientations[start].inv() * orientations[end]).as_rotvec()
         return vectors - np.median(vectors, axis=0)  # a pad on a bend adds a steady turn
 
     def body(lag: float) -> Array:
-        return turns(attitudes.at(stamps - lag))
+        return turns(attitudes(np.clip(stamps - lag, *attitudes.times[[0, -1]])))
 
     if _rms(body(0.0)) < _MIN_TURN:
         return None
-    camera = turns(np.array([each.orientation for each in seen]) * (-1.0, -1.0, -1.0, 1.0))
+    camera = turns(Rotation.from_quat([each.orientation for each in seen]).inv())
     variances = np.array([_variance(each) for each in seen])
     trust = 1.0 / np.sqrt(variances[start] + variances[end] + _NOISE_FLOOR**2)[:, None]
     lags = np.arange(-MAX_LAG, MAX_LAG + _LAG_STEP / 2.0, _LAG_STEP)
@@ -80,22 +81,11 @@ def align(states: Sequence[VehicleState], detections: Sequence[Detection]) -> Al
     return Alignment(float(lag), math.sqrt(covariance[0, 0]), rotation, mount_std, misfit)
 
 
-class _Attitudes:
-    def __init__(self, states: Sequence[VehicleState]) -> None:
-        self.stamps, order = np.unique([state.stamp for state in states], return_index=True)
-        quaternions = np.array([state.orientation for state in states])[order]
-        flips = np.where((quaternions[1:] * quaternions[:-1]).sum(axis=1) < 0.0, -1.0, 1.0)
-        self._quaternions = quaternions * np.cumprod([1.0, *flips])[:, None]
-
-    def at(self, stamps: Array) -> Array:
-        return np.transpose([np.interp(stamps, self.stamps, part) for part in self._quaternions.T])
-
-
-def _turns(before: Array, after: Array) -> Array:
-    """Return the rotation vectors from one list of quaternions to another, in the turning frame."""
-    axes = before[:, 3:] * after[:, :3] - after[:, 3:] * before[:, :3] - np.cross(before[:, :3], after[:, :3])
-    cosines, sines = (before * after).sum(axis=1, keepdims=True), np.linalg.norm(axes, axis=1, keepdims=True)
-    return axes * np.copysign(2.0 * np.arctan2(sines, np.abs(cosines)) / np.maximum(sines, 1e-12), cosines)
+def _attitudes(states: Sequence[VehicleState]) -> Slerp | None:
+    """Return the interpolated attitude, if at least two stamps have a valid one."""
+    valid = [state for state in states if 0.5 < np.linalg.norm(state.orientation) < 2.0]
+    stamps, order = np.unique([state.stamp for state in valid], return_index=True)
+    return Slerp(stamps, Rotation.from_quat([valid[i].orientation for i in order])) if len(stamps) > 1 else None
 
 
 def _fit(body: Array, camera: Array) -> tuple[Array, float]:
