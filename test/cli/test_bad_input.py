@@ -28,7 +28,9 @@ def refuse(tmp_path, monkeypatch, capsys):
     return refuse
 
 
-@pytest.mark.parametrize("command", [["fly"], ["campaign", "--trials", "1"], ["settings"]], ids=lambda words: words[0])
+@pytest.mark.parametrize(
+    "command", [["fly"], ["campaign", "--trials", "1"], ["settings"]], ids=lambda arguments: arguments[0]
+)
 def test_a_bad_file_gives_one_message(refuse, command):
     expected = "alight: typo.yaml, line 2: wind.sped: unknown key. Did you mean 'speed'?\n"
     assert refuse(*command, "typo.yaml", "--json") == expected

@@ -81,7 +81,7 @@ def test_a_bag_that_is_cut_short_is_searched_as_far_as_it_goes(detect):
 
 def test_a_bag_brings_its_calibration_and_a_file_overrules_it(detect):
     write_bag(Path("a.bag"), ("/image", raw(5, VIEW)), ("/camera_info", camera_info(5, 320, 240, 300.0)))
-    own, overruled = (detect("a.bag", *words, "--json").frames[0] for words in (THE_PAD[:2], THE_PAD))
+    own, overruled = (detect("a.bag", *arguments, "--json").frames[0] for arguments in (THE_PAD[:2], THE_PAD))
     assert (own["source"], own["stamp"]) == ("a.bag#0", 5)
     assert (own["pad"]["position"][2], overruled["pad"]["position"][2]) == pytest.approx((2.4, 2.0), rel=0.03)
 

@@ -116,7 +116,7 @@ def test_an_svg_is_true_to_scale():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "mend"),
+    ("arguments", "fix"),
     [
         (["--out", "pad.jpg"], r"\.pdf, \.svg or \.png"),
         (["--out", "absent/pad.pdf"], "cannot be written"),
@@ -125,7 +125,7 @@ def test_an_svg_is_true_to_scale():
         (["huge.yaml", "--out", "pad.pdf"], "at most 5 m"),
     ],
 )
-def test_bad_input_names_its_mend_and_writes_nothing(tmp_path, arguments, mend):
-    with pytest.raises(InputError, match=mend):
+def test_bad_input_names_its_fix_and_writes_nothing(tmp_path, arguments, fix):
+    with pytest.raises(InputError, match=fix):
         print_pad(*arguments)
     assert not list(tmp_path.glob("pad*"))

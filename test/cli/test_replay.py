@@ -17,8 +17,8 @@ from alight.core.records import Estimate
 from alight.estimation.navigation.navigator import Innovation, Verdict
 from alight.logs.opening import open_log
 from alight.mission.settings import load_settings
-from alight.tools.replay.comparison import Comparison, Trail
-from alight.tools.replay.innovations import Channel
+from alight.tools.replay.comparison import Comparison, EstimateHistory
+from alight.tools.replay.innovations import InnovationChannel
 from alight.tools.replay.plan import Drop
 
 ON_TIME = [part for name in ("gps", "flow", "baro", "range") for part in ("--set", f"estimator.{name}.delay=0")]
@@ -115,13 +115,13 @@ def test_a_missing_sensor_is_named_with_the_topics_that_were_found(tmp_path):
 
 
 def test_drift_is_that_of_a_steady_error_in_speed():
-    trail, still = Trail(), np.zeros(3)
-    comparison = Comparison(trail, [Drop("gps", 10.0, 20.0)])
+    history, still = EstimateHistory(), np.zeros(3)
+    comparison = Comparison(history, [Drop("gps", 10.0, 20.0)])
     for step in range(400):
         time, error = step / 10.0, np.array([0.3, 0.4, 0.1])
         comparison.add(time, "position", still + 100.0)
         comparison.add(time, "velocity", still)
-        trail.add(Estimate(time, error * time, error, np.zeros(4), still, still, 1.0, 1.0, 1.0))
+        history.add(Estimate(time, error * time, error, np.zeros(4), still, still, 1.0, 1.0, 1.0))
         comparison.settle(has_horizontal=True)
     summary = comparison.summary()
     assert summary["horizontal_velocity_rms_mps"] == 0.5 and summary["worst_drift_30s_m"] == pytest.approx(15, abs=0.1)
@@ -129,7 +129,7 @@ def test_drift_is_that_of_a_steady_error_in_speed():
 
 
 def test_white_innovations_have_a_flat_spectrum_and_take_no_more_memory_as_they_go_on():
-    channel, values = Channel(), np.random.default_rng(0).normal(0.0, 2.0, 12_000).tolist()
+    channel, values = InnovationChannel(), np.random.default_rng(0).normal(0.0, 2.0, 12_000).tolist()
     tracemalloc.start()
     for index, value in enumerate(values):
         channel.add(Innovation(index / 10.0, "baro", "z", value, 1.0, Verdict.FUSED))

@@ -30,7 +30,7 @@ def yaw_flight(tmp_path_factory):
     return folder
 
 
-def test_poor_gains_are_mended_and_written_as_a_config(tmp_path):
+def test_poor_gains_are_improved_and_written_as_a_config(tmp_path):
     poor = "--set", "flight.control.yaw.kp=8", "--set", "flight.control.max_tilt_deg=20"
     run = tune("--module", "yaw", *poor, "--out", tmp_path, "--json")
     summary = json.loads(run.stdout)

@@ -114,9 +114,9 @@ def test_frames_are_kept_at_the_snapshot_rate_with_their_calibration(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("change", "mend"), [({"K": np.zeros(9)}, "Calibrate"), ({"distortion_model": "unheard_of"}, "rectified")]
+    ("change", "fix"), [({"K": np.zeros(9)}, "Calibrate"), ({"distortion_model": "unheard_of"}, "rectified")]
 )
-def test_an_unusable_calibration_is_refused_with_its_mend(tmp_path, change, mend):
+def test_an_unusable_calibration_is_refused_with_its_fix(tmp_path, change, fix):
     messages = through_a_bag(tmp_path / "flight.bag", [records.Frame(0.0, np.zeros((48, 64), np.uint8))])
-    with pytest.raises(ValueError, match=mend):
+    with pytest.raises(ValueError, match=fix):
         from_camera_info(dataclasses.replace(messages[topics.CAMERA_INFO][0], **change))

@@ -21,7 +21,7 @@ from alight.logs.log import Onboard
 from alight.logs.messages import to_array
 from alight.logs.opening import open_log
 from alight.logs.sensor_messages import MESSAGE_TYPES, message_from, reading_from
-from alight.logs.tidy import Tidier
+from alight.logs.validator import EntryValidator
 
 FLIGHT = list(logs.readings(4))
 ONE = {type(reading): reading for reading in FLIGHT}
@@ -195,12 +195,12 @@ def test_what_a_sensor_does_not_know_is_not_taken_for_a_reading(tmp_path):
         ([0.0, 0.1, 9.0, 9.1, 9.2], [0.0, 0.1, 9.1, 9.2]),
         ([50.0, 50.1, 2.0, 2.1, 2.2], [50.0, 50.1, 50.2, 50.3]),
     ],
-    ids=["repeated, backward and NaN", "NaN at first", "wild", "a gap", "a restart"],
+    ids=["repeated, backward and NaN", "NaN at first", "outliers", "a gap", "a restart"],
 )
 def test_time_only_goes_forward(stamps, kept):
-    tidier = Tidier()
-    assert [each.stamp for each in tidier(ONE[Inertial]._replace(stamp=t) for t in stamps)] == pytest.approx(kept)
-    assert tidier.warnings()
+    validator = EntryValidator()
+    assert [each.stamp for each in validator(ONE[Inertial]._replace(stamp=t) for t in stamps)] == pytest.approx(kept)
+    assert validator.warnings()
 
 
 def test_a_real_bag_has_the_messages_that_rosbags_finds():

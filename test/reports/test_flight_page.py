@@ -136,9 +136,9 @@ def test_a_front_frame_is_drawn_with_its_own_lens_and_its_marker_is_not_taken_fo
 
 
 def test_the_touchdown_is_placed_in_the_pads_own_axes(tmp_path):
-    course = trajectory_of(read_recording(write_bag(tmp_path / "a.bag", descent(), result=RESULT), pytest.fail))
-    assert course.offset[course.touchdown] == pytest.approx([0.04, -0.03])
-    assert course.height[course.touchdown] == pytest.approx(0.1)
+    trajectory = trajectory_of(read_recording(write_bag(tmp_path / "a.bag", descent(), result=RESULT), pytest.fail))
+    assert trajectory.offset[trajectory.touchdown] == pytest.approx([0.04, -0.03])
+    assert trajectory.height[trajectory.touchdown] == pytest.approx(0.1)
 
 
 def test_a_real_flight_uses_its_estimates_and_is_not_scored(tmp_path):
@@ -146,10 +146,10 @@ def test_a_real_flight_uses_its_estimates_and_is_not_scored(tmp_path):
     records = [*(state(EPOCH + t, 4, 0, 3) for t in (0, 1, 2, 9)), track, MissionStatus(EPOCH + 9, "released", 1)]
     bag = write_bag(tmp_path / "a.bag", records, namespace="lab/uav1/")
 
-    course = trajectory_of(read_recording(bag, pytest.fail))
-    assert course.times == pytest.approx([0, 1, 2, 9], abs=1e-5)
+    trajectory = trajectory_of(read_recording(bag, pytest.fail))
+    assert trajectory.times == pytest.approx([0, 1, 2, 9], abs=1e-5)
     # Unknown before the first sighting, and long after the last.
-    assert course.distance == pytest.approx([math.nan, 3, 1, math.nan], abs=1e-5, nan_ok=True)
+    assert trajectory.distance == pytest.approx([math.nan, 3, 1, math.nan], abs=1e-5, nan_ok=True)
     text = text_of(report_of(bag))
     assert "Last state: released" in text and "own estimate" in text and "not a score" in text
     assert "simulated" not in text
@@ -274,5 +274,5 @@ def test_a_landing_before_a_marker_is_told_from_its_target(tmp_path):
     write_bag(tmp_path / "flight.bag", truths, result=result)
     write_report(tmp_path / "flight.bag", tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert all(words in page for words in ("From the target", "Towards the marker", "Upright marker"))
+    assert all(phrase in page for phrase in ("From the target", "Towards the marker", "Upright marker"))
     assert "Pad's x" not in page

@@ -64,12 +64,12 @@ def samples(seconds, noise=None, delays=None):
 
     for start in range(0, seconds, 10):
         times = np.arange(start * RATE, min(start + 10, seconds) * RATE) / RATE
-        now, gps, baro, echo = (truth(times - delays.get(name, 0.0)) for name in ("imu", "gps", "baro", "range"))
+        imu, gps, baro, echo = (truth(times - delays.get(name, 0.0)) for name in ("imu", "gps", "baro", "range"))
         flow = truth(times - delays.get("flow", 0.0) - 0.05)
         place = noisy(gps.ned, "gps")
         columns = {
-            "attitude": (5, now.turn.as_quat()),
-            "imu": (1, np.c_[now.rates, noisy(now.force, "imu", math.sqrt(RATE)), now.turn.as_quat()]),
+            "attitude": (5, imu.turn.as_quat()),
+            "imu": (1, np.c_[imu.rates, noisy(imu.force, "imu", math.sqrt(RATE)), imu.turn.as_quat()]),
             "gps": (
                 10,
                 np.c_[place / [_NORTH_DEGREE, _EAST_DEGREE, -1] + [45, 7, 200], noisy(gps.speed, "gps_velocity")],
@@ -77,7 +77,7 @@ def samples(seconds, noise=None, delays=None):
             "flow": (5, np.c_[noisy(flow.flow, "flow"), flow.rates[:, :2]]),
             "baro": (5, 101325.0 * (1.0 + noisy(baro.ned[:, 2:], "baro") / 44330.8) ** 5.25588),
             "range": (5, noisy(echo.distance[:, None], "range")),
-            "onboard": (5, np.c_[now.ned, now.speed]),
+            "onboard": (5, np.c_[imu.ned, imu.speed]),
         }
         for index, time in enumerate(times.tolist()):
             for name, (every, values) in columns.items():

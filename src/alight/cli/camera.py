@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Read or make a camera's calibration.")
 
 
-class Kind(str, Enum):
+class BoardType(str, Enum):
     CHARUCO = "charuco"
     GRID = "grid"
     CHESSBOARD = "chessboard"
@@ -29,7 +29,7 @@ class LensModel(str, Enum):
     EQUIDISTANT = "equidistant"
 
 
-BoardKind = Annotated[Kind, typer.Option("--board", case_sensitive=False, help="A grid has ArUco markers only.")]
+BoardKind = Annotated[BoardType, typer.Option("--board", case_sensitive=False, help="A grid has ArUco markers only.")]
 Size = Annotated[
     str,
     typer.Option(metavar="COLUMNSxROWS", help="ChArUco's squares, a grid's markers or a chessboard's inner corners."),
@@ -58,7 +58,7 @@ def show(
 @app.command()
 def calibrate(
     sources: Annotated[List[Path], typer.Argument(metavar="SOURCE...", help="Images, folders, videos or bags.")],
-    kind: BoardKind = Kind.CHARUCO,
+    kind: BoardKind = BoardType.CHARUCO,
     size: Size = _SIZE,
     dictionary: Dictionary = _DICTIONARY,
     marker_share: Share = _SHARE,
@@ -77,8 +77,8 @@ def calibrate(
 
     from alight.logs.sources import read_frames
     from alight.perception.calibration_files import to_ros_yaml
-    from alight.tools.calibration.boards import CalibrationBoard
-    from alight.tools.calibration.calibrate import calibrate as run
+    from alight.tools.calibration.board import CalibrationBoard
+    from alight.tools.calibration.calibrate import calibrate_camera
 
     board = CalibrationBoard(kind.value, size, dictionary, marker_share)
     warnings = Warnings()
@@ -86,7 +86,7 @@ def calibrate(
         sources, topic, lambda name, cause: progress_console.print(f"Skipped {name!r}: {cause}."), warnings
     )
     with progress_console.status(f"Looking for a {board}"):
-        result = run(pictures, board, model.value)
+        result = calibrate_camera(pictures, board, model.value)
 
     from alight.tools.calibration.plot import coverage_plot
 
@@ -105,7 +105,7 @@ def calibrate(
 
 @app.command()
 def board(
-    kind: BoardKind = Kind.CHARUCO,
+    kind: BoardKind = BoardType.CHARUCO,
     size: Size = _SIZE,
     dictionary: Dictionary = _DICTIONARY,
     marker_share: Share = _SHARE,
@@ -118,7 +118,7 @@ def board(
 
     import cv2
 
-    from alight.tools.calibration.boards import CalibrationBoard
+    from alight.tools.calibration.board import CalibrationBoard
 
     drawn = CalibrationBoard(kind.value, size, dictionary, marker_share)
     _write(out, cv2.imencode(".png", drawn.draw())[1].tobytes())

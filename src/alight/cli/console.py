@@ -44,7 +44,7 @@ def console(
     for stream in (sys.stdin, sys.stdout):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     client = Client()
-    print(describe(client.status()) + "\nType `help` for the commands." * typed)
+    print(describe(client.status()) + ("\nType `help` for the commands." if typed else ""))
     try:
         finished = Console(client, ask, print, max_move).run(scripted=not typed)
     except KeyboardInterrupt:

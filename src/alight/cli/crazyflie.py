@@ -18,7 +18,7 @@ from alight.core.errors import InputError
 app = typer.Typer(no_args_is_help=True, help="Find a Crazyflie, and fly it without ROS.", rich_markup_mode=None)
 
 _NAME = "crazyflie"  # of the shipped profile and scenario
-# Ctrl-Z too: a Crazyflie falls when the program stands still.
+# Ctrl-Z too: a Crazyflie falls when the program is suspended.
 _SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP") if hasattr(signal, name)
 ]
@@ -57,7 +57,7 @@ def fly(
     as_json: AsJson = False,
 ) -> None:
     """Take off, land before the marker, and write the bag and the report. Ctrl-C lands at once."""
-    from alight.logs import result as results
+    from alight.logs.result import BAG_FILE, REPORT_FILE, SUCCESSES, claim_folder, describe
     from alight.runtime import radio_scan
 
     radio_scan.require_cflib()
@@ -69,7 +69,7 @@ def fly(
         radio_scan.check_uri(uri)
     changes = list(assignments or ())
     if mission:
-        changes.append(f"{'flight.' * simulated}mission.file={json.dumps(mission, ensure_ascii=False)}")
+        changes.append(f"{'flight.' if simulated else ''}mission.file={json.dumps(mission, ensure_ascii=False)}")
 
     with ExitStack() as running:
         running.enter_context(redirect_stdout(running.enter_context(Path(os.devnull).open("w"))))  # cflib prints
@@ -86,18 +86,18 @@ def fly(
         loop = FlightLoop(crazyflie, settings)
         crazyflie.await_ready()
         _ask(crazyflie, source.uri, yes)
-        folder = results.claim_folder(out, f"{_NAME}-seed{seed}" if simulated else time.strftime("%Y-%m-%d-%H%M%S"))
+        folder = claim_folder(out, f"{_NAME}-seed{seed}" if simulated else time.strftime("%Y-%m-%d-%H%M%S"))
         result, interrupted = _record(loop, crazyflie, source, settings, folder, seed if simulated else None, as_json)
 
     from alight.reports.flight_page import write_report
 
-    write_report(folder / results.BAG_FILE, folder / results.REPORT_FILE)
+    write_report(folder / BAG_FILE, folder / REPORT_FILE)
     if as_json:
         print_json(result)
     else:
-        print(results.describe(result) if simulated else f"{result['outcome']}: {result['reason']}")
-        print(f"Report: {folder / results.REPORT_FILE}")
-    raise typer.Exit(130 if interrupted else int(result["outcome"] not in results.SUCCESSES))
+        print(describe(result) if simulated else f"{result['outcome']}: {result['reason']}")
+        print(f"Report: {folder / REPORT_FILE}")
+    raise typer.Exit(130 if interrupted else int(result["outcome"] not in SUCCESSES))
 
 
 def _simulated_source(running: ExitStack, config: str, changes: List[str], seed: int) -> Tuple[Any, Any]:
@@ -150,8 +150,8 @@ def _record(
 ) -> Tuple[Dict[str, Any], bool]:
     """Fly, and return the result and whether a signal cut the flight short. Only a simulated flight has a seed."""
     from alight.core.records import MissionStatus
-    from alight.logs import result as results
     from alight.logs.bag_writer import BagWriter, FlightRecorder
+    from alight.logs.result import BAG_FILE, RESULT_FILE, RESULT_TOPIC, describe_step, write_json
     from alight.runtime.crazyflie import fly_and_land
 
     caught: List[int] = []
@@ -163,11 +163,11 @@ def _record(
     def show_progress(now: float, record: Any) -> None:
         if isinstance(record, MissionStatus) and not quiet:
             with suppress(OSError):  # the terminal has been closed
-                progress_console.print(results.describe_step(record), style="dim")
+                progress_console.print(describe_step(record), style="dim")
 
-    for number in _SIGNALS:  # for good: the report is worth its few seconds
+    for number in _SIGNALS:  # never restored, so that a second signal does not interrupt the report
         signal.signal(number, land)
-    with closing(BagWriter(folder / results.BAG_FILE)) as bag:
+    with closing(BagWriter(folder / BAG_FILE)) as bag:
         status = fly_and_land(loop, crazyflie, [FlightRecorder(bag, settings, source.calibrations), show_progress])
         if seed is None:  # nothing but the mission itself can judge a real flight
             return {"outcome": status.state, "reason": status.reason, "folder": str(folder)}, bool(caught)
@@ -176,6 +176,6 @@ def _record(
         while source.simulation.scorer.score is None:
             loop.wait(0.1)
         result = result_of(source.simulation, _NAME, seed)
-        bag.write_text(results.RESULT_TOPIC, loop.now(), json.dumps(result))
-    results.write_json(folder / results.RESULT_FILE, result)
+        bag.write_text(RESULT_TOPIC, loop.now(), json.dumps(result))
+    write_json(folder / RESULT_FILE, result)
     return result, bool(caught)

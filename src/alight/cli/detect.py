@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from alight.tools.detection.finder import SearchTarget
 
 _SIZE_RANGE = (0.001, 20.0)  # m, as for a pad's markers
-_MOST_COMPLAINTS = 5
+_MAX_SKIPS_SHOWN = 5
 _JSON_IN_MEMORY = 1 << 22  # bytes
 
 
@@ -63,12 +63,12 @@ def detect(
     with closing(_Output(as_json)) as output:
         with closing(annotator) if annotator else nullcontext():
             for picture in read_frames(sources, topic, output.skip, output.warnings):
-                finding = finder.find(picture)
-                output.add(finding.to_json(), any(map(target.wants, finding.detection.markers)))
-                misses.observe(finding)
-                calibrated |= finding.camera is not None
+                result = finder.find(picture)
+                output.add(result.to_json(), any(map(target.wants, result.detection.markers)))
+                misses.observe(result)
+                calibrated |= result.camera is not None
                 if annotator:
-                    annotator.write(finding)
+                    annotator.write(result)
         output.finish()
     if not output.found:
         progress_console.print(misses.explain())
@@ -114,13 +114,13 @@ class _Output:
         if self._spool:
             self._spool.write((",\n" if self.frames else "\n") + json.dumps(frame, allow_nan=False))
         else:
-            print(_printable(_in_words(frame)))
+            print(_printable(_describe(frame)))
         self.frames += 1
         self.found += found
 
     def skip(self, source: str, cause: str) -> None:
         self.skipped += 1
-        if self.skipped <= _MOST_COMPLAINTS:
+        if self.skipped <= _MAX_SKIPS_SHOWN:
             progress_console.print(_printable(f"Skipped {source}: {cause}."))
 
     def finish(self) -> None:
@@ -137,13 +137,13 @@ class _Output:
             self._spool.close()
 
 
-def _in_words(frame: Dict[str, Any]) -> str:
+def _describe(frame: Dict[str, Any]) -> str:
     def place(pose: Dict[str, Any]) -> str:
         return " at ({:.3f}, {:.3f}, {:.3f}) m".format(*pose["position"]) if "position" in pose else ""
 
     pad = frame["pad"]
     markers = ", ".join(f"{marker['id']}{'' if pad else place(marker)}" for marker in frame["markers"])
-    found = f"id{'s' * (len(frame['markers']) > 1)} {markers}" if markers else "nothing"
+    found = f"{'ids' if len(frame['markers']) > 1 else 'id'} {markers}" if markers else "nothing"
     return f"{frame['source']}: {f'pad{place(pad)}; ' if pad else ''}{found}"
 
 

@@ -32,10 +32,20 @@ def fly(
     as_json: AsJson = False,
 ) -> None:
     """Fly one simulated landing or mission, and write its result, bag and report."""
-    from alight.logs import result as results
+    from alight.logs.result import (
+        BAG_FILE,
+        REPORT_FILE,
+        RESULT_FILE,
+        RESULT_TOPIC,
+        SUCCESSES,
+        claim_folder,
+        describe,
+        describe_step,
+        write_json,
+    )
 
     loaded, label = checked_scenario(scenario, assignments, config, mission, world)
-    folder = results.claim_folder(out, f"{label}-seed{seed}")
+    folder = claim_folder(out, f"{label}-seed{seed}")
 
     from alight.analysis.flight import run
     from alight.core.records import MissionStatus
@@ -45,18 +55,18 @@ def fly(
 
     def show_progress(now: float, record: Any) -> None:
         if isinstance(record, MissionStatus) and not as_json:
-            progress_console.print(results.describe_step(record), style="dim")
+            progress_console.print(describe_step(record), style="dim")
 
     simulation = Simulation(loaded, seed, world=world)
-    with closing(simulation), closing(BagWriter(folder / results.BAG_FILE)) as bag:
+    with closing(simulation), closing(BagWriter(folder / BAG_FILE)) as bag:
         recorder = FlightRecorder(bag, simulation.settings, simulation.calibrations)
         result = run(simulation, label, seed, [recorder, show_progress])
-        bag.write_text(results.RESULT_TOPIC, simulation.now, json.dumps(result))
-    results.write_json(folder / results.RESULT_FILE, result)
-    write_report(folder / results.BAG_FILE, folder / results.REPORT_FILE)
+        bag.write_text(RESULT_TOPIC, simulation.now, json.dumps(result))
+    write_json(folder / RESULT_FILE, result)
+    write_report(folder / BAG_FILE, folder / REPORT_FILE)
 
     if as_json:
         print_json(result)
     else:
-        print(f"{results.describe(result)}\nReport: {folder / results.REPORT_FILE}")
-    raise typer.Exit(0 if result["outcome"] in results.SUCCESSES else 1)
+        print(f"{describe(result)}\nReport: {folder / REPORT_FILE}")
+    raise typer.Exit(0 if result["outcome"] in SUCCESSES else 1)

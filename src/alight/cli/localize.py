@@ -50,14 +50,14 @@ def localize(
 
     settings, line_map, warnings = load_settings(None, assignments or ()).laser, load_map(map_name), Warnings()
     settings = settings.model_copy(update={"initial": settings.initial.model_copy(update=start)})
-    bag, course = Bag(source, warnings), LocalizationRun()
+    bag, run = Bag(source, warnings), LocalizationRun()
     topics = choose_topics(bag, scan, odometry, imu, reference)
     with ExitStack() as stack:
         table = stack.enter_context(writing(csv)) if csv else None
         if table:
             table.write(f"{','.join(COLUMNS)}\n".encode())
         for row in track(bag, topics, line_map, settings, warnings):
-            course.add(row)
+            run.add(row)
             if table:
                 table.write(f"{row.csv()}\n".encode())
 
@@ -66,9 +66,9 @@ def localize(
         from alight.tools.mapping.pictures import run_picture
 
         with writing(picture) as file:
-            file.write(run_picture(line_map, course))
+            file.write(run_picture(line_map, run))
     files = {"csv": csv and str(csv), "picture": picture and str(picture)}
-    summary = {**course.summary(), "topics": topics._asdict(), **files, "warnings": warnings}
+    summary = {**run.summary(), "topics": topics._asdict(), **files, "warnings": warnings}
     if as_json:
         print_json(summary)
     else:

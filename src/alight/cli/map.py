@@ -34,7 +34,7 @@ def line_map(
     from alight.logs.bag import Bag
     from alight.mission.settings import load_settings
     from alight.tools.mapping.grid import read_grid
-    from alight.tools.mapping.recording import POSES, SCAN, Frames, with_mount
+    from alight.tools.mapping.recording import POSES, SCAN, TfTree, with_mount
     from alight.tools.mapping.survey import SurfaceAccumulator
     from alight.tools.mapping.walls import fit_walls
 
@@ -49,7 +49,7 @@ def line_map(
         settings, bag = load_settings(None, assignments or ()).laser, Bag(source, warnings)
         scan, poses = bag.choose([SCAN], scan, "--scan "), bag.choose(POSES, poses, "--poses ")
         survey = SurfaceAccumulator(
-            bag, scan, poses, with_mount(settings, Frames(bag, poses), scan, warnings), warnings
+            bag, scan, poses, with_mount(settings, TfTree(bag, poses), scan, warnings), warnings
         )
         surface, scans = survey.surface(), survey.placed
 

@@ -30,13 +30,13 @@ def noise(
     from alight.logs.log import SENSORS, sensor_of
     from alight.logs.opening import open_log
     from alight.logs.result import claim_folder
-    from alight.tools.replay import plan as plans
     from alight.tools.replay.export import check_new
     from alight.tools.replay.noise import measure, nested
+    from alight.tools.replay.plan import config_text, parse_names, parse_topics, settings_for
     from alight.tools.replay.tables import TextTable
 
-    sensors = plans.parse_names("--use", ",".join(use), SENSORS) if use else None
-    named = plans.parse_topics(topics or ())
+    sensors = parse_names("--use", ",".join(use), SENSORS) if use else None
+    named = parse_topics(topics or ())
     out = out / NOISE_FILE if out and out.is_dir() else out
     check_new("--out", out)
 
@@ -44,13 +44,13 @@ def noise(
     log = open_log(path, warnings)
     wanted = ("imu", *(sensors or SENSORS))
     chosen = {stream: topic for stream, topic in log.choose(sensors, named).items() if sensor_of(stream) in wanted}
-    found = measure(log, chosen, plans.settings_for(log, "", ()))
+    found = measure(log, chosen, settings_for(log, "", ()))
 
     name = "".join(char if char.isprintable() else "_" for char in log.path.name)
     out = out or claim_folder(None, f"noise-{Path(name).stem[:100]}") / NOISE_FILE
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
-        out.write_text(plans.config_text(nested(found), [f"From `alight noise {name}`."]), encoding="utf-8")
+        out.write_text(config_text(nested(found), [f"From `alight noise {name}`."]), encoding="utf-8")
     except OSError as error:
         raise InputError(f"cannot write {out} ({error.strerror}). Name another file with --out.") from None
 

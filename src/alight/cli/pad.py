@@ -48,8 +48,8 @@ def design_pad(
 ) -> None:
     """Lay out a pad for a camera, a deck and a range of heights, and report the heights that it covers."""
     from alight.perception.pad import load_pad
-    from alight.tools.pads import design as pad_design
     from alight.tools.pads.coverage import HIGHEST, LOWEST, PadView, coverage, gaps
+    from alight.tools.pads.design import MAX_DECK, MIN_DECK, PadSpec, advice, as_yaml, design
 
     forward, left, *_ = *_numbers("--camera-offset", camera_offset, (1, 2), -2.0, 2.0, "0.07 or 0.07,-0.02"), 0.0
     view, wanted, tips = PadView(_camera(camera, fov_deg, resolution), (forward, left)), None, []
@@ -66,13 +66,13 @@ def design_pad(
     elif deck is None or wanted is None:
         raise InputError("a design needs a deck and a range. Give both, as in --deck 1.2 --heights 0.15,8.")
     else:
-        _numbers("--deck", str(deck), (1,), pad_design.MIN_DECK, pad_design.MAX_DECK, "1.2")
-        brief, out = pad_design.Brief(view, deck, wanted, _dictionary(dictionary)), out or Path("pad.yaml")
-        result = pad_design.design(brief)
+        _numbers("--deck", str(deck), (1,), MIN_DECK, MAX_DECK, "1.2")
+        spec, out = PadSpec(view, deck, wanted, _dictionary(dictionary)), out or Path("pad.yaml")
+        result = design(spec)
         covered = coverage(result, view, wanted)
         lens = f"a focal length of {view.focal:.0f} px, {abs(view.offset):g} m off the body's centre"
-        _write_new(out, pad_design.as_yaml(result, f"For a camera with {lens}. It covers {_spans(covered)}."))
-        tips = pad_design.advice(brief, covered)
+        _write_new(out, as_yaml(result, f"For a camera with {lens}. It covers {_spans(covered)}."))
+        tips = advice(spec, covered)
 
     missed = gaps(covered, wanted or (covered[0][0], covered[-1][1])) if wanted or covered else []
     if as_json:

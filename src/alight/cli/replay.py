@@ -56,20 +56,29 @@ def replay(
     as_json: AsJson = False,
 ) -> None:
     """Run the state estimator on a log, and report how it did."""
-    from alight.logs import result as results
     from alight.logs.log import SENSORS
     from alight.logs.opening import open_log
-    from alight.tools.replay import plan as plans
-    from alight.tools.replay import tables as words
+    from alight.logs.result import REPORT_FILE, claim_folder, write_json
+    from alight.tools.replay import tables
     from alight.tools.replay.export import check_new, exporting
-    from alight.tools.replay.runner import Replay
+    from alight.tools.replay.plan import (
+        FILTERS,
+        config_text,
+        make_plan,
+        parse_drop,
+        parse_names,
+        parse_span,
+        parse_topics,
+        settings_for,
+    )
+    from alight.tools.replay.replay import Replay
 
-    first = plans.parse_names("--use", ",".join(use), SENSORS) if use else ()
-    first += plans.parse_names("--filter", kind, plans.FILTERS) if kind is not None else ()
-    others = [plans.parse_names("--versus", text, (*SENSORS, *plans.FILTERS)) for text in versus or ()]
-    drops, named = [plans.parse_drop(text) for text in drop or ()], plans.parse_topics(topics or ())
-    scored = plans.parse_span(score, f"--score {quote(score)}")
-    kept = [out / name for name in (SUMMARY_FILE, SETTINGS_FILE, results.REPORT_FILE)] if out else []
+    first = parse_names("--use", ",".join(use), SENSORS) if use else ()
+    first += parse_names("--filter", kind, FILTERS) if kind is not None else ()
+    others = [parse_names("--versus", text, (*SENSORS, *FILTERS)) for text in versus or ()]
+    drops, named = [parse_drop(text) for text in drop or ()], parse_topics(topics or ())
+    scored = parse_span(score, f"--score {quote(score)}")
+    kept = [out / name for name in (SUMMARY_FILE, SETTINGS_FILE, REPORT_FILE)] if out else []
     for flag, file in (("--csv", csv), ("--tum", tum), *(("--out", each) for each in kept)):
         check_new(flag, file)
     files = [file.resolve() for file in (csv, tum, *kept) if file]
@@ -78,8 +87,8 @@ def replay(
 
     warnings = Warnings()
     log = open_log(path, warnings)
-    plan = plans.make_plan(log, plans.settings_for(log, config, assignments or ()), [first, *others], drops, named)
-    folder = results.claim_folder(out, "") if out else None
+    plan = make_plan(log, settings_for(log, config, assignments or ()), [first, *others], drops, named)
+    folder = claim_folder(out, "") if out else None
     replayed = Replay(log, plan._replace(scored=scored))
     with exporting(log, csv, tum) as write:
         replayed.run(write)
@@ -87,17 +96,17 @@ def replay(
         log.warn("There is no estimate: the estimator was given no reading that it could use.")
 
     summary = {**replayed.summary(), "warnings": warnings}
-    folder = folder or results.claim_folder(None, f"replay-{Path(summary['log']).stem[:100]}")
-    results.write_json(folder / SUMMARY_FILE, summary)
-    settings = plans.config_text(plan.runs[0].model_dump(mode="json"), ["What `alight replay` ran with."])
+    folder = folder or claim_folder(None, f"replay-{Path(summary['log']).stem[:100]}")
+    write_json(folder / SUMMARY_FILE, summary)
+    settings = config_text(plan.runs[0].model_dump(mode="json"), ["What `alight replay` ran with."])
     (folder / SETTINGS_FILE).write_text(settings, encoding="utf-8")
     if report:
         from alight.tools.replay.page import render
 
-        (folder / results.REPORT_FILE).write_text(render(replayed, summary), encoding="utf-8")
+        (folder / REPORT_FILE).write_text(render(replayed, summary), encoding="utf-8")
 
     if as_json:
         print_json(summary)
     else:
-        print(f"{words.describe(summary)}\n\nReport: {folder / (results.REPORT_FILE if report else SUMMARY_FILE)}")
+        print(f"{tables.describe(summary)}\n\nReport: {folder / (REPORT_FILE if report else SUMMARY_FILE)}")
     raise typer.Exit(0 if replayed.runs[0].estimates else 1)

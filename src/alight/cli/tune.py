@@ -39,17 +39,17 @@ def tune(
     _check_range("--gain-margin", gain_margin, 0.0, 40.0)
     _check_range("--phase-margin", phase_margin, 0.0, 85.0)
 
-    from alight.analysis.tuning import summary as summaries
     from alight.analysis.tuning import tuner
     from alight.analysis.tuning.modules import choose
-    from alight.analysis.tuning.recorded import read_log
+    from alight.analysis.tuning.recording import read_log
+    from alight.analysis.tuning.summary import config_text, describe, summarise
     from alight.control.tuning import Limits
-    from alight.logs import result as results
+    from alight.logs.result import BAG_FILE, REPORT_FILE, claim_folder, write_json
     from alight.sim.scenario import load_scenario, scenario_label
 
     if method not in tuner.METHODS:
         raise InputError(f"--method: {quote(method)} is not a method. {suggest(method, tuner.METHODS)}")
-    for file in (GAINS_FILE, TUNING_FILE, results.REPORT_FILE):
+    for file in (GAINS_FILE, TUNING_FILE, REPORT_FILE):
         if out and (out / file).exists():
             raise InputError(f"{out} already holds an earlier {file}. Name another folder to write to.")
 
@@ -57,7 +57,7 @@ def tune(
         modules = choose(names or (), control)
         return {each: Limits(overshoot or each.overshoot_percent, gain_margin, phase_margin) for each in modules}
 
-    bag = Path(source, results.BAG_FILE) if Path(source, results.BAG_FILE).exists() else Path(source)
+    bag = Path(source, BAG_FILE) if Path(source, BAG_FILE).exists() else Path(source)
     label, warnings = scenario_label(source), Warnings()
     origin: Dict[str, Any]
     if bag.suffix == ".bag":
@@ -75,18 +75,18 @@ def tune(
 
     from alight.analysis.tuning.page import render
 
-    summary = {**summaries.summarise(tuning, origin, method), "warnings": warnings}
-    folder = results.claim_folder(out, f"tune-{label}")
-    results.write_json(folder / TUNING_FILE, summary)
-    (folder / results.REPORT_FILE).write_text(render(tuning, summary), encoding="utf-8")
+    summary = {**summarise(tuning, origin, method), "warnings": warnings}
+    folder = claim_folder(out, f"tune-{label}")
+    write_json(folder / TUNING_FILE, summary)
+    (folder / REPORT_FILE).write_text(render(tuning, summary), encoding="utf-8")
     if tuning.flyable:
-        (folder / GAINS_FILE).write_text(summaries.config_text(summary), encoding="utf-8")
+        (folder / GAINS_FILE).write_text(config_text(summary), encoding="utf-8")
 
     if as_json:
         print_json(summary)
     else:
         gains = folder / GAINS_FILE if tuning.flyable else "none written"
-        print(f"{summaries.describe(summary)}\nGains: {gains}\nReport: {folder / results.REPORT_FILE}")
+        print(f"{describe(summary)}\nGains: {gains}\nReport: {folder / REPORT_FILE}")
     raise typer.Exit(0 if tuning.meets_limits else 1)
 
 

@@ -17,7 +17,7 @@ _FIX_3D, _RANGE_GOOD = 3, 4
 _FLOW_PERIOD = 0.1  # s: flow is logged as rates, ten times a second
 
 
-def _motion(stamp: float, row: Fields) -> ImuRow:
+def _imu(stamp: float, row: Fields) -> ImuRow:
     return ImuRow(stamp, flu(row["GyrX"], row["GyrY"], row["GyrZ"]), flu(row["AccX"], row["AccY"], row["AccZ"]))
 
 
@@ -57,7 +57,7 @@ def _onboard(stamp: float, row: Fields) -> Onboard:
 class ArduPilotLog(AutopilotLog):
     kind = "ArduPilot log"
     sources: ClassVar[dict[str, dict[str, Convert]]] = {
-        "imu": dict.fromkeys(("IMU", "IMU2", "IMU3"), _motion),
+        "imu": dict.fromkeys(("IMU", "IMU2", "IMU3"), _imu),
         "attitude": dict.fromkeys(("ATT", "XKF1", "NKF1", "EKF1", "AHR2"), _attitude),
         "gps": dict.fromkeys(("GPS", "GPS2"), _fix),
         "gps_velocity": dict.fromkeys(("GPS", "GPS2"), _velocity),

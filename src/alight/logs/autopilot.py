@@ -20,7 +20,7 @@ Convert = Callable[[float, Fields], Any]
 
 DOWNWARD = 25  # MAVLink's name for a sensor's orientation
 BEST_QUALITY = 255
-_STALE = 2.0  # s: the gyro carries an attitude no further than this
+_STALE = 2.0  # s: an attitude is propagated by the gyro for no longer than this
 
 
 class Row(NamedTuple):
@@ -115,7 +115,7 @@ class AutopilotLog(Log):
                 elif not isinstance(entry, ImuRow):
                     yield entry._replace(stamp=entry.stamp - start)
                 elif attitude and abs(entry.stamp - measured) < _STALE:
-                    attitude = _carried(attitude, entry)
+                    attitude = _propagated(attitude, entry)
                     yield Inertial(entry.stamp - start, np.array(attitude.orientation), *entry[1:])
 
     def _convert(self, stream: str, row: Row) -> Any:
@@ -125,8 +125,8 @@ class AutopilotLog(Log):
             return None
 
 
-def _carried(attitude: Attitude, motion: ImuRow) -> Attitude:
-    """The attitude is logged less often than the IMU, so turn it on by the gyro."""
+def _propagated(attitude: Attitude, motion: ImuRow) -> Attitude:
+    """The attitude is logged less often than the IMU, so propagate it by the gyro."""
     a, b, c = (motion.angular_velocity * ((motion.stamp - attitude.stamp) / 2.0)).tolist()
     x, y, z, w = attitude.orientation
     x, y, z, w = (

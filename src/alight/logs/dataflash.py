@@ -18,7 +18,7 @@ _FMT = 0x80
 
 class _Layout:
     def __init__(self, name: str, length: int, codes: str, columns: str) -> None:
-        with redirect_stdout(io.StringIO()):  # it prints its complaints
+        with redirect_stdout(io.StringIO()):  # it prints its errors
             layout = DFFormat(0, name, length, codes, columns)
         self.name, self.length, self._columns = name, length, layout.columns
         self._struct = struct.Struct(layout.msg_struct)

@@ -29,7 +29,7 @@ _MOSAICS = {"bayer_rggb": "BG", "bayer_bggr": "RG", "bayer_gbrg": "GR", "bayer_g
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """A still, or the frame `index` of a video or bag. Stills are stamped as a film's frames."""
+    """A still, or the frame `index` of a video or bag. Stills are stamped as a video's frames."""
 
     path: Path
     index: int | None

@@ -74,10 +74,10 @@ class Log(ABC):
                 chosen[stream] = found[0]
             elif found:
                 doubt = f"{self.path} has {len(found)} topics that might be its {stream}"
-                mend = f"Give --topic {stream}=NAME, with one of: {', '.join(found)}."
+                fix = f"Give --topic {stream}=NAME, with one of: {', '.join(found)}."
                 if stream == "imu" or sensor_of(stream) in (SENSORS if sensors is None else sensors):
-                    raise InputError(f"{doubt}. {mend}")
-                self.warn(f"{doubt}, and none is read. {mend}")
+                    raise InputError(f"{doubt}. {fix}")
+                self.warn(f"{doubt}, and none is read. {fix}")
         if "imu" not in chosen:
             raise InputError(
                 f"{self.path} has no imu with an attitude, which the estimator needs. "
@@ -94,5 +94,5 @@ class Log(ABC):
         for topic in found:
             if absolute(topic) == absolute(name):
                 return topic
-        mend = f"Name one of: {', '.join(found)}" if found else f"Leave it out. The log has: {self.describe()}"
-        raise InputError(f"--topic: {self.path} has no {stream} on {quote(name)}. {mend}.")
+        fix = f"Name one of: {', '.join(found)}" if found else f"Leave it out. The log has: {self.describe()}"
+        raise InputError(f"--topic: {self.path} has no {stream} on {quote(name)}. {fix}.")

@@ -99,7 +99,7 @@ def to_camera_info(camera: Camera, header: Any, factory: Factory) -> Any:
 
 
 def from_camera_info(message: Any) -> Camera:
-    """Raise ValueError, with the mend, for a calibration that cannot be used."""
+    """Raise ValueError, with the fix, for a calibration that cannot be used."""
     fx, _, cx, _, fy, cy = map(float, message.K[:6])
     if not (fx > 0.0 and fy > 0.0):
         raise ValueError("camera_info has no focal length. Calibrate the camera, and give its driver the file.")

@@ -10,7 +10,7 @@ from alight.logs.log import Log
 from alight.logs.result import BAG_FILE
 from alight.logs.ros_log import RosLog
 
-_MEND = "Name a ROS 1 bag, a PX4 .ulg or an ArduPilot .bin."
+_FIX = "Name a ROS 1 bag, a PX4 .ulg or an ArduPilot .bin."
 _ULOG, _DATAFLASH = b"ULog\x01\x12\x35", b"\xa3\x95\x80"
 _HEAD = 4096  # bytes: a log that was copied from flash memory may begin with a page's header
 
@@ -22,7 +22,7 @@ def open_log(path: Path, warn: bag.Warn) -> Log:
         with path.open("rb") as file:
             head = file.read(_HEAD)
     except OSError as error:
-        raise InputError(f"cannot read {path} ({error.strerror}). {_MEND}") from None
+        raise InputError(f"cannot read {path} ({error.strerror}). {_FIX}") from None
     if head.startswith(bag.MAGIC):
         return RosLog(path, warn)
     # Each autopilot's library is slow to import, so it waits for a log of its own.
@@ -34,4 +34,4 @@ def open_log(path: Path, warn: bag.Warn) -> Log:
         from alight.logs.ardupilot import ArduPilotLog
 
         return ArduPilotLog(path, warn)
-    raise InputError(f"{path} is {'not a log that Alight reads' if head else 'empty'}. {_MEND}")
+    raise InputError(f"{path} is {'not a log that Alight reads' if head else 'empty'}. {_FIX}")

@@ -46,7 +46,7 @@ def _sampled(stamp: float, row: Fields) -> float:
     return sampled if 0.0 <= stamp - sampled < 0.5 and sampled else stamp
 
 
-def _motion(stamp: float, row: Fields) -> ImuRow:
+def _imu(stamp: float, row: Fields) -> ImuRow:
     return ImuRow(stamp, flu(*_vector(row, "gyro_rad")), flu(*_vector(row, "accelerometer_m_s2")))
 
 
@@ -85,8 +85,8 @@ def _range(stamp: float, row: Fields) -> Range | None:
     # The releases that had no signal_quality also wrote 8 for a sensor that looks down.
     if row["orientation"] != DOWNWARD and (row["orientation"] != 8 or "signal_quality" in row):
         return None
-    heard = row["min_distance"] <= row["current_distance"] < row["max_distance"] and row.get("signal_quality") != 0
-    return Range(stamp, row["current_distance"] if heard else math.nan)
+    in_range = row["min_distance"] <= row["current_distance"] < row["max_distance"] and row.get("signal_quality") != 0
+    return Range(stamp, row["current_distance"] if in_range else math.nan)
 
 
 def _pressure_at(stamp: float, row: Fields) -> Pressure | None:
@@ -114,7 +114,7 @@ def _onboard(stamp: float, row: Fields) -> Onboard:
 class Px4Log(AutopilotLog):
     kind = "PX4 log"
     sources: ClassVar[dict[str, dict[str, Convert]]] = {
-        "imu": {"sensor_combined": _motion},
+        "imu": {"sensor_combined": _imu},
         "attitude": {"vehicle_attitude": _attitude},
         "gps": dict.fromkeys(("vehicle_gps_position", "sensor_gps"), _fix),
         "gps_velocity": dict.fromkeys(("vehicle_gps_position", "sensor_gps"), _velocity),

@@ -45,7 +45,7 @@ def describe(result: Result) -> str:
     if result["world"] != "mujoco":
         flight += f", in {result['world'].capitalize()}"
     if result["autopilot"] != "builtin":
-        flight += f", {result['autopilot']}" + " SITL" * (result["autopilot"] in ("px4", "ardupilot"))
+        flight += f", {result['autopilot']}" + (" SITL" if result["autopilot"] in ("px4", "ardupilot") else "")
     if result["outcome"] != "landed":
         return f"{result['outcome']}: {result['reason']} ({flight})"
     after = "" if touchdown["time_s"] is None else f", {touchdown['time_s']:.1f} s after first sight"

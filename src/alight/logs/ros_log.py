@@ -42,7 +42,7 @@ _OTHER = {
     "onboard": r"^(?!.*(local_position/(odom|pose)|alight/vehicle/state)$)",
 }
 _FLOW_SONAR = "/ground_distance"  # stands in for a range finder where there is no other
-_PATIENCE = 5000  # messages
+_MAX_IMU_SEARCH = 5000  # messages
 _SAME_CLOCK = 3.0  # s: a stamp this close to the time of recording is on the recorder's clock
 
 
@@ -76,23 +76,23 @@ class RosLog(Log):
     def read(self, topics: Mapping[str, str]) -> Iterator[Any]:
         streams = {topic: [stream for stream in topics if topics[stream] == topic] for topic in topics.values()}
         # Stamps may count from the autopilot's boot, or be simulated. The IMU's clock is the log's.
-        ahead = _ahead(next(self._bag.as_stored(topics["imu"])))
-        ahead = ahead if abs(ahead) > _SAME_CLOCK else 0.0
-        self.start = self._bag.start + ahead
+        offset = _clock_offset(next(self._bag.as_stored(topics["imu"])))
+        offset = offset if abs(offset) > _SAME_CLOCK else 0.0
+        self.start = self._bag.start + offset
         stamped: dict[str, bool] = {}
         for row in self._bag.messages(streams):
             if row.topic not in stamped:
-                stamped[row.topic] = abs(_ahead(row) - ahead) <= _SAME_CLOCK
+                stamped[row.topic] = abs(_clock_offset(row) - offset) <= _SAME_CLOCK
                 if not stamped[row.topic]:
                     self.warn(f"{row.topic} is stamped by another clock than the IMU. Its times of recording are used.")
             for stream in streams[row.topic]:
                 if entry := self._entry(stream, row):
-                    stamp = entry.stamp - ahead if entry.stamp and stamped[row.topic] else row.time
+                    stamp = entry.stamp - offset if entry.stamp and stamped[row.topic] else row.time
                     yield entry._replace(stamp=stamp - self._bag.start)
 
     def _gives(self, stream: str, topic: str) -> bool:
         """A fix may come at any time, but an IMU that has an attitude has it soon."""
-        rows = islice(self._bag.as_stored(topic), _PATIENCE if stream == "imu" else None)
+        rows = islice(self._bag.as_stored(topic), _MAX_IMU_SEARCH if stream == "imu" else None)
         return any(self._entry(stream, row) for row in rows)
 
     def _entry(self, stream: str, row: BagMessage) -> Any:
@@ -110,7 +110,7 @@ class RosLog(Log):
         return reading_from(message, kind)
 
 
-def _ahead(row: BagMessage) -> float:
+def _clock_offset(row: BagMessage) -> float:
     return (seconds(row.message.header.stamp) or row.time) - row.time
 
 

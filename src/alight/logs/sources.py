@@ -15,7 +15,7 @@ IMAGE_SUFFIXES = frozenset(
     {".bmp", ".jp2", ".jpe", ".jpeg", ".jpg", ".pbm", ".pgm", ".png", ".pnm", ".ppm", ".tif", ".tiff", ".webp"}
 )
 _BAG_MAGIC = b"#ROSBAG"
-_MEND = "Name an image, a folder of images, a video or a ROS 1 bag."
+_FIX = "Name an image, a folder of images, a video or a ROS 1 bag."
 
 
 def read_frames(
@@ -44,7 +44,7 @@ def read_frames(
         for picture in pictures:
             yield picture
         if picture is None:
-            raise InputError(f"no frame of {path} can be read. Of the last: {''.join(faults)}. {_MEND}")
+            raise InputError(f"no frame of {path} can be read. Of the last: {''.join(faults)}. {_FIX}")
 
 
 def images_in(folder: Path) -> list[Path]:
@@ -60,13 +60,13 @@ def _open(
         if path.is_dir():
             if files := images_in(path):
                 return _read_stills(files, stamps, skip)
-            raise InputError(f"the folder {path} has no images. {_MEND}")
+            raise InputError(f"the folder {path} has no images. {_FIX}")
         if path.exists() and not path.is_file():
-            raise InputError(f"{path} is not a file. {_MEND}")
+            raise InputError(f"{path} is not a file. {_FIX}")
         with path.open("rb") as file:
             is_bag = file.read(len(_BAG_MAGIC)) == _BAG_MAGIC
     except OSError as error:
-        raise InputError(f"cannot read {path} ({error.strerror}). {_MEND}") from None
+        raise InputError(f"cannot read {path} ({error.strerror}). {_FIX}") from None
     if is_bag:
         from alight.logs.bag_images import read_bag  # its library takes longer to load than an image to search
 
@@ -85,4 +85,4 @@ def _read_stills(files: Sequence[Path], stamps: Iterator[float], skip: Skip) -> 
 
 
 def _refuse(name: str, cause: str) -> None:
-    raise InputError(f"cannot read {name}: {cause}. {_MEND}")
+    raise InputError(f"cannot read {name}: {cause}. {_FIX}")

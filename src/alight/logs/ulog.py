@@ -66,9 +66,9 @@ def _messages(log: AutopilotLog, file: io.BufferedReader) -> Iterator[tuple[int,
 def _parse(log: AutopilotLog, head: bytearray, data: list[bytes]) -> Iterator[Row]:
     """The library sorts the messages into a table for each topic, so put them back in the order of the file."""
     try:
-        with redirect_stdout(io.StringIO()):  # it prints its complaints
+        with redirect_stdout(io.StringIO()):  # it prints its errors
             parsed = ULog(io.BytesIO(b"".join([head, *data])))
-    except Exception:  # noqa: BLE001 - damage comes out of the library as anything
+    except Exception:  # noqa: BLE001 - the library raises many kinds of exception for damage
         log.faults[_DAMAGED] = None
         return
     log.parameters.update(parsed.initial_parameters)

@@ -11,7 +11,7 @@ from alight.core.errors import InputError
 from alight.logs.images import USUAL_RATE, Picture, Skip, source_name, to_grey
 
 _LONGEST_GAP = 100  # frames: OpenCV reports a damaged frame just as it reports the end
-_TEXT = cv2.VideoWriter.fourcc(*"ansi")  # FFmpeg plays any text file, as a film of a terminal
+_TEXT = cv2.VideoWriter.fourcc(*"ansi")  # FFmpeg plays any text file, as a video of a terminal
 
 
 def opencv_name(path: Path) -> str:

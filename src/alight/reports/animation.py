@@ -19,22 +19,22 @@ _MAX_BYTES = 2_600_000  # for all the frames together
 _QUALITIES = (70, 50, 35, 20, 10, 5)
 
 
-class Still(NamedTuple):
+class AnimationFrame(NamedTuple):
     time: float  # from the recording's origin
     jpeg: bytes
     caption: str
     has_markers: bool
 
 
-def animate(recording: Recording) -> list[Still]:
-    stills, origin = [], recording.origin
+def animate(recording: Recording) -> list[AnimationFrame]:
+    frames, origin = [], recording.origin
     for snapshot in recording.snapshots:
         picture = draw_snapshot(snapshot, recording.cameras.get(snapshot.camera))
         if picture is not None:
             jpeg = _compress(picture, _MAX_BYTES // len(recording.snapshots))
             seen = bool(snapshot.detection and snapshot.detection.markers)
-            stills.append(Still(snapshot.stamp - origin, jpeg, _caption(snapshot, recording), seen))
-    return stills
+            frames.append(AnimationFrame(snapshot.stamp - origin, jpeg, _caption(snapshot, recording), seen))
+    return frames
 
 
 def draw_snapshot(snapshot: Snapshot, camera: Camera | None, max_side: int = _MAX_SIDE) -> Array | None:

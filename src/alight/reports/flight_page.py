@@ -79,8 +79,8 @@ def write_report(bag: Path, out: Path, warn: Warn = warnings.warn) -> None:
 def _render(recording: Recording, name: str) -> str:
     first, last = (stamp - recording.origin for stamp in recording.span)
     span = first, max(last, first + 1.0)
-    visits, course = _visits(recording, last), trajectory_of(recording)
-    frames = [{**still._asdict(), "jpeg": base64.b64encode(still.jpeg).decode()} for still in animate(recording)]
+    visits, trajectory = _visits(recording, last), trajectory_of(recording)
+    frames = [{**frame._asdict(), "jpeg": base64.b64encode(frame.jpeg).decode()} for frame in animate(recording)]
     return render_page(
         "alight.reports",
         "report.html",
@@ -88,13 +88,13 @@ def _render(recording: Recording, name: str) -> str:
         version=__version__,
         recording=recording,
         ended=bool(visits) and bool(recording.mission[-1].ending),
-        course=course,
-        figures=_figures(recording, course, last - first),
+        trajectory=trajectory,
+        figures=_figures(recording, trajectory, last - first),
         visits=visits,
         tasks=tasks_of(recording.mission, recording.origin),
         successes=SUCCESSES,
         frames=frames,
-        plots=flight_plots.draw_plots(course, [visit.band for visit in visits], span, recording),
+        plots=flight_plots.draw_plots(trajectory, [visit.band for visit in visits], span, recording),
         colours=_COLOURS,
         timeline={
             "span": span,
@@ -116,7 +116,7 @@ def _visits(recording: Recording, last: float) -> list[_Visit]:
     return visits
 
 
-def _figures(recording: Recording, course: Trajectory, duration: float) -> list[tuple[str, str, str]]:
+def _figures(recording: Recording, trajectory: Trajectory, duration: float) -> list[tuple[str, str, str]]:
     """Return a label, value and unit for each headline figure. Only a simulator can measure a touchdown."""
     result = recording.result or {}
     touchdown = result.get("touchdown") or {}
@@ -126,11 +126,13 @@ def _figures(recording: Recording, course: Trajectory, duration: float) -> list[
         for key, label, unit, scale, decimals in _TOUCHDOWN_FIGURES
         if touchdown.get(key) is not None
     ] or [("Recorded", f"{duration:.1f}", "s")]
-    if course.errors is not None:
+    if trajectory.errors is not None:
         figures += [
-            (label, f"{100 * rms:.1f}", unit) for (label, unit), rms in zip(_ESTIMATE_FIGURES, course.errors.rms)
+            (label, f"{100 * rms:.1f}", unit) for (label, unit), rms in zip(_ESTIMATE_FIGURES, trajectory.errors.rms)
         ]
     attempts = result.get("attempts", recording.mission[-1].attempts if recording.mission else None)
     return (
-        figures if attempts is None or not (attempts or course.has_pad) else [*figures, ("Attempts", str(attempts), "")]
+        figures
+        if attempts is None or not (attempts or trajectory.has_pad)
+        else [*figures, ("Attempts", str(attempts), "")]
     )

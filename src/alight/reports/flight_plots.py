@@ -35,27 +35,27 @@ class Band(NamedTuple):
 
 
 def draw_plots(
-    course: Trajectory, bands: Sequence[Band], span: tuple[float, float], recording: Recording
+    trajectory: Trajectory, bands: Sequence[Band], span: tuple[float, float], recording: Recording
 ) -> dict[str, str]:
     """Return an `<svg>` element by name, for each plot that has something to show."""
-    if not len(course.times):
+    if not len(trajectory.times):
         return {}
     pad, room = recording.pad, recording.room
     with plot_style():
         figures = {
-            "timeline": _timeline(course, bands, span, recording.goal),
-            "above": _from_above(course, room, recording.boards),
-            "side": _from_the_side(course, room),
+            "timeline": _timeline(trajectory, bands, span, recording.goal),
+            "above": _from_above(trajectory, room, recording.boards),
+            "side": _from_the_side(trajectory, room),
         }
-        if course.errors is not None:
-            figures["estimate"] = _estimate(course.errors, span)
-        last_metre = _last_metre(course, pad if recording.offset is None else None)
+        if trajectory.errors is not None:
+            figures["estimate"] = _estimate(trajectory.errors, span)
+        last_metre = _last_metre(trajectory, pad if recording.offset is None else None)
         if len(last_metre):
-            figures["pad"] = _on_the_pad(course, last_metre, pad, recording.offset)
+            figures["pad"] = _on_the_pad(trajectory, last_metre, pad, recording.offset)
         return {name: to_svg(figure) for name, figure in figures.items()}
 
 
-def _timeline(course: Trajectory, bands: Sequence[Band], span: tuple[float, float], goal: str) -> Figure:
+def _timeline(trajectory: Trajectory, bands: Sequence[Band], span: tuple[float, float], goal: str) -> Figure:
     figure = Figure(figsize=(6.0, 4.7))
     layout = {"left": TIME_AXIS[0], "right": TIME_AXIS[1], "top": 0.995, "bottom": 0.1, "hspace": 0.1}
     strip, error, height = figure.subplots(3, sharex=True, height_ratios=(1, 10, 8), gridspec_kw=layout)
@@ -64,16 +64,16 @@ def _timeline(course: Trajectory, bands: Sequence[Band], span: tuple[float, floa
     for axes, alpha in ((strip, 1.0), (error, 0.13), (height, 0.13)):
         axes.broken_barh(spans, (0, 1), facecolors=colours, alpha=alpha, transform=axes.get_xaxis_transform())
 
-    if course.has_pad:
+    if trajectory.has_pad:
         error.set_ylabel("Horizontal error (m)")
-        error.semilogy(course.times, np.maximum(course.distance, _MIN_DISTANCE), color=DRONE)
-        error.set_ylim(_MIN_DISTANCE, max(1.0, 1.5 * np.nanmax(course.distance)))
+        error.semilogy(trajectory.times, np.maximum(trajectory.distance, _MIN_DISTANCE), color=DRONE)
+        error.set_ylim(_MIN_DISTANCE, max(1.0, 1.5 * np.nanmax(trajectory.distance)))
         error.yaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_locator=NullLocator())
     else:
         error.set_ylabel("From the start (m)")
-        error.plot(course.times, np.hypot(*(course.drone - course.drone[0]).T[:2]), color=DRONE)
-    height.plot(course.times, course.height if course.has_pad else course.drone[:, 2], color=DRONE)
-    height.set(xlabel="Time (s)", ylabel=f"Above the {goal} (m)" if course.has_pad else "Up (m)", xlim=span)
+        error.plot(trajectory.times, np.hypot(*(trajectory.drone - trajectory.drone[0]).T[:2]), color=DRONE)
+    height.plot(trajectory.times, trajectory.height if trajectory.has_pad else trajectory.drone[:, 2], color=DRONE)
+    height.set(xlabel="Time (s)", ylabel=f"Above the {goal} (m)" if trajectory.has_pad else "Up (m)", xlim=span)
     for axes in (error, height):
         axes.yaxis.set_label_coords(-0.11, 0.5)
     return figure
@@ -97,7 +97,7 @@ def _estimate(errors: EstimateErrors, span: tuple[float, float]) -> Figure:
     return figure
 
 
-def _from_above(course: Trajectory, room: Room, boards: Sequence[Board]) -> Figure:
+def _from_above(trajectory: Trajectory, room: Room, boards: Sequence[Board]) -> Figure:
     figure, axes = _square("East (m)", "North (m)")
     _draw_tables(axes, room, [0, 1])
     for wall in room.walls:
@@ -106,16 +106,16 @@ def _from_above(course: Trajectory, room: Room, boards: Sequence[Board]) -> Figu
         axes.plot(*(centre + np.outer((-1.0, 1.0), half[0] * rotation[:, 0])).T[:2], color=WALL, linewidth=3.0)
     for person in room.people:
         axes.plot(*zip(person.start, person.end), color=PERSON, linestyle=":")
-    _draw_paths(axes, course, [0, 1])
+    _draw_paths(axes, trajectory, [0, 1])
     axes.set_aspect("equal", adjustable="datalim")
     return figure
 
 
-def _from_the_side(course: Trajectory, room: Room) -> Figure:
-    along = int(np.ptp(course.drone[:, 1]) > np.ptp(course.drone[:, 0]))
+def _from_the_side(trajectory: Trajectory, room: Room) -> Figure:
+    along = int(np.ptp(trajectory.drone[:, 1]) > np.ptp(trajectory.drone[:, 0]))
     figure, axes = _square(("East (m)", "North (m)")[along], "Up (m)")
     _draw_tables(axes, room, [along, 2])
-    _draw_paths(axes, course, [along, 2])
+    _draw_paths(axes, trajectory, [along, 2])
     return figure
 
 
@@ -124,27 +124,27 @@ def _draw_tables(axes: Any, room: Room, columns: list[int]) -> None:
         axes.add_patch(Rectangle(tuple((centre - half)[columns]), *(2.0 * half[columns]), color=TABLE))
 
 
-def _draw_paths(axes: Any, course: Trajectory, columns: list[int]) -> None:
-    drone, pad = course.drone[:, columns], course.pad[:, columns]
+def _draw_paths(axes: Any, trajectory: Trajectory, columns: list[int]) -> None:
+    drone, pad = trajectory.drone[:, columns], trajectory.pad[:, columns]
     axes.plot(*pad.T, color=PAD, linewidth=3.0)
     axes.plot(*pad[np.isfinite(pad).all(axis=1)][-1:].T, "s", color=PAD, markersize=11)  # a still pad has no path
     axes.plot(*drone.T, color=DRONE)
-    if course.errors is not None:
-        axes.plot(*course.errors.path[:, columns].T, color=ESTIMATE, linewidth=0.9)
+    if trajectory.errors is not None:
+        axes.plot(*trajectory.errors.path[:, columns].T, color=ESTIMATE, linewidth=0.9)
     axes.plot(*drone[0], "o", color=DRONE, markerfacecolor="white", markeredgewidth=1.8)
-    if course.touchdown is not None:
-        _mark_touchdown(axes, drone[course.touchdown])
+    if trajectory.touchdown is not None:
+        _mark_touchdown(axes, drone[trajectory.touchdown])
     axes.update_datalim([drone[0] - 0.5, drone[0] + 0.5])  # or a hover's noise would fill the plot
     axes.margins(0.08)
-    _number_tasks(axes, course, columns)
+    _number_tasks(axes, trajectory, columns)
 
 
-def _number_tasks(axes: Any, course: Trajectory, columns: list[int]) -> None:
+def _number_tasks(axes: Any, trajectory: Trajectory, columns: list[int]) -> None:
     """Write each task's number where it ended."""
-    drone = course.drone[:, columns]
+    drone = trajectory.drone[:, columns]
     extent = np.maximum(np.ptp(drone, axis=0), 1.0)
     places: dict[int, list[int]] = {}
-    for task, sample in course.task_ends:
+    for task, sample in trajectory.task_ends:
         near = (other for other in places if np.hypot(*(drone[other] - drone[sample]) / extent) < _SAME_PLACE)
         places.setdefault(next(near, sample), []).append(task)
     box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": DRONE, "linewidth": 0.6, "alpha": 0.9}
@@ -161,17 +161,17 @@ def _ranges(numbers: Sequence[int]) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def _last_metre(course: Trajectory, pad: Pad | None) -> Array:
+def _last_metre(trajectory: Trajectory, pad: Pad | None) -> Array:
     """Return the samples of the last unbroken stretch that was low over the pad."""
-    low = (course.height < _LAST_METRE) & (course.distance < (pad.size if pad else _LAST_METRE))
-    samples = np.flatnonzero(low if course.touchdown is None else low[: course.touchdown + 1])
+    low = (trajectory.height < _LAST_METRE) & (trajectory.distance < (pad.size if pad else _LAST_METRE))
+    samples = np.flatnonzero(low if trajectory.touchdown is None else low[: trajectory.touchdown + 1])
     return np.split(samples, np.flatnonzero(np.diff(samples) > 1) + 1)[-1]
 
 
-def _on_the_pad(course: Trajectory, samples: Array, pad: Pad | None, offset: float | None) -> Figure:
+def _on_the_pad(trajectory: Trajectory, samples: Array, pad: Pad | None, offset: float | None) -> Figure:
     labels = ("Pad's x (cm)", "Pad's y (cm)") if offset is None else ("Towards the marker (cm)", "Left (cm)")
     figure, axes = _square(*labels)
-    path = 100.0 * course.offset[samples]
+    path = 100.0 * trajectory.offset[samples]
     reach = max(12.0, 1.25 * np.abs(path).max())
     if offset is not None:
         reach = max(30.0, 125.0 * offset, 2.0 * np.abs(path[-1]).max())
@@ -186,7 +186,7 @@ def _on_the_pad(course: Trajectory, samples: Array, pad: Pad | None, offset: flo
             axes.add_patch(Circle((0.0, 0.0), radius, fill=False, color=MUTED, linewidth=0.6, linestyle=":"))
     axes.plot(0.0, 0.0, "+", color=PAD, markersize=14, markeredgewidth=2.2)
     axes.plot(*path.T, color=DRONE)
-    if samples[-1] == course.touchdown:
+    if samples[-1] == trajectory.touchdown:
         _mark_touchdown(axes, path[-1])
     return figure
 

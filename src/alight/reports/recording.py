@@ -26,7 +26,7 @@ from alight.perception.camera import Camera
 from alight.perception.pad import Pad
 
 MAX_SAMPLES, MAX_SNAPSHOTS = 2400, 140
-_FINALE = 8.0  # s before the mission's end, which keep their detail however long the flight
+_DETAIL_WINDOW = 8.0  # s before the mission's end, which keep their detail however long the flight
 _EPOCH = 1e6  # s: a later stamp is a date, and not a simulator's clock
 
 
@@ -51,7 +51,7 @@ class Recording:
     tracks: list[PadTrack]
     snapshots: list[Snapshot]
     estimates: list[Estimate] = field(default_factory=list)  # Alight's own
-    watched: str = BOTTOM  # the camera that was last in focus
+    active_camera: str = BOTTOM  # the camera that was last in focus
 
     @cached_property
     def room(self) -> Room:
@@ -67,15 +67,15 @@ class Recording:
 
     @property
     def offset(self) -> float | None:
-        """For a landing before an upright marker, how far that is beyond what the course takes for the pad."""
+        """For a landing before an upright marker, how far that is beyond what the trajectory takes for the pad."""
         if self.result and "target" in self.result:
             return float(self.result["target"]["offset"])
         attempted = any(status.attempts for status in self.mission)
-        return 0.0 if not self.truths and attempted and self.watched == FRONT else None
+        return 0.0 if not self.truths and attempted and self.active_camera == FRONT else None
 
     @property
     def goal(self) -> str:
-        """What to call the place that the course is measured from."""
+        """What to call the place that the trajectory is measured from."""
         return "pad" if self.offset is None else "target" if self.offset else "marker"
 
     @property
@@ -119,7 +119,7 @@ def read_recording(path: Path, warn: Warn) -> Recording:
         tracks=[] if truths else _records(bag, topics.TRACK, samples),
         snapshots=_snapshots(bag, partial(thin, limit=MAX_SNAPSHOTS, end=end)),
         estimates=_records(bag, topics.ESTIMATE, samples),
-        watched=_latest(bag, topics.FOCUS.name, lambda focus: focus.camera) or BOTTOM,
+        active_camera=_latest(bag, topics.FOCUS.name, lambda focus: focus.camera) or BOTTOM,
     )
 
 
@@ -129,10 +129,10 @@ def thin(times: Array, limit: int, end: float) -> Array:
     def spread(indices: Array, count: int) -> Array:
         return indices[np.linspace(0, len(indices) - 1, min(count, len(indices))).round().astype(int)]
 
-    late = (times > end - _FINALE) & (times <= end)
+    late = (times > end - _DETAIL_WINDOW) & (times <= end)
     others = np.flatnonzero(~late)
-    finale = spread(np.flatnonzero(late), max(limit // 2, limit - len(others)))
-    return np.union1d(finale, spread(others, limit - len(finale)))
+    detailed = spread(np.flatnonzero(late), max(limit // 2, limit - len(others)))
+    return np.union1d(detailed, spread(others, limit - len(detailed)))
 
 
 def _latest(bag: FlightBag, topic: str, convert: Callable[[Any], Any]) -> Any:
@@ -146,7 +146,7 @@ def _records(bag: FlightBag, topic: topics.Topic, choose: Choice | None = None) 
 
 def _snapshots(bag: FlightBag, choose: Choice) -> list[Snapshot]:
     def key(stamp: float) -> int:
-        return round(stamp * 1e3)  # a date that has been through a float is no longer true to the nanosecond
+        return round(stamp * 1e3)  # a date that has been through a float is no longer exact to the nanosecond
 
     def matching(message: Any) -> Detection | None:
         return from_message(message, Detection) if key(seconds(message.header.stamp)) in wanted else None
@@ -158,7 +158,7 @@ def _snapshots(bag: FlightBag, choose: Choice) -> list[Snapshot]:
 
     def with_detection(snapshot: Snapshot) -> Snapshot:
         found = detections.get(key(snapshot.stamp))
-        # A real camera's driver names its frame as it likes, so the detection knows better.
+        # A real camera's driver names its frame as it likes, so the detection's camera is used.
         return snapshot._replace(detection=found, camera=found.camera) if found else snapshot
 
     names = {camera.frame: name for name, camera in topics.CAMERAS.items()}

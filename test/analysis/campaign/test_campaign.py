@@ -3,6 +3,7 @@
 import html
 import json
 import socket
+from pathlib import Path
 
 import pytest
 from scipy.stats import binomtest
@@ -12,7 +13,7 @@ from alight.analysis.campaign.journal import open_journal
 from alight.analysis.campaign.page import write_campaign_report
 from alight.analysis.campaign.plan import CampaignPlan, grid, parse_sweep
 from alight.analysis.campaign.summary import wilson
-from alight.analysis.campaign.trial import fly_trial, software
+from alight.analysis.campaign.trial import code_version, fly_trial, software
 from alight.core.errors import InputError
 from alight.sim.scenario import load_scenario
 
@@ -72,6 +73,12 @@ def test_more_trials_leave_only_the_new_ones_and_another_campaign_is_refused(tmp
     assert (tmp_path / "trials.jsonl").read_bytes() == saved
 
 
+def test_the_code_version_changes_with_the_flight_code(monkeypatch):
+    before, read = code_version.__wrapped__(), Path.read_bytes
+    monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + (b"#" if path.parent.name == "control" else b""))
+    assert code_version.__wrapped__() != before
+
+
 def test_a_trial_that_raises_is_a_result(monkeypatch):
     monkeypatch.setattr("alight.mission.stack.Stack.observe_frame", lambda *_: 1 / 0)
     trial = fly_trial(plan().cells[0], 3, None)
@@ -90,7 +97,7 @@ def test_a_worker_with_other_software_or_another_map_refuses(tmp_path):
 
 
 def test_a_scheduler_that_is_not_there_is_bad_input(monkeypatch):
-    monkeypatch.setattr("alight.analysis.campaign.cluster.PATIENCE", 0.5)
+    monkeypatch.setattr("alight.analysis.campaign.cluster.CONNECT_TIMEOUT", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="connect"), remote_cluster(f"127.0.0.1:{closed.getsockname()[1]}", []):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from alight.analysis.tuning.identify import ControlLog, Unfit, identify
+from alight.analysis.tuning.identify import ControlLog, IdentificationError, identify
 from alight.analysis.tuning.modules import EAST, MODULES, UP, YAW
 from alight.analysis.tuning.steps import fly_steps
 from alight.analysis.tuning.tuner import tune_in_simulation
@@ -71,9 +71,9 @@ def test_the_horizontal_model_finds_the_attitude_loops_resonance():
 
 def test_no_model_is_made_of_an_axis_that_was_not_stepped_or_did_not_follow():
     log, control = fly("horizontal_speed").log, load_scenario("calm").flight.control
-    with pytest.raises(Unfit, match="sharpest step"):
+    with pytest.raises(IdentificationError, match="sharpest step"):
         identify(log, YAW, control)
-    with pytest.raises(Unfit, match="a model explains"):
+    with pytest.raises(IdentificationError, match="a model explains"):
         identify(ControlLog(fly("vertical_speed").log.states, log.commands), EAST, control)
 
 

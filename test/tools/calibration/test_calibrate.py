@@ -15,8 +15,8 @@ from alight.cli.main import app
 from alight.core.errors import InputError
 from alight.perception.calibration_files import load_camera
 from alight.perception.camera import Camera
-from alight.tools.calibration.boards import KINDS, BoardView, CalibrationBoard
-from alight.tools.calibration.calibrate import calibrate
+from alight.tools.calibration.board import KINDS, BoardView, CalibrationBoard
+from alight.tools.calibration.calibrate import calibrate_camera
 from alight.tools.calibration.fit import fit_lens
 
 PINHOLE = Camera(640, 480, 520.0, 523.0, 325.0, 236.0, (-0.15, 0.05, 0.001, -0.001, 0.0))
@@ -80,7 +80,7 @@ def run(*arguments):
     ],
 )
 def test_the_lens_is_recovered(kind, truth, model):
-    fit = calibrate(pictures(kind, truth), board(kind), model).fit
+    fit = calibrate_camera(pictures(kind, truth), board(kind), model).fit
     assert (fit.camera.fx, fit.camera.fy) == pytest.approx((truth.fx, truth.fy), rel=0.005)
     assert (fit.camera.cx, fit.camera.cy) == pytest.approx((truth.cx, truth.cy), abs=2.0)
     assert fit.rms < 0.5
@@ -107,7 +107,9 @@ def test_values_and_uncertainties_agree_with_opencv():
 def test_a_bent_view_is_left_out():
     rows, columns = np.indices((480, 640), dtype=np.float32)
     image = cv2.remap(pictures("charuco")[-1].image, columns + 3 * np.sin(rows / 30), rows, cv2.INTER_LINEAR)
-    result = calibrate([*pictures("charuco")[:-1], SimpleNamespace(source="bent", image=image)], board(), "plumb_bob")
+    result = calibrate_camera(
+        [*pictures("charuco")[:-1], SimpleNamespace(source="bent", image=image)], board(), "plumb_bob"
+    )
     assert result.rejected == ["bent"]
 
 
@@ -123,7 +125,7 @@ def test_a_bent_view_is_left_out():
 )
 def test_poor_views_are_refused_with_the_cause(views, cause):
     with pytest.raises(InputError, match=cause):
-        calibrate(views(), board(), "plumb_bob")
+        calibrate_camera(views(), board(), "plumb_bob")
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from alight.perception.settings import PerceptionSettings
 from alight.sim.camera import CameraSettings, SimCamera
 from alight.sim.render import deck_texture
 from alight.tools.pads.coverage import PadView, coverage, gaps
-from alight.tools.pads.design import Brief, advice, design
+from alight.tools.pads.design import PadSpec, advice, design
 
 PINHOLE = Camera(640, 480, 500.0, 500.0, 319.5, 239.5)
 WIDE = CameraSettings(width=320, height=240, fov_deg=100.0, k1=-0.06, mount_error_deg=0.0, focal_error=0.0)
@@ -48,7 +48,7 @@ def finder(pad, settings, offset):
 )
 def test_a_designed_pad_is_found_over_all_that_is_claimed_and_not_far_beyond(settings, offset, deck, heights, codes):
     view = PadView(settings.nominal, offset)
-    pad = design(Brief(view, deck, heights, codes))
+    pad = design(PadSpec(view, deck, heights, codes))
     ((low, high),) = coverage(pad, view)
     assert pad.size <= deck
     assert low <= heights[0] < heights[1] <= high
@@ -76,15 +76,15 @@ def test_sizes_too_far_apart_leave_a_gap():
 
 
 def test_the_deck_that_is_advised_does_cover_the_range():
-    brief = Brief(PadView(PINHOLE, (0.07, 0.0)), 0.5, (0.15, 12.0), "DICT_4X4_50")
-    tip, *_ = advice(brief, coverage(design(brief), brief.view))
-    pad = design(replace(brief, deck=float(tip.split()[3])))
-    assert gaps(coverage(pad, brief.view, brief.heights), brief.heights) == []
+    spec = PadSpec(PadView(PINHOLE, (0.07, 0.0)), 0.5, (0.15, 12.0), "DICT_4X4_50")
+    tip, *_ = advice(spec, coverage(design(spec), spec.view))
+    pad = design(replace(spec, deck=float(tip.split()[3])))
+    assert gaps(coverage(pad, spec.view, spec.heights), spec.heights) == []
 
 
 @pytest.mark.parametrize(("codes", "count"), [("5a,1c4", 1), ("5a,1c4,1f", 3)])
 def test_a_short_dictionary_gives_a_pad_of_fewer_markers(codes, count):
-    pad = design(Brief(PadView(PINHOLE, (0.07, 0.0)), 1.0, (0.2, 4.0), f"custom:3:0:{codes}"))
+    pad = design(PadSpec(PadView(PINHOLE, (0.07, 0.0)), 1.0, (0.2, 4.0), f"custom:3:0:{codes}"))
     assert len(pad.markers) == count
 
 

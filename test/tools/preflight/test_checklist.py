@@ -1,4 +1,4 @@
-"""A sound system, and one fault at a time."""
+"""A healthy system, and one fault at a time."""
 
 from dataclasses import replace
 from types import SimpleNamespace
@@ -36,7 +36,7 @@ def ardupilot(**changes):
 
 def findings(*assignments, **faults):
     settings, images, states = load_settings(None, assignments), arrivals(30, 0.06), arrivals(50, 0.005)
-    sound = Survey(
+    healthy = Survey(
         duration=2.0,
         settings=settings,
         nodes=set(expected_nodes(load_settings())),
@@ -52,20 +52,20 @@ def findings(*assignments, **faults):
         states=[VehicleState(each.stamp, ZERO, ZERO, LEVEL, ZERO, ZERO) for each in states],
         detections=[Detection(each.stamp, (), np.array([0, 0, 1.0]), LEVEL, np.eye(6) * 1e-5) for each in images],
     )
-    return judge(replace(sound, **faults), settings)
+    return judge(replace(healthy, **faults), settings)
 
 
 def failures(*assignments, **faults):
     return [finding for finding in findings(*assignments, **faults) if finding.status == "fail"]
 
 
-def test_a_sound_system_at_rest_passes_all_that_needs_no_motion():
+def test_a_healthy_system_at_rest_passes_all_that_needs_no_motion():
     others = {finding.item: finding.status for finding in findings() if finding.status != "pass"}
     assert others == {"stamp error": "unmeasured", "measured mount": "unmeasured"}
 
 
 @pytest.mark.parametrize(
-    ("faults", "item", "words"),
+    ("faults", "item", "expected"),
     [
         ({"settings": None}, "settings", "onboard.launch"),
         ({"settings": load_settings(None, ["mount.yaw_deg=90"])}, "settings", "in mount"),
@@ -104,11 +104,11 @@ def test_a_sound_system_at_rest_passes_all_that_needs_no_motion():
         ({"detections": [Detection(5000.0, (Marker(31, np.zeros((4, 2))),))] * 60}, "pad", "Markers 31"),
     ],
 )
-def test_a_fault_fails_its_own_item_and_names_a_fix(faults, item, words):
+def test_a_fault_fails_its_own_item_and_names_a_fix(faults, item, expected):
     (finding,) = failures(**faults)
     assert finding.item == item
     assert finding.fix
-    assert words in f"{finding.detail} {finding.fix}"
+    assert expected in f"{finding.detail} {finding.fix}"
 
 
 def test_other_safe_values_pass():
@@ -118,7 +118,7 @@ def test_other_safe_values_pass():
 
 
 @pytest.mark.parametrize(
-    ("faults", "words"),
+    ("faults", "expected"),
     [
         (ardupilot(PLND_ENABLED=0), "precision-landing.parm"),
         ({**ardupilot(), "image_arrivals": arrivals(30, 0.15)}, "Set it to 0.175"),
@@ -126,10 +126,10 @@ def test_other_safe_values_pass():
         ({}, "lists no LNDMC_XY_VEL_MAX"),
     ],
 )
-def test_precision_landing_is_checked_only_when_the_autopilot_guides(faults, words):
+def test_precision_landing_is_checked_only_when_the_autopilot_guides(faults, expected):
     assert not failures(**faults)
     (finding,) = failures(PRECISION, **faults)
-    assert words in f"{finding.detail} {finding.fix}"
+    assert expected in f"{finding.detail} {finding.fix}"
 
 
 def test_an_empty_graph_passes_nothing_but_the_mount_in_words():

@@ -67,8 +67,8 @@ def test_a_turned_camera_is_named(yaw, top):
 @pytest.mark.parametrize("true", [Mount(yaw_deg=-90), Mount(yaw_deg=40), Mount(yaw_deg=20, pitch_deg=45, roll_deg=10)])
 def test_the_fix_gives_the_true_mount(true):
     _, finding = verdicts(mount=true)
-    mended = Mount(**{key: float(value) for key, value in re.findall(r"mount\.(\w+)=(-?\d+)", finding.fix)})
-    assert mended.body_from_camera == pytest.approx(true.body_from_camera, abs=0.04)
+    fixed = Mount(**{key: float(value) for key, value in re.findall(r"mount\.(\w+)=(-?\d+)", finding.fix)})
+    assert fixed.body_from_camera == pytest.approx(true.body_from_camera, abs=0.04)
 
 
 @pytest.mark.parametrize(
@@ -95,7 +95,7 @@ def test_a_camera_that_does_not_turn_with_the_body_fails():
 
 
 @pytest.mark.parametrize(
-    ("mount", "words"),
+    ("mount", "expected"),
     [
         (Mount(), "The camera is 7 cm ahead of the centre and looks straight down; the top of the image is the nose."),
         (Mount(position=(-0.1, -0.02, -0.05)), "10 cm behind and 2 cm right of and 5 cm below the centre"),
@@ -106,5 +106,5 @@ def test_a_camera_that_does_not_turn_with_the_body_fails():
         (Mount(pitch_deg=-90), "looks straight up; the top of the image is the tail"),
     ],
 )
-def test_the_mount_is_said_in_words(mount, words):
-    assert words in describe(mount)
+def test_the_mount_is_said_in_words(mount, expected):
+    assert expected in describe(mount)

@@ -20,9 +20,9 @@ from alight.analysis.campaign.trial import Cell, check_worker, fly_trial, softwa
 from alight.core.errors import InputError, quote
 from alight.logs.result import Result
 
-PATIENCE = 4.0  # s, for a scheduler to answer
-_FIRST_WORKER = 10.0  # s
-_LAST_WORDS = 0.3  # s for a local worker to stop, since it would first finish its flight
+CONNECT_TIMEOUT = 4.0  # s, for a scheduler to answer
+_WORKER_TIMEOUT = 10.0  # s
+_STOP_TIMEOUT = 0.3  # s for a local worker to stop, since it would first finish its flight
 
 # Dask's profilers and monitors wake up to a thousand times a second.
 _LOCAL = {
@@ -45,7 +45,7 @@ def local_cluster(jobs: int | None, trials: int) -> Iterator[Any]:
     """Give a client of one single-threaded worker for each core, which listen on loopback alone."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     with _quiet(), dask.config.set(_LOCAL), ExitStack() as stack:
-        with _deaf_children():
+        with _sigint_blocked():
             cluster = _dask.LocalCluster(
                 n_workers=min(jobs or cores, trials),
                 threads_per_worker=1,
@@ -69,20 +69,20 @@ def remote_cluster(address: str, cells: Sequence[Cell]) -> Iterator[Any]:
         raise InputError(f"{where}: it has no port. Write it as `dask scheduler` prints it: tcp://HOST:PORT.")
     with _quiet():
         try:
-            client = _dask.Client(address, timeout=PATIENCE, set_as_default=False)
+            client = _dask.Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
         except (OSError, ValueError, OverflowError, TypeError, RuntimeError, asyncio.TimeoutError) as error:
             cause = str(error.__cause__ or error).rpartition(">: ")[2] or "it did not answer"
             raise InputError(f"{where}: cannot connect ({cause}). Check that `dask scheduler` runs there.") from None
         with client:
             try:
-                client.wait_for_workers(1, timeout=_FIRST_WORKER)
+                client.wait_for_workers(1, timeout=_WORKER_TIMEOUT)
             except (TimeoutError, asyncio.TimeoutError):
                 raise InputError(f"{where}: it has no workers. Start some with `dask worker ADDRESS`.") from None
             files = {name: digest for cell in cells for name, digest in cell.files.items()}
-            with _explained():
+            with _as_input_errors():
                 answers = client.run(check_worker, software(cells[0].world), cells[0].world, files, on_error="return")
                 for answer in answers.values():
-                    if answer is not None and not isinstance(answer, OSError):  # a lost worker is no obstacle
+                    if answer is not None and not isinstance(answer, OSError):  # a lost worker is ignored
                         raise answer
             yield client
 
@@ -92,12 +92,12 @@ def fly_trials(
 ) -> Iterator[Result]:
     """Yield each result as it ends. Dask gives a lost worker's trial to another.
 
-    Each worker is handed one trial at a time, so one that kills its worker takes no other down with it.
+    Each worker is handed one trial at a time, so one that kills its worker ends no other.
     """
     flying: dict[Any, tuple[Cell, int]] = {}
     waiting, ended = iter(trials), _dask.as_completed(loop=client.loop)
     while True:
-        with _explained():
+        with _as_input_errors():
             for cell, seed in islice(waiting, max(0, max(1, len(client.nthreads())) - len(flying))):
                 future = client.submit(fly_trial, cell, seed, wanted, pure=False, retries=0)
                 flying[future] = cell, seed
@@ -114,7 +114,7 @@ def fly_trials(
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def _as_input_errors() -> Iterator[None]:
     """A flight's own exceptions are results, so these are the cluster's."""
     try:
         yield
@@ -124,17 +124,17 @@ def _explained() -> Iterator[None]:
         raise InputError("the Dask scheduler was lost. Start it again, and resume the campaign.") from None
     except Exception as error:  # noqa: BLE001
         cause = f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
-        mend = "Install this Alight and this Dask on the scheduler and on each worker."
-        raise InputError(f"Dask cannot run a trial ({cause}). {mend}") from None
+        fix = "Install this Alight and this Dask on the scheduler and on each worker."
+        raise InputError(f"Dask cannot run a trial ({cause}). {fix}") from None
 
 
 async def _stop_workers(cluster: Any) -> None:
-    await asyncio.gather(*(nanny.close(timeout=_LAST_WORDS) for nanny in cluster.workers.values()))
+    await asyncio.gather(*(nanny.close(timeout=_STOP_TIMEOUT) for nanny in cluster.workers.values()))
 
 
 @contextmanager
-def _deaf_children() -> Iterator[None]:
-    """Threads and processes that start meanwhile never hear Ctrl-C, so that this one alone decides how to stop."""
+def _sigint_blocked() -> Iterator[None]:
+    """Threads and processes that start meanwhile never receive Ctrl-C, so that this one alone decides how to stop."""
     resource_tracker.ensure_running()  # starting it would lift the mask
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
@@ -145,7 +145,7 @@ def _deaf_children() -> Iterator[None]:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """What matters of Dask's troubles comes as an exception. Its log would bury that."""
+    """Silence Dask's log: the errors that matter come as exceptions."""
     with warnings.catch_warnings(), ExitStack() as stack:
         warnings.filterwarnings("ignore", module="distributed")
         for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado.application")):

@@ -44,7 +44,7 @@ class Journal:
             self._file.flush()
             os.fsync(self._file.fileno())
         except OSError as error:
-            raise InputError(f"cannot write in {self.folder} ({error.strerror}). Mend that, and resume.") from None
+            raise InputError(f"cannot write in {self.folder} ({error.strerror}). Fix that, and resume.") from None
 
     def _check_header(self, found: dict[str, Any], header: dict[str, Any]) -> None:
         for key, value in header.items():
@@ -77,8 +77,8 @@ class Journal:
         return record
 
     def _damaged(self, number: int) -> InputError:
-        mend = "Delete the line, and its trial is flown again." if number > 1 else _ELSEWHERE
-        return InputError(f"{self.folder / JOURNAL_FILE}, line {number}: it is damaged. {mend}")
+        fix = "Delete the line, and its trial is flown again." if number > 1 else _ELSEWHERE
+        return InputError(f"{self.folder / JOURNAL_FILE}, line {number}: it is damaged. {fix}")
 
 
 @contextmanager

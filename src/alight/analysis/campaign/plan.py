@@ -105,8 +105,8 @@ def grid(sweeps: Sequence[str], load: Callable[[Sequence[str]], tuple[Scenario, 
             load(())  # a fault that is there without the sweep is reported as it is
             raise InputError(f"{where}: {str(error).replace('--set: ', '', 1)}") from None
         if cell.fingerprint in cells:
-            twin = quote(" ".join(assignments_of(cells[cell.fingerprint].swept)), 200)
-            raise InputError(f"{where}: the settings are the same as at {twin}. Remove a value, or what overrides it.")
+            same = quote(" ".join(assignments_of(cells[cell.fingerprint].swept)), 200)
+            raise InputError(f"{where}: the settings are the same as at {same}. Remove a value, or what overrides it.")
         cells[cell.fingerprint] = cell
     return list(cells.values())
 
@@ -125,6 +125,6 @@ def parse_sweep(sweep: str) -> tuple[str, list[str]]:
     except (YAMLError, ValueError, OverflowError, AssertionError):
         values = []
     if not key.strip() or not values:
-        mend = "Write it as KEY=A,B,C, such as wind.speed=0,4,8, with each bracket and quote closed."
-        raise InputError(f"--sweep {quote(sweep)}: cannot read its key and values. {mend}")
+        fix = "Write it as KEY=A,B,C, such as wind.speed=0,4,8, with each bracket and quote closed."
+        raise InputError(f"--sweep {quote(sweep)}: cannot read its key and values. {fix}")
     return key.strip(), values

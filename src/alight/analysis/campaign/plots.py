@@ -46,7 +46,7 @@ def _scatter(trials: Sequence[Result], p95: float | None) -> Figure:
             axes.scatter(x, y, 30, colour, marker=marker, alpha=0.7, lw=0, label=label, rasterized=many)
     if p95 is not None:
         axes.add_patch(Circle((0, 0), 100 * p95, fill=False, color=PAD, ls="--", label="95 % of trials"))
-    # One wreck far away would shrink all the landings to a dot.
+    # One distant crash would shrink all the landings to a dot.
     reach = 1.15 * max(1.0, float(np.hypot(*points.T).max()))
     reach = min(reach, max(100.0, 1.15 * float(np.hypot(*points[landed].T).max()))) if landed.any() else reach
     beyond = int((np.abs(points).max(axis=1) > reach).sum())
@@ -83,9 +83,9 @@ def _curves(trials: Sequence[Result], key: str, values: list[str]) -> Figure:
     success.set(ylim=(-4, 104), ylabel="Success (%)")
     for axes, (name, scale, label) in zip(others, (("error_m", 100, "Error (cm)"), ("time_s", 1, "Time (s)"))):
         top = 0.0
-        for statistic, colour, words in (("median", DRONE, "median"), ("p95", PAD, "95th percentile")):
+        for statistic, colour, legend in (("median", DRONE, "median"), ("p95", PAD, "95th percentile")):
             found = scale * np.array([each[name][statistic] for each in summaries], dtype=float)
-            axes.plot(places, found, f"o{line}", color=colour, label=words)
+            axes.plot(places, found, f"o{line}", color=colour, label=legend)
             top = max(top, float(np.nan_to_num(found).max()))
         axes.set(ylim=(0, 1.15 * top or 1.0), ylabel=label)
         if not top:
@@ -111,10 +111,10 @@ def _map(trials: Sequence[Result], across: str, up: str, swept: dict[str, list[s
     for (row, column), group in groups.items():
         summary = summarise(group)
         rates[row, column], p95 = 100 * summary["success"]["rate"], summary["error_m"]["p95"]
-        words = f"{summary['landed'] + summary['completed']} of {len(group)}"
-        words += "" if p95 is None else f"\n{100 * p95:.1f} cm"
+        text = f"{summary['landed'] + summary['completed']} of {len(group)}"
+        text += "" if p95 is None else f"\n{100 * p95:.1f} cm"
         if max(len(columns), len(rows)) <= _MAX_LABELLED:
-            axes.text(column, row, words, ha="center", va="center")
+            axes.text(column, row, text, ha="center", va="center")
     edges = (np.arange(len(values) + 1) - 0.5 for values in (columns, rows))
     mesh = axes.pcolormesh(*edges, rates, cmap=_RATES, vmin=0, vmax=100, edgecolors="white", lw=2)
     figure.colorbar(mesh, label="Success (%)", pad=0.02)

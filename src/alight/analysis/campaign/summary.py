@@ -15,8 +15,9 @@ OUTCOMES = ("landed", "completed", "aborted", "missed", "crashed", "timeout", ER
 _Z = statistics.NormalDist().inv_cdf(0.975)
 
 
+# Not scipy.stats, whose slow import every worker and `alight report` would wait for.
 def wilson(successes: int, trials: int) -> tuple[float, float]:
-    """Return Wilson's 95 % confidence interval of a rate. It holds up at 0 and 100 %, where landings tend to be."""
+    """Return Wilson's 95 % confidence interval of a rate. It stays valid at 0 and 100 %, where landings tend to be."""
     centre = successes + _Z**2 / 2.0
     spread = _Z * math.sqrt(successes * (trials - successes) / trials + _Z**2 / 4.0)
     return max(0.0, (centre - spread) / (trials + _Z**2)), min(1.0, (centre + spread) / (trials + _Z**2))

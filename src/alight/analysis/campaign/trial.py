@@ -25,7 +25,7 @@ from alight.mission.tasks import Task
 from alight.sim.scenario import Scenario
 
 _FLOWN = ("core", "perception", "estimation", "guidance", "control", "vehicles", "mission", "logs", "runtime", "sim")
-_FILE_KEYS = ("map", "site")  # read in flight. Pads, vehicles and missions travel inside a Cell.
+_FILE_KEYS = ("map", "site")  # read in flight. Pads, vehicles and missions are held in a Cell.
 _ONE_AT_A_TIME = threading.Lock()  # a cluster's worker may have many threads
 
 

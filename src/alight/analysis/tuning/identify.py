@@ -19,13 +19,13 @@ MIN_EXPLAINED = 0.7  # of the response's variance
 _STEP_TIME = 0.3  # s: a command that takes longer to change shows little of a lag
 _MIN_STEPS = {"m/s²": 1.5, "m/s": 0.4, "rad/s": 0.25}  # well above what noise asks for in a hover
 _SMOOTHING = 0.08  # s, of command and response alike, so it leaves the model as it is
-_RUN_IN = 4.0  # s of rest put before the record, in which the FFT's wrap-around dies away
+_PADDING = 4.0  # s of rest put before the record, in which the FFT's wrap-around decays
 _RESONANCE_GAIN = 0.7  # a resonance is kept if it leaves less than this share of the error
 # Gain, delay, lag, frequency and damping.
 _START, _LOW, _HIGH = (1.0, 0.04, 0.08, 10.0, 0.6), (0.1, 0.0, 0.0, 0.5, 0.05), (10.0, 1.0, 3.0, 60.0, 2.0)
 
 
-class Unfit(Exception):
+class IdentificationError(Exception):
     """The record does not show how the vehicle responds. The message says why."""
 
 
@@ -55,27 +55,27 @@ def hover_thrust(log: ControlLog) -> float:
 
 
 def identify(log: ControlLog, axis: int, control: ControlSettings) -> ModelFit:
-    """Fit the response to the axis's innermost module. Raise Unfit if it cannot be told."""
+    """Fit the response to the axis's innermost module. Raise IdentificationError if it cannot be told."""
     if len(log.commands) < 2 or log.commands[-1].stamp - log.commands[0].stamp < MIN_DURATION:
-        raise Unfit(f"Alight flew it for less than {MIN_DURATION:g} s")
+        raise IdentificationError(f"Alight flew it for less than {MIN_DURATION:g} s")
     period = float(np.median(np.diff([state.stamp for state in log.states])))
     times = np.arange(log.commands[0].stamp, log.commands[-1].stamp, period)
     unit, asked, done = _signals(log, axis, control)
     command, response = _resample(times, log.commands, asked), _resample(times, log.states, done)
     if not np.isfinite(command).all():
-        raise Unfit("its speed loop was left to the autopilot for some of the flight")
+        raise IdentificationError("its speed loop was left to the autopilot for some of the flight")
     apart = max(1, round(_STEP_TIME / period))
     step = float(np.abs(command[:, apart:] - command[:, :-apart]).max())
     if step < _MIN_STEPS[unit]:
-        raise Unfit(f"its sharpest step is {step:.2f} {unit}, and {_MIN_STEPS[unit]:g} is needed")
+        raise IdentificationError(f"its sharpest step is {step:.2f} {unit}, and {_MIN_STEPS[unit]:g} is needed")
 
-    run_in = round(_RUN_IN / period)
-    spectrum = np.fft.rfft(np.pad(command, ((0, 0), (run_in, run_in)), "edge"))
-    length = command.shape[1] + 2 * run_in
+    padding = round(_PADDING / period)
+    spectrum = np.fft.rfft(np.pad(command, ((0, 0), (padding, padding)), "edge"))
+    length = command.shape[1] + 2 * padding
     s = 2j * np.pi * np.fft.rfftfreq(length, period)
 
     def predict(values: Array) -> Array:
-        modelled = np.fft.irfft(spectrum * _model(values, period).at(s), length)[:, run_in:-run_in]
+        modelled = np.fft.irfft(spectrum * _model(values, period).at(s), length)[:, padding:-padding]
         return modelled + (response - modelled).mean(axis=1, keepdims=True)  # a sensor's bias is no part of it
 
     plain, resonant = (
@@ -85,15 +85,17 @@ def identify(log: ControlLog, axis: int, control: ControlSettings) -> ModelFit:
     best = resonant if resonant.cost < _RESONANCE_GAIN * plain.cost else plain
     explained = 1.0 - float(np.mean(best.fun**2)) / max(float(response.var(axis=1).mean()), 1e-12)
     if explained < MIN_EXPLAINED:
-        raise Unfit(f"a model explains {max(explained, 0.0):.0%} of its response, and {MIN_EXPLAINED:.0%} is needed")
+        raise IdentificationError(
+            f"a model explains {max(explained, 0.0):.0%} of its response, and {MIN_EXPLAINED:.0%} is needed"
+        )
     row = command.var(axis=1).argmax()
     signals = command[row], response[row], predict(best.x)[row]
     return ModelFit(_model(best.x, period), explained, unit, np.arange(command.shape[1]) * period, *signals)
 
 
 def _model(values: Array, period: float) -> VehicleModel:
-    gain, delay, lag, *swing = values.tolist()
-    frequency, damping = swing or (None, None)
+    gain, delay, lag, *resonance = values.tolist()
+    frequency, damping = resonance or (None, None)
     return VehicleModel(gain, delay, lag, frequency, damping, period)
 
 
@@ -110,10 +112,14 @@ def _signals(log: ControlLog, axis: int, control: ControlSettings) -> tuple[str,
         asked = [GRAVITY * (each.thrust / hover - 1.0) for each in commands]
         return "m/s²", asked, [each.specific_force[2] - GRAVITY for each in states]
     # The tilt shows the acceleration without the drag, which the controller cancels.
-    return "m/s²", [_push(each.orientation) for each in commands], [_push(each.orientation) for each in states]
+    return (
+        "m/s²",
+        [_tilt_acceleration(each.orientation) for each in commands],
+        [_tilt_acceleration(each.orientation) for each in states],
+    )
 
 
-def _push(orientation: Array) -> Array:
+def _tilt_acceleration(orientation: Array) -> Array:
     axis = from_quaternion(orientation)[:, 2]
     return GRAVITY * axis[:2] / max(axis[2], 0.5)
 

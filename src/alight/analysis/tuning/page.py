@@ -7,7 +7,7 @@ from typing import Any, Mapping
 from matplotlib.figure import Figure
 
 from alight.analysis.tuning.summary import COLUMNS, cells, config_text, describe_model, describe_source, verdict
-from alight.analysis.tuning.tuner import Tuned, Tuning
+from alight.analysis.tuning.tuner import TunedModule, Tuning
 from alight.control.loop import SETTLED
 from alight.reports.page import render_page
 from alight.reports.plots import DRONE, MUTED, PAD, TOUCHDOWN, plot_style, to_svg
@@ -34,7 +34,7 @@ def render(tuning: Tuning, summary: Mapping[str, Any]) -> str:
     )
 
 
-def _draw(tuned: Tuned) -> Figure:
+def _draw(tuned: TunedModule) -> Figure:
     figure = Figure(figsize=(12.0, 3.2))
     layout = {"left": 0.055, "right": 0.995, "top": 0.98, "bottom": 0.15, "wspace": 0.14}
     steps, fitted = figure.subplots(1, 2, gridspec_kw=layout)

@@ -38,9 +38,9 @@ class Steps:
 
 def fly_steps(scenario: Scenario, seed: int, control: ControlSettings, module: Tunable) -> Steps:
     """Start at home, in the scenario's wind and without its faults. The yaw steps cross ±180°."""
-    blind = CameraSettings(width=128, height=96, dropout=1.0)
+    no_camera = CameraSettings(width=128, height=96, dropout=1.0)
     flight = scenario.flight.model_copy(update={"cameras": (BOTTOM,)})
-    changes = {"start": "air", "faults": (), "camera": blind, "flight": flight, "time_limit": math.inf}
+    changes = {"start": "air", "faults": (), "camera": no_camera, "flight": flight, "time_limit": math.inf}
     lead, hold = (round(seconds * navigation.RATE) for seconds in (_LEAD_IN, module.hold))
     # The default gains turn it to the first heading, which gentle ones would not reach in time.
     turning = control.model_copy(update={"yaw": ControlSettings().yaw}) if module.axis == YAW else control
@@ -88,9 +88,9 @@ def _setpoint(module: Tunable, start: VehicleState, now: float, stepped: bool) -
         yaw = (math.pi - module.size / 2.0) * (-1.0 if stepped else 1.0)
     elif module.is_speed:
         position[module.axis] = math.nan
-        velocity[module.axis] = module.size * stepped
+        velocity[module.axis] = module.size if stepped else 0.0
     else:
-        position[module.axis] += module.size * stepped
+        position[module.axis] += module.size if stepped else 0.0
     return Setpoint(now, position, velocity, yaw=yaw)
 
 

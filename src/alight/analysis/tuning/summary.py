@@ -8,7 +8,7 @@ from typing import Any, Mapping
 
 from ruamel.yaml import YAML
 
-from alight.analysis.tuning.tuner import Trial, Tuned, Tuning, worst
+from alight.analysis.tuning.tuner import GainsEvaluation, TunedModule, Tuning, worst
 from alight.control.loop import Figures, Loop
 from alight.control.settings import ControlSettings
 from alight.control.tuning import GAINS, tangent
@@ -104,7 +104,7 @@ def _changes(tuning: Tuning) -> dict[str, Any]:
     return changes
 
 
-def _module(tuned: Tuned) -> dict[str, Any]:
+def _module(tuned: TunedModule) -> dict[str, Any]:
     plant = tuned.after.loop.plant
     return {
         "step": tuned.module.label,
@@ -117,7 +117,7 @@ def _module(tuned: Tuned) -> dict[str, Any]:
     }
 
 
-def _trial(trial: Trial) -> dict[str, Any]:
+def _trial(trial: GainsEvaluation) -> dict[str, Any]:
     true = worst(trial.flown.times, trial.flown.true) if trial.flown else None
     figures = trial.figures._asdict() if trial.figures else dict.fromkeys(Figures._fields)
     return {

@@ -6,7 +6,7 @@ from typing import Callable, Mapping, NamedTuple, Sequence
 
 import numpy as np
 
-from alight.analysis.tuning.identify import ControlLog, ModelFit, Unfit, hover_thrust, identify
+from alight.analysis.tuning.identify import ControlLog, IdentificationError, ModelFit, hover_thrust, identify
 from alight.analysis.tuning.modules import MODULES, UP, Tunable, speed_module
 from alight.analysis.tuning.steps import Steps, fly_steps
 from alight.control.controller import MAX_THRUST
@@ -26,7 +26,7 @@ METHODS: dict[str, Callable[[Loop, Limits, Tunable], ModuleSettings]] = {
 _HOVER_TOLERANCE = 0.2  # a guess that is nearer than this is left, since payloads differ as much
 
 
-class Trial(NamedTuple):
+class GainsEvaluation(NamedTuple):
     """One module with one set of gains. The figures are of the worse step: as flown, or else as predicted."""
 
     loop: Loop
@@ -37,17 +37,17 @@ class Trial(NamedTuple):
     misses: list[str]
 
 
-class Tuned(NamedTuple):
+class TunedModule(NamedTuple):
     module: Tunable
     limits: Limits
     fit: ModelFit
-    before: Trial
-    after: Trial
+    before: GainsEvaluation
+    after: GainsEvaluation
 
 
 class Tuning(NamedTuple):
     control: ControlSettings
-    modules: list[Tuned]
+    modules: list[TunedModule]
 
     @property
     def meets_limits(self) -> bool:
@@ -65,13 +65,13 @@ def tune_in_simulation(scenario: Scenario, seed: int, limits: Mapping[Tunable, L
     innermost = {module.axis: module for module in reversed(list(limits))}
     logs = {axis: before[module].log for axis, module in innermost.items()}
     fits, faults = _identify(logs, old, list(limits))
-    if faults:  # gains that are very gentle or very wild hide the vehicle, which the default ones may show
+    if faults:  # gains that are very low or very high give no usable response, where the default ones may
         logs.update({axis: _probe(scenario, seed, each) for axis, each in innermost.items() if axis not in fits})
         fits, faults = _identify(logs, old, list(limits))
     if faults:
         failure = next((f" The flight {steps.failure}." for steps in before.values() if steps.failure), "")
-        mend = "Check that the vehicle can hover, and that flight.control.hover_thrust is near the thrust it needs."
-        raise InputError(f"the simulated steps give no model for {faults}.{failure} {mend}")
+        fix = "Check that the vehicle can hover, and that flight.control.hover_thrust is near the thrust it needs."
+        raise InputError(f"the simulated steps give no model for {faults}.{failure} {fix}")
     new = _propose(old, fits, logs.get(UP), limits, method)
     after = before if new == old else {module: fly_steps(scenario, seed, new, module) for module in limits}
     return _compare(old, new, fits, limits, before, after)
@@ -84,8 +84,8 @@ def tune_from_log(
     fits, faults = _identify({module.axis: log for module in limits}, old, list(limits))
     if faults:
         others = " ".join(f"--module {module.name}" for module in limits if module.axis in fits)
-        mend = "Record a flight with sharper steps" + (f", or tune the rest with {others}." if others else ".")
-        raise InputError(f"{name} gives no model for {faults}. {mend}")
+        fix = "Record a flight with sharper steps" + (f", or tune the rest with {others}." if others else ".")
+        raise InputError(f"{name} gives no model for {faults}. {fix}")
     return _compare(old, _propose(old, fits, log if UP in fits else None, limits, method), fits, limits, {}, {})
 
 
@@ -104,7 +104,7 @@ def _identify(
     for axis, log in sorted(logs.items()):
         try:
             fits[axis] = identify(log, axis, control)
-        except Unfit as cause:
+        except IdentificationError as cause:
             faults.append(f"{' and '.join(each.name for each in modules if each.axis == axis)} ({cause})")
     return fits, ", nor for ".join(faults)
 
@@ -125,7 +125,7 @@ def _propose(
 
 
 def _within_thrust(control: ControlSettings, hover: float) -> ControlSettings:
-    """Mend a poor guess at the hover thrust, and ask for no more acceleration than the thrust to spare can give."""
+    """Correct a poor guess at the hover thrust, and ask for no more acceleration than the thrust to spare can give."""
     if control.hover_memory and abs(hover / control.hover_thrust - 1.0) > _HOVER_TOLERANCE:
         control = control.model_copy(update={"hover_thrust": round(clamp(hover, 0.05, 0.9), 3)})
     spare = round(max(GRAVITY * (MAX_THRUST / hover - 1.0), 0.1), 2)
@@ -147,7 +147,7 @@ def _compare(
     before: Mapping[Tunable, Steps],
     after: Mapping[Tunable, Steps],
 ) -> Tuning:
-    def trial(module: Tunable, control: ControlSettings, flown: Steps | None) -> Trial:
+    def trial(module: Tunable, control: ControlSettings, flown: Steps | None) -> GainsEvaluation:
         loop = _loop(module, control, fits)
         margins = loop.margins()
         predicted = loop.predict(module.size) if margins.stable else None
@@ -158,10 +158,10 @@ def _compare(
             misses.append(f"the flight {flown.failure}")
         elif figures and figures.rise_s is None:
             misses.append("it does not reach 90 % of the step in time")
-        return Trial(loop, margins, flown, predicted, figures, misses)
+        return GainsEvaluation(loop, margins, flown, predicted, figures, misses)
 
     trials = ((each, trial(each, old, before.get(each)), trial(each, new, after.get(each))) for each in limits)
-    return Tuning(new, [Tuned(each, limits[each], fits[each.axis], *pair) for each, *pair in trials])
+    return Tuning(new, [TunedModule(each, limits[each], fits[each.axis], *pair) for each, *pair in trials])
 
 
 def worst(times: Array, responses: Sequence[Array]) -> Figures | None:

@@ -13,7 +13,7 @@ from alight.core.errors import InputError
 from alight.core.frames import Array, from_rotation_vector
 from alight.logs.images import Picture
 from alight.perception.calibration_files import check_camera
-from alight.tools.calibration.boards import BoardView, CalibrationBoard
+from alight.tools.calibration.board import BoardView, CalibrationBoard
 from alight.tools.calibration.fit import COEFFICIENTS, LensFit, fit_lens
 
 MIN_VIEWS, MAX_VIEWS = 8, 60
@@ -62,7 +62,7 @@ class Calibration:
         return notes
 
 
-def calibrate(pictures: Iterable[Picture], board: CalibrationBoard, model: str) -> Calibration:
+def calibrate_camera(pictures: Iterable[Picture], board: CalibrationBoard, model: str) -> Calibration:
     """Raise InputError, with the cause, if the pictures cannot give a calibration to fly with."""
     views, size, frames = _collect(pictures, board)
     fit = _fit(views, size, model)
@@ -95,9 +95,9 @@ def _collect(pictures: Iterable[Picture], board: CalibrationBoard) -> tuple[list
     if found < MIN_VIEWS:
         counted = {"charuco": "squares", "grid": "markers", "chessboard": "inner corners"}[board.kind]
         check = f"Check --board, --size (it counts {counted}){'' if board.kind == 'chessboard' else ', --dictionary'}"
-        mend = "Take 15 or more" if found > frames / 2 else f"{check} and the focus"
+        fix = "Take 15 or more" if found > frames / 2 else f"{check} and the focus"
         seen = f"the {board} is seen in {found} of {frames} frames"
-        raise InputError(f"too few views: {seen}, and {MIN_VIEWS} are needed. {mend}.")
+        raise InputError(f"too few views: {seen}, and {MIN_VIEWS} are needed. {fix}.")
     if len(views) < MIN_VIEWS:
         differ = f"the {found} show the board in only {len(views)} of the {MIN_VIEWS} different places needed"
         raise InputError(f"the views are too similar: {differ}. {_VARY}")
@@ -121,8 +121,8 @@ def _fit(views: Sequence[BoardView], size: tuple[int, int], model: str) -> LensF
 def _judge(fit: LensFit, board: CalibrationBoard) -> None:
     if not _scaled_rms(fit) <= _MAX_RMS:
         share = " and the right --marker-share" if board.kind == "grid" else ""
-        mend = f"Check that it is a flat {board}, with columns first{share}, and try another --model."
-        raise InputError(f"the best {fit.camera.model} lens misses the board's corners by {fit.rms:.1f} px. {mend}")
+        fix = f"Check that it is a flat {board}, with columns first{share}, and try another --model."
+        raise InputError(f"the best {fit.camera.model} lens misses the board's corners by {fit.rms:.1f} px. {fix}")
     normals = np.array([from_rotation_vector(pose[:3])[:, 2] for pose in fit.poses])
     spread = math.degrees(math.acos(min(1.0, np.abs(normals @ normals.T).min())))
     if spread < _MIN_TILT_SPREAD:

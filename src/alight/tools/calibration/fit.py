@@ -1,6 +1,8 @@
 """Fitting a lens and the board's poses to corners, by Levenberg-Marquardt on OpenCV's projections.
 
-OpenCV's own fisheye calibration gives no uncertainties, and stops at the first awkward view. This serves every model.
+OpenCV's own fisheye calibration gives no uncertainties, and stops at an ill-conditioned view. This serves every
+model. SciPy's least_squares is many times slower on a dense Jacobian, and on a sparse one it stops short of the
+rational model's minimum.
 """
 
 from __future__ import annotations
@@ -13,7 +15,7 @@ import numpy as np
 
 from alight.core.frames import Array
 from alight.perception.camera import EQUIDISTANT, PLUMB_BOB, RATIONAL, Camera
-from alight.tools.calibration.boards import BoardView
+from alight.tools.calibration.board import BoardView
 
 COEFFICIENTS = {
     PLUMB_BOB: ("k1", "k2", "p1", "p2", "k3"),
@@ -22,9 +24,9 @@ COEFFICIENTS = {
 }
 
 _FIRST_FOCALS = np.geomspace(0.25, 4.0, 9)  # in image widths
-# A faint pull towards zero, in px² for a coefficient of one: the rational model's terms can otherwise cancel and drift.
-_PULL = 0.01
-_MAX_ROUNDS, _SETTLED, _MAX_DAMPING = 100, 1e-6, 1e8
+# A weak penalty, in px² for a coefficient of one: the rational model's terms can otherwise cancel and drift.
+_RIDGE = 0.01
+_MAX_ROUNDS, _TOLERANCE, _MAX_DAMPING = 100, 1e-6, 1e8
 
 
 class LensFit(NamedTuple):
@@ -48,33 +50,33 @@ def fit_lens(views: Sequence[BoardView], width: int, height: int, model: str) ->
     centre, zeros = ((width - 1) / 2.0, (height - 1) / 2.0), (0.0,) * len(COEFFICIENTS[model])
     guesses = [Camera(width, height, focal, focal, *centre, zeros, model) for focal in _FIRST_FOCALS * width]
     starts = [_start(guess, views) for guess in guesses]
-    state = min((_State(guesses[0], views, start) for start in starts), key=lambda each: each.cost)
+    state = min((_NormalEquations(guesses[0], views, start) for start in starts), key=lambda each: each.cost)
     damping = 1e-3
     for _ in range(_MAX_ROUNDS):
         step = np.linalg.solve(state.normal + damping * np.diag(np.diag(state.normal) + 1e-9), -state.gradient)
-        trial = _State(state.camera, views, state.values + step)
+        trial = _NormalEquations(state.camera, views, state.values + step)
         gain = 1.0 - trial.cost / state.cost
         state, damping = (trial, max(damping / 10.0, 1e-12)) if gain > 0.0 else (state, damping * 10.0)
-        if 0.0 < gain < _SETTLED or damping > _MAX_DAMPING:
+        if 0.0 < gain < _TOLERANCE or damping > _MAX_DAMPING:
             break
     count = 4 + len(zeros)
     freedom = sum(view.pixels.size for view in views) - len(state.values)
-    # The ridge turns what the views cannot tell into a huge uncertainty, and not a singular matrix.
+    # The added diagonal turns what the views cannot tell into a huge uncertainty, and not a singular matrix.
     covariance = np.linalg.inv(state.normal + 1e-12 * np.diag(np.diag(state.normal) + 1.0)) * state.cost / freedom
     std = np.sqrt(np.abs(np.diag(covariance)[:count]))
     return LensFit(state.camera, std, state.values[count:].reshape(-1, 6), state.residuals)
 
 
-class _State:
+class _NormalEquations:
     """The cost and the normal equations at some values: the lens first, then six for each view."""
 
     def __init__(self, like: Camera, views: Sequence[BoardView], values: Array) -> None:
         count = 4 + len(like.distortion)
         fx, fy, cx, cy, *distortion = values[:count].tolist()
         self.values, self.camera = values, replace(like, fx=fx, fy=fy, cx=cx, cy=cy, distortion=tuple(distortion))
-        pull = np.zeros(len(values))
-        pull[4:count] = _PULL
-        self.normal, self.gradient = np.diag(pull), pull * values
+        ridge = np.zeros(len(values))
+        ridge[4:count] = _RIDGE
+        self.normal, self.gradient = np.diag(ridge), ridge * values
         self.residuals: list[Array] = []
         for index, view in enumerate(views):
             own = np.r_[:count, count + 6 * index : count + 6 * index + 6]
@@ -82,7 +84,7 @@ class _State:
             self.residuals.append(pixels - view.pixels)
             self.normal[np.ix_(own, own)] += jacobian.T @ jacobian
             self.gradient[own] += jacobian.T @ self.residuals[-1].ravel()
-        self.cost = float(np.nan_to_num(np.sum(np.concatenate(self.residuals) ** 2) + pull @ values**2, nan=np.inf))
+        self.cost = float(np.nan_to_num(np.sum(np.concatenate(self.residuals) ** 2) + ridge @ values**2, nan=np.inf))
 
 
 def _start(camera: Camera, views: Sequence[BoardView]) -> Array:

@@ -19,7 +19,7 @@ from alight.tools.detection.finder import FrameResult
 _CODECS = {".avi": "MJPG", ".mkv": "mp4v", ".mov": "mp4v", ".mp4": "mp4v"}
 _ANY_CAMERA = Camera(1, 1, 1.0, 1.0, 0.0, 0.0)  # without a real one there is no pose to draw through it
 _RATE_RANGE = (0.1, 240.0)  # Hz
-_MEND = "Give --annotate another name."
+_FIX = "Give --annotate another name."
 
 
 class Annotator:
@@ -40,9 +40,9 @@ class Annotator:
         if self._suffix not in (*IMAGE_SUFFIXES, *_CODECS) and self._suffix[1:2].isalpha() and not out.is_dir():
             raise InputError(f"cannot write {self._suffix} files. Give --annotate a folder, .png, .jpg, .mp4 or .avi.")
 
-    def write(self, finding: FrameResult) -> None:
-        picture, path = finding.picture, self._out
-        image = draw_detection(picture.image, finding.detection, finding.camera or _ANY_CAMERA)
+    def write(self, result: FrameResult) -> None:
+        picture, path = result.picture, self._out
+        image = draw_detection(picture.image, result.detection, result.camera or _ANY_CAMERA)
         if not self._video and self._suffix not in IMAGE_SUFFIXES:
             path = path / f"{self._count:06d}-{picture.path.stem}.jpg"
         self._count += 1
@@ -54,7 +54,7 @@ class Annotator:
             else:
                 path.write_bytes(cv2.imencode(path.suffix, image)[1].tobytes())
         except (OSError, cv2.error) as error:
-            raise InputError(f"cannot write {path} ({getattr(error, 'strerror', 'not in colour')}). {_MEND}") from None
+            raise InputError(f"cannot write {path} ({getattr(error, 'strerror', 'not in colour')}). {_FIX}") from None
 
     def close(self) -> None:
         if self._video:
@@ -62,7 +62,7 @@ class Annotator:
 
     def _check(self, path: Path) -> None:
         if _identity(path) in self._inputs:
-            raise InputError(f"{path} is an input, and is not written over. {_MEND}")
+            raise InputError(f"{path} is an input, and is not written over. {_FIX}")
 
 
 class _VideoWriter:

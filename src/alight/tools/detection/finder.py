@@ -64,15 +64,15 @@ class Finder:
         self._target, self._camera, self._track = target, camera, track
         self._markers = MarkerDetector(target.dictionary)
         self._pad: PadDetector | None = None
-        self._film: object = None
+        self._sequence: object = None
         self._near: tuple[Marker, ...] = ()
         self._tracked = 0
 
     def find(self, picture: Picture) -> FrameResult:
         camera = self._camera_of(picture)
-        film = picture.index is not None and picture.path, picture.image.shape
-        if film != self._film:  # what another film showed is no guide
-            self._film, self._near = film, ()
+        sequence = picture.index is not None and picture.path, picture.image.shape
+        if sequence != self._sequence:  # what another sequence showed is no guide
+            self._sequence, self._near = sequence, ()
             self._pad = PadDetector(self._target.pad, _SETTINGS) if self._target.pad else None
         if self._pad and camera:
             detection = self._pad.detect(Frame(picture.stamp, picture.image), camera, track=self._track)

@@ -11,7 +11,7 @@ from alight.perception.markers import MarkerDetector
 from alight.tools.detection.finder import FrameResult, SearchTarget
 
 _SAMPLES = 3  # frames, each of which costs a search for every family
-_MOST_IDS = 12
+_MAX_IDS = 12
 
 
 class NearMisses:
@@ -22,16 +22,16 @@ class NearMisses:
         self._images: deque[Array] = deque(maxlen=_SAMPLES)
         self._ids: set[int] = set()
 
-    def observe(self, finding: FrameResult) -> None:
+    def observe(self, result: FrameResult) -> None:
         self._count += 1
-        self._ids.update(marker.id for marker in finding.detection.markers)
+        self._ids.update(marker.id for marker in result.detection.markers)
         if self._count & (self._count - 1) == 0:  # the last powers of two are spread over the whole
-            self._images.append(finding.picture.image)
+            self._images.append(result.picture.image)
 
     def explain(self) -> str:
         wanted = title(self._target.dictionary)
         seen = {name: self._search(name) for name in _largest_of_each_family()}
-        # Coarse codes turn up by chance, so of equal counts the finest is believed.
+        # Coarse codes turn up by chance, so of equal counts the finest is taken.
         name = max(seen, key=lambda name: (len(seen[name]), dictionary(name).markerSize))
         ids = seen[name]
         if self._ids and len(self._search(self._target.dictionary)) >= len(ids):
@@ -39,8 +39,8 @@ class NearMisses:
         if not ids:
             return f"No marker of {wanted} was found, nor one of OpenCV's other dictionaries."
         name = next(each for each in _family(name) if len(dictionary(each).bytesList) > max(ids))
-        mend = "Name that in the pad's file" if self._target.pad else f"Try --dictionary {name}"
-        return f"Nothing was found with {wanted}, but {name} is in view ({_listed(ids)}). {mend}."
+        fix = "Name that in the pad's file" if self._target.pad else f"Try --dictionary {name}"
+        return f"Nothing was found with {wanted}, but {name} is in view ({_listed(ids)}). {fix}."
 
     def _search(self, name: str) -> list[int]:
         detector = MarkerDetector(name)
@@ -58,5 +58,6 @@ def _largest_of_each_family() -> list[str]:
 
 
 def _listed(ids: Iterable[int]) -> str:
-    words = [str(each) for each in sorted(set(ids))]
-    return ("id " if len(words) == 1 else "ids ") + ", ".join(words[:_MOST_IDS] + ["…"] * (len(words) > _MOST_IDS))
+    names = [str(each) for each in sorted(set(ids))]
+    shown = names if len(names) <= _MAX_IDS else [*names[:_MAX_IDS], "…"]
+    return ("id " if len(names) == 1 else "ids ") + ", ".join(shown)

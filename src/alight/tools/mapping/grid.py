@@ -20,8 +20,8 @@ from alight.tools.mapping.walls import Surface
 
 _Place = Annotated[float, Field(strict=True, ge=-1e7, le=1e7)]
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1))
-_GRAIN = 0.5  # cells
-_MIN_GRAIN = 0.015  # m
+_CELL_NOISE = 0.5  # cells
+_MIN_NOISE = 0.015  # m
 
 
 class _Grid(Settings):
@@ -56,7 +56,7 @@ def read_grid(path: Path) -> Surface:
     origin = np.array(grid.origin)
     points = place((np.concatenate(cells) + 0.5) * grid.resolution, origin)
     turned = place(np.concatenate(facings), origin * (0.0, 0.0, 1.0))
-    return Surface(points, turned, np.ones(len(points)), max(_MIN_GRAIN, _GRAIN * grid.resolution))
+    return Surface(points, turned, np.ones(len(points)), max(_MIN_NOISE, _CELL_NOISE * grid.resolution))
 
 
 def _occupancy(grid: _Grid, document: Document) -> Array:

@@ -30,20 +30,20 @@ def map_picture(line_map: LineMap, points: Array) -> bytes:
         return _png(figure)
 
 
-def run_picture(line_map: LineMap, course: LocalizationRun) -> bytes:
+def run_picture(line_map: LineMap, run: LocalizationRun) -> bytes:
     """Return a PNG of the path on the map, and of its error if there is a reference."""
-    poses, errors = course.poses, np.linalg.norm(course.errors[:, :2], axis=1)
+    poses, errors = run.poses, np.linalg.norm(run.errors[:, :2], axis=1)
     scored = bool(np.isfinite(errors).any())
     with matplotlib.style.context("default"):
         figure = Figure(figsize=(9.0, 11.0 if scored else 9.0), layout="constrained")
         plan, below = figure.subplots(2, height_ratios=(9, 2)) if scored else (figure.subplots(), None)
         plan.plot(poses[:, 0], poses[:, 1], color=_FAINT, linewidth=0.7, zorder=1)
         for walls, colour in _COLOURS.items():
-            chosen = course.where(walls)
+            chosen = run.where(walls)
             style: dict[str, Any] = {"color": colour, "markersize": 5.0}
             plan.plot(*poses[chosen, :2].T, ".", label=f"{walls.value.replace('_', ' ')}: {chosen.sum()}", **style)
             if below:
-                below.plot(course.times[chosen], errors[chosen], ".", **style)
+                below.plot(run.times[chosen], errors[chosen], ".", **style)
         _draw_walls(plan, line_map)
         plan.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncol=3, frameon=False, markerscale=2.0)
         if below:

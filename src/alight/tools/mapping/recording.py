@@ -21,7 +21,7 @@ POSES = ("geometry_msgs/PoseStamped", "geometry_msgs/PoseWithCovarianceStamped",
 
 _TF = ("tf2_msgs/TFMessage", "tf/tfMessage")
 _BODY_FRAMES = ("base_link", "base_footprint")
-_TF_PATIENCE = 10.0  # s of /tf, in which a fixed transform is surely repeated
+_TF_WINDOW = 10.0  # s of /tf, in which a fixed transform is surely repeated
 _MAX_WAITING = 500  # scans
 
 
@@ -32,12 +32,12 @@ class Pose(NamedTuple):
     orientation: Array
 
 
-class Recorded(NamedTuple):
+class TopicValue(NamedTuple):
     topic: str
     value: Any  # a Scan, an Inertial or a Pose
 
 
-def in_order_of_need(bag: Bag, scans: str, others: Collection[str]) -> Iterator[Recorded]:
+def in_order_of_need(bag: Bag, scans: str, others: Collection[str]) -> Iterator[TopicValue]:
     """Yield the topics' values, holding each scan back until the others have reached its time or failed to."""
     waiting: deque[Scan] = deque()
     latest = dict.fromkeys(others, -math.inf)
@@ -50,17 +50,17 @@ def in_order_of_need(bag: Bag, scans: str, others: Collection[str]) -> Iterator[
         else:
             # After a gap or a restart of the clock, this value would push out the ones that the scans wait for.
             while waiting and (value.stamp > waiting[0].stamp + MAX_GAP or value.stamp < latest[topic] - MAX_GAP):
-                yield Recorded(scans, waiting.popleft())
+                yield TopicValue(scans, waiting.popleft())
             latest[topic] = value.stamp
-            yield Recorded(topic, value)
+            yield TopicValue(topic, value)
         reached = min(latest.values(), default=math.inf)
         while waiting and (
             waiting[0].stamp <= reached
             or abs(waiting[-1].stamp - waiting[0].stamp) > MAX_GAP
             or len(waiting) > _MAX_WAITING
         ):
-            yield Recorded(scans, waiting.popleft())
-    yield from (Recorded(scans, scan) for scan in waiting)
+            yield TopicValue(scans, waiting.popleft())
+    yield from (TopicValue(scans, scan) for scan in waiting)
 
 
 def _pose(message: Any) -> Pose:
@@ -68,7 +68,7 @@ def _pose(message: Any) -> Pose:
     return Pose(seconds(message.header.stamp), pose.position.x, pose.position.y, to_array(pose.orientation))
 
 
-class Frames:
+class TfTree:
     """The bag's TF tree as it first stood, for the transforms that do not change."""
 
     def __init__(self, bag: Bag, pose_topic: str | None) -> None:
@@ -78,7 +78,7 @@ class Frames:
             start = None
             for _, time, message in bag.messages([topic]):
                 start = time if start is None else start
-                if time > start + _TF_PATIENCE and not topic.endswith("_static"):
+                if time > start + _TF_WINDOW and not topic.endswith("_static"):
                     break
                 for each in message.transforms:
                     self._add(each)
@@ -115,7 +115,7 @@ class Frames:
         return found
 
 
-def with_mount(settings: LaserSettings, frames: Frames, scans: str, warn: Warn) -> LaserSettings:
+def with_mount(settings: LaserSettings, frames: TfTree, scans: str, warn: Warn) -> LaserSettings:
     """Take the laser's mount from TF, unless the user has given one."""
     if settings.mount != LaserMount():
         return settings

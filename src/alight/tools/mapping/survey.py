@@ -18,7 +18,7 @@ from alight.tools.mapping.recording import in_order_of_need
 from alight.tools.mapping.walls import Surface
 
 _CELL = 0.03  # m
-_MIN_GRAIN = 0.02  # m
+_MIN_NOISE = 0.02  # m
 _REACH, _CHECK_REACH = 20.0, 6.0  # m: further away, a small error of heading smears a wall
 _NEW_PLACE, _NEW_HEADING, _NEW_TIME = 0.1, math.radians(5.0), 0.9  # m, rad, s: any makes a scan worth using
 _BATCH = 50_000  # points
@@ -48,17 +48,17 @@ class SurfaceAccumulator:
             self._warn(f"{self.unplaced} of {self.placed + self.unplaced} scans have no pose at their time.")
         counts, facings = cells[:, 7], cells[:, 5:7]
         points, facings = cells[:, 3:5] / counts[:, None], facings / np.linalg.norm(facings, axis=1, keepdims=True)
-        kept = self._lasting(points, facings)
-        return Surface(points[kept], facings[kept], counts[kept], max(_MIN_GRAIN, self._settings.noise))
+        kept = self._static(points, facings)
+        return Surface(points[kept], facings[kept], counts[kept], max(_MIN_NOISE, self._settings.noise))
 
     def _sweeps(self) -> Iterator[tuple[Sweep, Array]]:
-        trail, last, last_stamp = PoseHistory(), np.zeros(3), -math.inf
+        history, last, last_stamp = PoseHistory(), np.zeros(3), -math.inf
         self.placed = self.unplaced = 0
         for topic, value in in_order_of_need(self._bag, self._scans, [self._poses]):
             if topic == self._poses:
-                trail.add(value.stamp, *euler_of(value.orientation), value.x, value.y)
+                history.add(value.stamp, *euler_of(value.orientation), value.x, value.y)
                 continue
-            known = trail.at(value.stamp)
+            known = history.at(value.stamp)
             if known is None:
                 self.unplaced += 1
                 continue
@@ -69,7 +69,7 @@ class SurfaceAccumulator:
                 last, last_stamp = np.array([x, y, yaw]), value.stamp
                 yield level(value, self._settings, from_euler(roll, pitch)), last
 
-    def _lasting(self, points: Array, facings: Array) -> Array:
+    def _static(self, points: Array, facings: Array) -> Array:
         tree, ends, passes = cKDTree(points), np.zeros(len(points)), np.zeros(len(points))
         for sweep, pose in self._sweeps():
             if not sweep.returned.any():  # a blank scan shows nothing to be clear

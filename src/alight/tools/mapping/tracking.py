@@ -20,7 +20,7 @@ from alight.estimation.laser.motion import PoseHistory, euler_of
 from alight.estimation.laser.settings import LaserSettings
 from alight.logs.bag import Bag, Warn
 from alight.logs.sensor_messages import MESSAGE_TYPES
-from alight.tools.mapping.recording import ODOMETRY, POSES, SCAN, Frames, in_order_of_need, with_mount
+from alight.tools.mapping.recording import ODOMETRY, POSES, SCAN, TfTree, in_order_of_need, with_mount
 
 COLUMNS = ("t", "x", "y", "yaw", "x_std", "y_std", "yaw_std", "walls", "matches")
 NONE = "none"
@@ -74,15 +74,15 @@ def choose_topics(bag: Bag, scan: str, odometry: str, imu: str, reference: str) 
 
 def track(bag: Bag, topics: Topics, line_map: LineMap, settings: LaserSettings, warn: Warn) -> Iterator[ScanResult]:
     """Yield a row for each scan. Its time is from the first scan's stamp."""
-    frames = Frames(bag, topics.odometry)
+    frames = TfTree(bag, topics.odometry)
     localizer = Localizer(with_mount(settings, frames, topics.scan, warn), line_map)
     body_from_imu = frames.body_from(frames.frame_of(topics.imu)) if topics.imu else None
-    trails = {topic: PoseHistory() for topic in (topics.odometry, topics.imu, topics.reference) if topic}
-    start, scans, missed = None, 0, dict.fromkeys(trails, 0)
-    for topic, value in in_order_of_need(bag, topics.scan, trails):
+    histories = {topic: PoseHistory() for topic in (topics.odometry, topics.imu, topics.reference) if topic}
+    start, scans, missed = None, 0, dict.fromkeys(histories, 0)
+    for topic, value in in_order_of_need(bag, topics.scan, histories):
         if topic != topics.scan:
             yaw = euler_of(value.orientation)[0]
-            trails[topic].add(value.stamp, yaw, *(() if topic == topics.imu else (value.x, value.y)))
+            histories[topic].add(value.stamp, yaw, *(() if topic == topics.imu else (value.x, value.y)))
             if topic == topics.odometry:
                 localizer.observe_odometry(value.stamp, value.x, value.y, yaw)
             elif topic == topics.imu:
@@ -91,7 +91,7 @@ def track(bag: Bag, topics: Topics, line_map: LineMap, settings: LaserSettings, 
         start, scans, began = value.stamp if start is None else start, scans + 1, time.process_time()
         found = localizer.locate(value)
         cpu = time.process_time() - began
-        known = {other: trail.at(value.stamp) for other, trail in trails.items()}
+        known = {other: history.at(value.stamp) for other, history in histories.items()}
         missed = {other: count + (known[other] is None) for other, count in missed.items()}
         reference = known.get(topics.reference or "")
         truth = np.full(3, math.nan) if reference is None else reference[[1, 2, 0]]

@@ -63,7 +63,7 @@ def hover_thrust(firmware: Firmware, values: Mapping[str, float], configured: fl
 def camera_lag(lag: float, delay: float | None) -> Finding:
     """ArduCopter ignores LANDING_TARGET's stamp, and goes back by a fixed lag instead."""
     if delay is None:
-        return unmeasured(CAMERA_LAG, "It should match the camera's delay, which is unknown.", "Mend the images first.")
+        return unmeasured(CAMERA_LAG, "It should match the camera's delay, which is unknown.", "Fix the images first.")
     wanted = clamp(delay + _LAG_BEYOND_CAMERA, *_LAG_RANGE)
     detail = f"It is {milliseconds(lag)}; the camera, detection and the link take about {milliseconds(wanted)}."
     return judged(CAMERA_LAG, abs(lag - wanted) <= _LAG_TOLERANCE, detail, f"Set it to {wanted:.3f}, and reboot.")

@@ -48,7 +48,7 @@ def calibration(info: Any, image_size: tuple[int, int] | None) -> Finding:
 
 def pad_in_view(detections: Sequence[Detection], pad: Pad) -> Finding:
     if not detections:
-        return unmeasured("pad", "No frame was searched.", "Mend the detections first.")
+        return unmeasured("pad", "No frame was searched.", "Fix the detections first.")
     seen = [detection for detection in detections if detection.has_pad]
     if seen:
         distance = median(length(detection.position) for detection in seen)

@@ -1,4 +1,4 @@
-"""The whole preflight list, in the order in which to mend things."""
+"""The whole preflight list, in the order in which to fix things."""
 
 from __future__ import annotations
 
@@ -56,12 +56,12 @@ def _autopilot(survey: Survey, settings: FlightSettings, delay: float | None) ->
     yield link
     if link.status != "pass" or survey.mav_autopilot is None:
         for item in ("parameters", "hover thrust", "MAVROS", "time sync"):
-            yield unmeasured(item, "There is no link.", "Mend the link first.")
+            yield unmeasured(item, "There is no link.", "Fix the link first.")
         return
     firmware, precision_landing = FIRMWARES[survey.mav_autopilot], settings.mission.guidance == "autopilot"
     if values is None:
         yield failed("parameters", "MAVROS has not fetched them yet.", "Wait a minute, and check again.")
-        yield unmeasured("hover thrust", "There are no parameters.", "Mend those first.")
+        yield unmeasured("hover thrust", "There are no parameters.", "Fix those first.")
     else:
         yield from autopilot.parameters(firmware, values, precision_landing, settings.bridge.pose.send)
         yield autopilot.hover_thrust(firmware, values, settings.control.hover_thrust, settings.control.output)
@@ -78,8 +78,8 @@ def _streams(survey: Survey) -> Iterator[Finding]:
     yield timing.rate("vehicle states", len(survey.states), survey.duration, _MIN_STATE_RATE, fix)
     fix = f"See that the driver publishes {survey.image_topic} (image:=). Raise fps:=, or shorten the exposure."
     yield timing.rate("images", len(survey.image_arrivals), survey.duration, _MIN_FRAME_RATE, fix)
-    fix = "Mend the images and the calibration. If those pass, free the CPU or use profile:=light."
+    fix = "Fix the images and the calibration. If those pass, free the CPU or use profile:=light."
     yield timing.rate("detections", len(survey.detections), survey.duration, _MIN_FRAME_RATE, fix)
-    yield timing.clock("vehicle clock", survey.state_arrivals, "Mend the time sync, and restart MAVROS.")
+    yield timing.clock("vehicle clock", survey.state_arrivals, "Fix the time sync, and restart MAVROS.")
     fix = "Have the driver stamp frames with ROS time. If it runs on another computer, join the clocks with chrony."
     yield timing.clock("camera clock", survey.image_arrivals, fix)

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 
 class Finding(NamedTuple):
-    """`fix` mends a failure, or says how to get what was not measured."""
+    """`fix` says how to correct a failure, or how to get what was not measured."""
 
     item: str
     status: Literal["pass", "fail", "unmeasured"]

@@ -24,7 +24,7 @@ _MIN_TURN = math.radians(1.0)  # rms over a span
 _MAX_POSE_STD = math.radians(3.0)
 _NOISE_FLOOR = math.radians(0.2)
 _OUTLIER = 2.0  # medians: a flat pad's pose flips now and then
-_CAUTION = 2.0  # neighbouring pairs share their errors, so the fit is less sure than it thinks
+_NOISE_INFLATION = 2.0  # neighbouring pairs share their errors, so the fit would understate its uncertainty
 
 
 class Alignment(NamedTuple):
@@ -32,7 +32,7 @@ class Alignment(NamedTuple):
     stamp_error_std: float
     body_from_camera: Array
     mount_std: float  # rad, about the least certain axis
-    misfit: float  # what is left unexplained, as a share of the vehicle's turns
+    unexplained: float  # what is left unexplained, as a share of the vehicle's turns
 
 
 def align(states: Sequence[VehicleState], detections: Sequence[Detection]) -> Alignment | None:
@@ -61,24 +61,24 @@ def align(states: Sequence[VehicleState], detections: Sequence[Detection]) -> Al
         return None
     camera = turns(Rotation.from_quat([each.orientation for each in seen]).inv())
     variances = np.array([_variance(each) for each in seen])
-    trust = 1.0 / np.sqrt(variances[start] + variances[end] + _NOISE_FLOOR**2)[:, None]
+    inverse_std = 1.0 / np.sqrt(variances[start] + variances[end] + _NOISE_FLOOR**2)[:, None]
     lags = np.arange(-MAX_LAG, MAX_LAG + _LAG_STEP / 2.0, _LAG_STEP)
-    weights = trust
+    weights = inverse_std
     for _ in range(3):
         fits = [_fit(weights * body(lag), weights * camera) for lag in lags]
         lag, (rotation, _) = min(zip(lags, fits), key=lambda trial: trial[1][1])
         residuals: Array = body(lag) - camera @ rotation.T
-        sizes = np.linalg.norm(trust * residuals, axis=1, keepdims=True)
-        weights = trust / np.hypot(1.0, sizes / (_OUTLIER * np.median(sizes) + 1e-9)) ** 2
+        sizes = np.linalg.norm(inverse_std * residuals, axis=1, keepdims=True)
+        weights = inverse_std / np.hypot(1.0, sizes / (_OUTLIER * np.median(sizes) + 1e-9)) ** 2
 
-    # Lag and mount are judged together, since a steady wobble lets one pass for the other.
+    # Lag and mount are judged together, since a steady wobble makes one look like the other.
     slope = weights * (body(lag + _LAG_STEP) - body(lag - _LAG_STEP)) / (2.0 * _LAG_STEP)
     jacobian = np.hstack([slope.reshape(-1, 1), np.vstack([skew(turn) for turn in weights * body(lag)])])
-    noise = _CAUTION * max(_rms(weights * residuals), _NOISE_FLOOR * _rms(weights)) / math.sqrt(3.0)
+    noise = _NOISE_INFLATION * max(_rms(weights * residuals), _NOISE_FLOOR * _rms(weights)) / math.sqrt(3.0)
     covariance = np.linalg.inv(jacobian.T @ jacobian / noise**2 + np.eye(4))  # a vague prior keeps it finite
     mount_std = math.sqrt(np.linalg.eigvalsh(covariance[1:, 1:])[-1])
-    misfit = _rms(weights * residuals) / _rms(weights * body(lag))
-    return Alignment(float(lag), math.sqrt(covariance[0, 0]), rotation, mount_std, misfit)
+    unexplained = _rms(weights * residuals) / _rms(weights * body(lag))
+    return Alignment(float(lag), math.sqrt(covariance[0, 0]), rotation, mount_std, unexplained)
 
 
 def _attitudes(states: Sequence[VehicleState]) -> Slerp | None:

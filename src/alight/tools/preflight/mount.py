@@ -14,7 +14,7 @@ from alight.tools.preflight.motion import MAX_LAG, Alignment
 
 _MAX_STAMP_ERROR, _MAX_STAMP_STD = 0.03, 0.01  # s
 _MAX_MOUNT_ERROR, _MAX_MOUNT_STD = math.radians(12.0), math.radians(4.0)
-_MAX_MISFIT = 0.6
+_MAX_UNEXPLAINED = 0.6
 _SIDES = ("the nose", "the left side", "the tail", "the right side")
 _WAYS = ("forward", "left", "back", "right")
 _OFFSETS = (("ahead of", "behind"), ("left of", "right of"), ("above", "below"))
@@ -26,19 +26,19 @@ _HOW = (
 
 def describe(mount: Mount) -> str:
     centimetres = [round(100.0 * metres) for metres in mount.position]
-    offsets = [f"{abs(size)} cm {words[size < 0]}" for size, words in zip(centimetres, _OFFSETS) if size]
+    offsets = [f"{abs(size)} cm {sides[size < 0]}" for size, sides in zip(centimetres, _OFFSETS) if size]
     return f"The camera is {' and '.join(offsets) or 'at'} the centre and {_view(mount.body_from_camera)}."
 
 
 def stamp_error(alignment: Alignment | None) -> float | None:
     """Return the seconds by which stamps are late, if the motion settled that."""
-    if alignment and alignment.misfit <= _MAX_MISFIT and alignment.stamp_error_std <= _MAX_STAMP_STD:
+    if alignment and alignment.unexplained <= _MAX_UNEXPLAINED and alignment.stamp_error_std <= _MAX_STAMP_STD:
         return alignment.stamp_error
     return None
 
 
 def motion(alignment: Alignment | None, mount: Mount) -> Iterator[Finding]:
-    if alignment and alignment.misfit > _MAX_MISFIT:
+    if alignment and alignment.unexplained > _MAX_UNEXPLAINED:
         detail = "The vehicle turned, but the pad did not turn with it in the image."
         fix = f"Fix the camera rigidly, keep the pad still, and see that stamps are right within {MAX_LAG:g} s."
         yield from (failed(item, detail, fix) for item in ("stamp error", "measured mount"))

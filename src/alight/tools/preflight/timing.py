@@ -29,7 +29,7 @@ def age(arrivals: Sequence[Arrival]) -> float:
 
 def clock(item: str, arrivals: Sequence[Arrival], fix: str) -> Finding:
     if not arrivals:
-        return unmeasured(item, "No stamps came.", "Mend their rate first.")
+        return unmeasured(item, "No stamps came.", "Fix their rate first.")
     stamps, behind = np.array([arrival.stamp for arrival in arrivals]), age(arrivals)
     if not stamps.all():
         return failed(item, "Stamps are zero.", fix)
@@ -70,7 +70,7 @@ def camera_delay(arrivals: Sequence[Arrival], stamp_error: float | None) -> floa
 
 def delay(seconds: float | None, from_exposure: bool, lost_after: float) -> Finding:
     if seconds is None:
-        return unmeasured("camera delay", "There are no stamps to trust.", "Mend the images and their clock first.")
+        return unmeasured("camera delay", "There are no stamps to trust.", "Fix the images and their clock first.")
     limit = lost_after / 2.0  # the rest is for detection, and for a frame that misses the pad
     span = "exposure" if from_exposure else "stamp"
     detail = f"{milliseconds(seconds)} from {span} to arrival; up to {milliseconds(limit)} will do."

@@ -7,17 +7,17 @@ from collections import Counter
 from typing import Any
 
 from alight.estimation.navigation.navigator import Innovation, Verdict
-from alight.tools.replay.sketch import Sketch, Spectrum, figure
+from alight.tools.replay.streaming import EvenSample, Spectrum, json_number
 
-_FAIR_NIS = (0.25, 2.0)  # the deviation that the filter expects is from twice to 0.7 times the true one
+_CONSISTENT_NIS = (0.25, 2.0)  # the deviation that the filter expects is from twice to 0.7 times the true one
 
 
-class Channel:
+class InnovationChannel:
     """One axis of one sensor. The statistics are of what was fused, divided by its predicted deviation."""
 
     def __init__(self) -> None:
-        self.fused: Sketch[Innovation] = Sketch(512)
-        self.rejected: Sketch[Innovation] = Sketch(128)
+        self.fused: EvenSample[Innovation] = EvenSample(512)
+        self.rejected: EvenSample[Innovation] = EvenSample(128)
         self.spectrum = Spectrum()
         self._verdicts: Counter[Verdict] = Counter()
         self._squares = self._products = self._last = 0.0
@@ -40,11 +40,13 @@ class Channel:
         fused = self._verdicts[Verdict.FUSED]
         nis = self._squares / fused if fused else math.nan
         judged = fused + self._verdicts[Verdict.REJECTED]
-        verdict = "cautious" if nis < _FAIR_NIS[0] else "overconfident" if nis > _FAIR_NIS[1] else "consistent"
+        verdict = (
+            "cautious" if nis < _CONSISTENT_NIS[0] else "overconfident" if nis > _CONSISTENT_NIS[1] else "consistent"
+        )
         return {
             **{each.value: self._verdicts[each] for each in Verdict},
-            "mean_nis": figure(nis),
-            "within_3_sigma": figure(self._inside / judged if judged else math.nan),
-            "autocorrelation": figure(self._products / self._squares if self._squares else math.nan),
+            "mean_nis": json_number(nis),
+            "within_3_sigma": json_number(self._inside / judged if judged else math.nan),
+            "autocorrelation": json_number(self._products / self._squares if self._squares else math.nan),
             "consistency": verdict if fused else None,
         }

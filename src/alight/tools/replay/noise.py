@@ -16,9 +16,9 @@ from alight.core.frames import Array, clamp
 from alight.core.settings import bounds, describe, unit
 from alight.estimation.navigation.settings import MAX_LATENESS, EstimatorSettings
 from alight.logs.log import Log
-from alight.logs.tidy import Tidier
+from alight.logs.validator import EntryValidator
 from alight.tools.replay.residuals import EARLIEST, LATEST, SHORTEST, SPAN, SensorResidual, stretches
-from alight.tools.replay.sketch import Sketch, figure, periodogram
+from alight.tools.replay.streaming import EvenSample, json_number, periodogram
 
 # Each of a stretch's residuals, and the setting that it gives.
 KEYS = {
@@ -35,11 +35,11 @@ _FREQUENCIES = np.arange(1, 10 * SPAN + 1) / SPAN  # Hz
 _IMU_BAND = 3.0  # Hz and up: above the manoeuvres
 _BAND = (0.25, 1.0)  # Hz: below it, a sensor cannot be told from the drift of the integrated IMU
 _IMU_SHARE = 0.3  # of the power: where the IMU's noise is more, the band moves up
-_WILD = 4.0  # times the upper quartile: a stretch with more power, such as of a crash, is left out
+_OUTLIER_FACTOR = 4.0  # times the upper quartile: a stretch with more power, such as of a crash, is left out
 _BARO_AVERAGE = 0.1  # s: its setting is of a mean over this long
 _DELAYS = np.linspace(EARLIEST, LATEST, 29)
-_RIVAL, _CLEARLY = 4, 0.02  # a delay is given if those 4 steps from it leave 2 % more power, and that is no chance
-_NO_CHANCE = 30.0  # χ²
+# A delay is given if those 4 steps from it leave 2 % more power, and the rise is significant.
+_COMPARE_STEPS, _MIN_RISE, _MIN_CHI_SQUARED = 4, 0.02, 30.0
 
 
 class _Power(NamedTuple):
@@ -53,15 +53,15 @@ class _Power(NamedTuple):
 def measure(log: Log, topics: dict[str, str], settings: EstimatorSettings) -> dict[str, Any]:
     """Return what was found by setting. The log is read twice: for the delays, and then for the spectra."""
     delays = _find_delays(log, topics, settings)
-    powers: dict[str, Sketch[_Power]] = {name: Sketch(256) for name in KEYS}
-    tidier = Tidier()
-    for stretch in stretches(tidier(log.read(topics)), settings):
+    powers: dict[str, EvenSample[_Power]] = {name: EvenSample(256) for name in KEYS}
+    validator = EntryValidator()
+    for stretch in stretches(validator(log.read(topics)), settings):
         for name, key in KEYS.items():
             sensor = key.partition(".")[0]
             usual = getattr(getattr(settings, sensor), "delay", 0.0)
             if residual := getattr(stretch, name)(delays.get(sensor, usual)):
                 powers[name].add(_power(residual))
-    for warning in tidier.warnings():
+    for warning in validator.warnings():
         log.warn(warning)
     if not powers["imu"].items:
         raise InputError(f"{log.path} has no {SHORTEST:g} s without a gap in its IMU. Name a longer log.")
@@ -78,8 +78,8 @@ def measure(log: Log, topics: dict[str, str], settings: EstimatorSettings) -> di
         period = 1.0 if name == "imu" else max(power.period, _BARO_AVERAGE) if name == "baro" else power.period
         found[key] = {
             **_setting(key, math.sqrt(density / period)),
-            "density": figure(math.sqrt(density)),
-            "rate_hz": figure(1.0 / power.period),
+            "density": json_number(math.sqrt(density)),
+            "rate_hz": json_number(1.0 / power.period),
             "stretches": len(powers[name].items),
         }
     found.update({f"{sensor}.delay": _setting(f"{sensor}.delay", delay) for sensor, delay in delays.items()})
@@ -105,7 +105,7 @@ def _find_delays(log: Log, topics: dict[str, str], settings: EstimatorSettings) 
     timed = {name: sensor for name, sensor in _TIMED.items() if name in topics}
     timed.update({"gps": "gps"} if "gps" in topics and "gps_velocity" not in topics else {})
     costs, counts = {name: np.zeros(len(_DELAYS)) for name in timed}, dict.fromkeys(timed, 0)
-    for stretch in stretches(Tidier()(log.read(topics)), settings):
+    for stretch in stretches(EntryValidator()(log.read(topics)), settings):
         for name in timed:
             residuals = [getattr(stretch, name)(delay) for delay in _DELAYS]
             if all(residuals):
@@ -115,8 +115,10 @@ def _find_delays(log: Log, topics: dict[str, str], settings: EstimatorSettings) 
     for name, cost in costs.items():
         best = int(np.argmin(cost))
         if 0 < best < len(cost) - 1:
-            rise = min(cost[max(best - _RIVAL, 0)], cost[min(best + _RIVAL, len(cost) - 1)]) - cost[best]
-            if rise > max(_NO_CHANCE, _CLEARLY * counts[name]):
+            rise = (
+                min(cost[max(best - _COMPARE_STEPS, 0)], cost[min(best + _COMPARE_STEPS, len(cost) - 1)]) - cost[best]
+            )
+            if rise > max(_MIN_CHI_SQUARED, _MIN_RISE * counts[name]):
                 curve, slope, _ = np.polyfit(_DELAYS[best - 1 : best + 2], cost[best - 1 : best + 2] - cost[best], 2)
                 delays[timed[name]] = round(clamp(float(-slope / curve / 2.0), 0.0, MAX_LATENESS), 3)
                 continue
@@ -128,14 +130,14 @@ def _power(residual: SensorResidual) -> _Power:
     density = np.mean([periodogram(column) for column in residual.values.T], axis=0) * residual.period
     bins = np.maximum(np.rint(_FREQUENCIES * residual.period * len(residual.values)).astype(int), 1)
     density = np.append(density, math.nan)[np.minimum(bins, len(density))]
-    gain = residual.scale**2 / (math.tau * _FREQUENCIES) ** (2 * residual.order) * bool(residual.order)
+    gain = (residual.scale**2 if residual.order else 0.0) / (math.tau * _FREQUENCIES) ** (2 * residual.order)
     return _Power(density, gain, residual.period)
 
 
 def _mean(powers: list[_Power]) -> _Power:
     densities, gains, periods = (np.array(column) for column in zip(*powers))
     totals = np.nanmean(densities, axis=1)
-    kept = totals <= _WILD * np.sort(totals)[3 * (len(totals) - 1) // 4]
+    kept = totals <= _OUTLIER_FACTOR * np.sort(totals)[3 * (len(totals) - 1) // 4]
     counts = np.isfinite(densities[kept]).sum(axis=0)
     density = np.nansum(densities[kept], axis=0) / np.where(counts, counts, math.nan)
     return _Power(density, gains[kept].mean(axis=0), float(np.median(periods)))
@@ -151,7 +153,7 @@ def _sensor_level(power: _Power, accelerometer: float) -> float:
 
 def _level(power: _Power, low: float, high: float, accelerometer: float) -> float:
     """Return the mean density in a band, less the IMU's share. A band beyond the sensor's rate is moved down."""
-    heard = np.isfinite(power.density)
-    band = heard & (min(low, _FREQUENCIES[heard][-1] / 2.0) <= _FREQUENCIES) & (high >= _FREQUENCIES)
+    observed = np.isfinite(power.density)
+    band = observed & (min(low, _FREQUENCIES[observed][-1] / 2.0) <= _FREQUENCIES) & (high >= _FREQUENCIES)
     density = float(power.density[band].mean())
     return max(density - accelerometer * float(power.imu_gain[band].mean()), density / 2.0)

@@ -13,8 +13,8 @@ from alight.core.frames import Array
 from alight.reports.page import render_page
 from alight.reports.plots import DRONE, MUTED, PAD, TOUCHDOWN, plot_style, to_svg
 from alight.tools.replay import tables
-from alight.tools.replay.innovations import Channel
-from alight.tools.replay.runner import REFERENCES, Replay
+from alight.tools.replay.innovations import InnovationChannel
+from alight.tools.replay.replay import REFERENCES, Replay
 
 _RUN_COLOURS = (DRONE, "#17a398", "#9b7be0", "#d162a4", "#8a9a2b", "#8c5a3c")
 _AXIS_COLOURS = (DRONE, "#17a398")
@@ -51,11 +51,11 @@ def render(replay: Replay, summary: tables.Summary) -> str:
 def _series(replay: Replay, reference: str | None, quantity: str) -> Iterator[tuple[Array, dict[str, Any]]]:
     """Yield rows of time, x, y and z, and how to draw them."""
     if reference:
-        rows = replay.runs[0].comparisons[reference].sketches[quantity].items
+        rows = replay.runs[0].comparisons[reference].samples[quantity].items
         yield np.reshape(rows, (-1, 4)), {"color": PAD, "linewidth": 2.4, "alpha": 0.7}
     columns = [0, 1, 2, 3] if quantity == "position" else [0, 4, 5, 6]
     for index, (run, colour) in enumerate(zip(replay.runs, cycle(_RUN_COLOURS))):
-        yield np.reshape(run.sketch.items, (-1, 7))[:, columns], {"color": colour, "zorder": 2.1 if index else 2.2}
+        yield np.reshape(run.path.items, (-1, 7))[:, columns], {"color": colour, "zorder": 2.1 if index else 2.2}
 
 
 def _grid(rows: int, height: float, widths: Sequence[float]) -> tuple[Figure, Any]:
@@ -98,7 +98,7 @@ def _from_above(replay: Replay, reference: str | None) -> Figure:
 
 def _innovations(replay: Replay) -> Figure:
     """A row for each measurement, with x and y together: the innovations, and then their spectra."""
-    sensors: dict[str, list[Channel]] = {}
+    sensors: dict[str, list[InnovationChannel]] = {}
     for name, channel in sorted(replay.runs[0].channels.items()):
         sensor, _, axis = name.partition(" ")
         quantity = _MEASURED.get(axis, "(m)") if sensor == "gps" else "(rad/s)" if sensor == "flow" else "(m)"
@@ -120,10 +120,10 @@ def _innovations(replay: Replay) -> Figure:
     return figure
 
 
-def _draw_channel(channel: Channel, series: Any, spectra: Any, colour: str) -> None:
+def _draw_channel(channel: InnovationChannel, series: Any, spectra: Any, colour: str) -> None:
     fused, rejected = (
-        np.reshape([(each.stamp, each.value, each.std) for each in sketch.items], (-1, 3)).T
-        for sketch in (channel.fused, channel.rejected)
+        np.reshape([(each.stamp, each.value, each.std) for each in sample.items], (-1, 3)).T
+        for sample in (channel.fused, channel.rejected)
     )
     if fused.size:
         stamps, values, deviations = fused

@@ -20,7 +20,7 @@ SPAN, SHORTEST = 16.0, 4.0  # s
 EARLIEST, LATEST = -0.1, 0.6  # s: the delays that may be tried
 
 _GAP = 0.5  # s: no stretch reaches across a longer one in the IMU
-_FEWEST = 12  # readings in a stretch
+_MIN_READINGS = 12  # readings in a stretch
 _DRIFT_DEGREE = 4  # of the polynomial that stands for the accelerometer's bias and the tilt's error
 _UPRIGHT = 0.5  # the cosine of the greatest tilt at which flow is of the ground below
 _SPIKE = 0.3  # m from its neighbours' median, beyond the sensor's usual scatter
@@ -39,7 +39,7 @@ def stretches(entries: Iterable[Entry], settings: EstimatorSettings) -> Iterator
     held: dict[str, list[Any]] = defaultdict(list)
 
     def long_enough() -> Iterator[LogSegment]:
-        if len(held["imu"]) >= _FEWEST and held["imu"][-1].stamp - held["imu"][0].stamp >= SHORTEST:
+        if len(held["imu"]) >= _MIN_READINGS and held["imu"][-1].stamp - held["imu"][0].stamp >= SHORTEST:
             yield LogSegment(held, settings)
 
     for entry in entries:
@@ -67,7 +67,7 @@ class LogSegment:
         inside["flow"] = [
             each for each in inside.get("flow", ()) if each.quality >= settings.flow.min_quality and each.duration > 0.0
         ]
-        self._held = {stream: readings for stream, readings in inside.items() if len(readings) >= _FEWEST}
+        self._held = {stream: readings for stream, readings in inside.items() if len(readings) >= _MIN_READINGS}
         self._data = {stream: _columns(readings) for stream, readings in self._held.items()}
 
     def imu(self, delay: float) -> SensorResidual | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Mapping, NamedTuple, Sequence
 
-from alight.tools.replay.runner import REFERENCES
+from alight.tools.replay.replay import REFERENCES
 
 Summary = Mapping[str, Any]
 

@@ -1,4 +1,4 @@
-"""Making a log's entries fit for a filter: finite, and in each stream later than the one before."""
+"""Keeping only a log's valid entries: finite, and in each stream later than the one before."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from typing import Iterable, Iterator
 from alight.core.readings import Flow, GpsFix, GpsVelocity, Inertial, Pressure
 from alight.logs.log import STREAMS, Entry
 
-_JUMP = 1.0  # s: a step in the IMU's stamps that is believed only if the next sample follows it
-_ASTRAY = 3.0  # s: further than this from the IMU's time, a stamp is wrong
+_JUMP = 1.0  # s: a step in the IMU's stamps that is accepted only if the next sample follows it
+_MAX_SKEW = 3.0  # s: further than this from the IMU's time, a stamp is wrong
 _JUMPS = "its stamp jumps"
-_ABSURD = 1e4  # no acceleration, rate or speed in SI units
+_MAX_MAGNITUDE = 1e4  # more than any acceleration, rate or speed in SI units
 
 
-class Tidier:
+class EntryValidator:
     """Counts what it leaves out. A clock that restarts is carried on from where it was."""
 
     def __init__(self) -> None:
@@ -24,13 +24,13 @@ class Tidier:
         self.gaps, self.longest_gap, self.restarts = 0, 0.0, 0
         self._last: dict[str, float] = {}
         self._shift = 0.0
-        self._doubted: float | None = None
+        self._jumped: float | None = None
 
     def __call__(self, entries: Iterable[Entry]) -> Iterator[Entry]:
         for entry in entries:
             stream = STREAMS[type(entry)]
-            sound = math.isfinite(entry.stamp) and _is_sound(entry)
-            fault = self._fault(stream, entry.stamp) if sound else "not a possible number"
+            valid = math.isfinite(entry.stamp) and _is_valid(entry)
+            fault = self._fault(stream, entry.stamp) if valid else "not a possible number"
             if fault:
                 self.left_out[stream, fault] += 1
             else:
@@ -50,35 +50,35 @@ class Tidier:
         stamp += self._shift
         now = self._last.get("imu", stamp)
         if stream == "imu":
-            doubted, self._doubted = self._doubted, None
+            jumped, self._jumped = self._jumped, None
             if abs(stamp - now) > _JUMP:
-                if doubted is None or not 0.0 < stamp - doubted < _JUMP:
-                    self._doubted = stamp
+                if jumped is None or not 0.0 < stamp - jumped < _JUMP:
+                    self._jumped = stamp
                     return _JUMPS
-                self._follow(now, doubted)
-                self.left_out -= Counter({("imu", _JUMPS): 1})  # it is told as a gap instead
+                self._accept_jump(now, jumped)
+                self.left_out -= Counter({("imu", _JUMPS): 1})  # it is reported as a gap instead
                 return ""
-        elif abs(stamp - now) > _ASTRAY:
+        elif abs(stamp - now) > _MAX_SKEW:
             return "far from any sample of the IMU"
         late = self._last.get(stream, -math.inf) - stamp
         return "its stamp repeats or goes back" if 0.0 <= late <= _JUMP else ""
 
-    def _follow(self, now: float, then: float) -> None:
+    def _accept_jump(self, now: float, then: float) -> None:
         if then > now:
             self.gaps, self.longest_gap = self.gaps + 1, max(self.longest_gap, then - now)
         else:
             self.restarts, self._shift = self.restarts + 1, self._shift + now - then
 
 
-def _is_sound(entry: Entry) -> bool:
+def _is_valid(entry: Entry) -> bool:
     """A comparison with NaN is false. What a reading may lack, such as a range's echo, is not asked for."""
     if isinstance(entry, Inertial):
         size = sum(map(abs, (*entry.angular_velocity.tolist(), *entry.specific_force.tolist())))
-        return size < _ABSURD and 0.5 < sum(map(abs, entry.orientation.tolist())) < 4.0
+        return size < _MAX_MAGNITUDE and 0.5 < sum(map(abs, entry.orientation.tolist())) < 4.0
     if isinstance(entry, GpsFix):
         return abs(entry.latitude_deg) <= 90.0 and abs(entry.longitude_deg) <= 360.0
     if isinstance(entry, GpsVelocity):
-        return math.hypot(*entry.velocity[:2]) < _ABSURD
+        return math.hypot(*entry.velocity[:2]) < _MAX_MAGNITUDE
     if isinstance(entry, Flow):
-        return math.hypot(*entry.flow) < _ABSURD and 0.0 <= entry.duration < _ASTRAY
+        return math.hypot(*entry.flow) < _MAX_MAGNITUDE and 0.0 <= entry.duration < _MAX_SKEW
     return not isinstance(entry, Pressure) or 1e3 < entry.pascals < 2e5

@@ -16,11 +16,11 @@ from alight.estimation.navigation.navigator import Innovation, Navigator
 from alight.estimation.navigation.output import UNKNOWN_POSITION
 from alight.estimation.navigation.settings import EstimatorSettings
 from alight.logs.log import STREAMS, Entry, Log, Onboard, sensor_of
-from alight.logs.tidy import Tidier
-from alight.tools.replay.comparison import Comparison, Trail, Vector
-from alight.tools.replay.innovations import Channel
+from alight.logs.validator import EntryValidator
+from alight.tools.replay.comparison import Comparison, EstimateHistory, Vector
+from alight.tools.replay.innovations import InnovationChannel
 from alight.tools.replay.plan import Drop, ReplayPlan
-from alight.tools.replay.sketch import Sketch
+from alight.tools.replay.streaming import EvenSample
 
 REFERENCES = {"onboard": "the on-board estimate", "gps": "GPS"}
 
@@ -31,13 +31,13 @@ class Run:
     def __init__(self, settings: EstimatorSettings, drops: Sequence[Drop]) -> None:
         self.settings, self.label = settings, f"{settings.filter}: {', '.join(settings.sensors)}"
         self.navigator = Navigator(settings, self._note)
-        self.channels: dict[str, Channel] = defaultdict(Channel)
-        self.sketch: Sketch[Vector] = Sketch()  # time, position, velocity
+        self.channels: dict[str, InnovationChannel] = defaultdict(InnovationChannel)
+        self.path: EvenSample[Vector] = EvenSample()  # time, position, velocity
         self.estimates = 0
-        self._trail = Trail()
+        self._history = EstimateHistory()
         self._origin: Array | None = None
         drops = [drop for drop in drops if drop.sensor in settings.sensors]
-        self.comparisons = {name: Comparison(self._trail, drops) for name in REFERENCES}
+        self.comparisons = {name: Comparison(self._history, drops) for name in REFERENCES}
 
     def step(self, sample: Inertial) -> Estimate | None:
         """Return the estimate that is due, measured from the first."""
@@ -47,8 +47,8 @@ class Run:
         origin = self._origin = estimate.position if self._origin is None else self._origin
         estimate = replace(estimate, position=estimate.position - origin, ground=estimate.ground - origin[2])
         self.estimates += 1
-        self.sketch.add([estimate.stamp, *estimate.position.tolist(), *estimate.velocity.tolist()])
-        self._trail.add(estimate)
+        self.path.add([estimate.stamp, *estimate.position.tolist(), *estimate.velocity.tolist()])
+        self._history.add(estimate)
         for comparison in self.comparisons.values():
             comparison.settle(estimate.horizontal_std != UNKNOWN_POSITION)
         return estimate
@@ -76,12 +76,12 @@ class Replay:
         self.log, self.plan = log, plan
         self.runs = [Run(settings, plan.drops) for settings in plan.runs]
         self.duration = 0.0
-        self._tidier = Tidier()
+        self._validator = EntryValidator()
         self._datum: GpsFix | None = None
 
     def run(self, on_estimate: Callable[[Estimate], None]) -> None:
         """`on_estimate` is given those of the first run."""
-        for entry in self._tidier(self.log.read(self.plan.topics)):
+        for entry in self._validator(self.log.read(self.plan.topics)):
             if isinstance(entry, Inertial):
                 self.duration = entry.stamp
                 first, *_ = (run.step(entry) for run in self.runs)
@@ -89,11 +89,11 @@ class Replay:
                     on_estimate(first)
                 continue
             if self.plan.scored[0] <= entry.stamp <= self.plan.scored[1]:
-                self._refer(entry)
+                self._add_reference(entry)
             if not isinstance(entry, Onboard) and not self._is_dropped(entry):
                 for run in self.runs:
                     run.navigator.observe(entry)
-        for warning in self._tidier.warnings():
+        for warning in self._validator.warnings():
             self.log.warn(warning)
         for drop in self.plan.drops:
             if drop.start >= self.duration:
@@ -108,7 +108,7 @@ class Replay:
             "duration_s": round(self.duration, 3),
             "scored_s": [self.plan.scored[0], round(min(self.plan.scored[1], self.duration), 3)],
             "topics": topics,
-            "readings": {stream: self._tidier.kept[stream] for stream in topics},
+            "readings": {stream: self._validator.kept[stream] for stream in topics},
             "delays_s": {
                 each: getattr(settings, each).delay for each in self.log.delays if each in map(sensor_of, topics)
             },
@@ -119,7 +119,7 @@ class Replay:
         sensor = sensor_of(STREAMS[type(entry)])
         return any(drop.sensor == sensor and drop.start <= entry.stamp < drop.end for drop in self.plan.drops)
 
-    def _refer(self, entry: Entry) -> None:
+    def _add_reference(self, entry: Entry) -> None:
         """GPS is a reference also while it is withheld, at the time that it was true of."""
         name, stamp = "gps", entry.stamp - self.plan.runs[0].gps.delay
         if isinstance(entry, Onboard):

@@ -12,8 +12,8 @@ from alight.core.frames import Array
 T = TypeVar("T")
 
 
-class Sketch(Generic[T]):
-    """An even sample: whenever it is full, it lets go of every other item."""
+class EvenSample(Generic[T]):
+    """An even sample: whenever it is full, it drops every other item."""
 
     def __init__(self, capacity: int = 1024) -> None:
         self.items: list[T] = []
@@ -50,7 +50,7 @@ class Spectrum:
     def __init__(self) -> None:
         self._segment: list[tuple[float, float]] = []
         self._power, self._count = np.zeros(self.SEGMENT // 2 + 1), 0
-        self._periods: Sketch[float] = Sketch(64)
+        self._periods: EvenSample[float] = EvenSample(64)
 
     def add(self, stamp: float, value: float) -> None:
         self._segment.append((stamp, value))
@@ -73,7 +73,7 @@ def periodogram(values: Array) -> Array:
     return np.abs(np.fft.rfft(values * window)) ** 2 / window.dot(window)
 
 
-def figure(value: float) -> float | None:
+def json_number(value: float) -> float | None:
     """Return a number as JSON has it: with no more digits than mean anything, and null if it is unknown."""
     return float(f"{value:.4g}") if math.isfinite(value) else None
 

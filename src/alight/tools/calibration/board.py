@@ -19,7 +19,7 @@ _MARKER_SHARES = (0.3, 0.95)
 _MIN_CORNERS = 12
 _PRINT_PIXELS = 2800  # along the longer side
 _WINDOW_RANGE = (2, 11)  # half-widths of the corner refinement, pixels
-_UNTIL_STILL = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 30, 0.005)
+_REFINE_CRITERIA = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 30, 0.005)
 
 
 class BoardView(NamedTuple):
@@ -127,4 +127,4 @@ def _refine(image: Array, points: Array, pixels: Array, clearance: float) -> Arr
     scales = np.linalg.norm(np.diff(pixels, axis=0), axis=1) / np.linalg.norm(np.diff(points, axis=0), axis=1)
     half = int(clamp(clearance * float(np.median(scales)), *_WINDOW_RANGE))
     inside = np.clip(pixels, 0, np.array(image.shape[::-1]) - 1).astype(np.float32).reshape(-1, 1, 2)
-    return cv2.cornerSubPix(image, inside, (half, half), (-1, -1), _UNTIL_STILL).reshape(-1, 2).astype(float)
+    return cv2.cornerSubPix(image, inside, (half, half), (-1, -1), _REFINE_CRITERIA).reshape(-1, 2).astype(float)
