@@ -30,7 +30,7 @@ def yaw_flight(tmp_path_factory):
     return folder
 
 
-def test_poor_gains_are_mended_and_written_as_a_config(tmp_path):
+def test_poor_gains_are_improved_and_written_as_a_config(tmp_path):
     poor = "--set", "flight.control.yaw.kp=8", "--set", "flight.control.max_tilt_deg=20"
     run = tune("--module", "yaw", *poor, "--out", tmp_path, "--json")
     summary = json.loads(run.stdout)
@@ -62,6 +62,16 @@ def test_what_a_bag_predicts_is_then_flown(yaw_flight, tmp_path):
     assert predicted["before"]["kp"] == 0.9 and not flown["misses"]
     assert flown["rise_s"] == pytest.approx(predicted["after"]["rise_s"], abs=0.15)
     assert flown["rise_s"] < predicted["before"]["rise_s"] / 1.5
+
+
+def test_a_bag_that_is_cut_short_is_tuned_as_far_as_it_goes(yaw_flight, tmp_path):
+    data = (yaw_flight / "flight.bag").read_bytes()
+    (tmp_path / "cut.bag").write_bytes(data[: len(data) * 4 // 5])
+    run = tune(tmp_path / "cut.bag", "--module", "yaw", "--out", tmp_path / "out")
+    summary = json.loads((tmp_path / "out" / "tuning.json").read_text())
+    [warning] = summary["warnings"]
+    assert run.exit_code == 0 and summary["modules"]["yaw"]["before"]["kp"] == 0.9
+    assert "cut.bag is cut short" in warning and warning in run.output
 
 
 def test_a_bag_without_steps_names_what_it_can_tune(yaw_flight, tmp_path):

@@ -18,9 +18,10 @@ from alight.logs import ulog
 from alight.logs.bag import Bag
 from alight.logs.bag_writer import BagWriter
 from alight.logs.log import Onboard
+from alight.logs.messages import to_array
 from alight.logs.opening import open_log
 from alight.logs.sensor_messages import MESSAGE_TYPES, message_from, reading_from
-from alight.logs.tidy import Tidier
+from alight.logs.validator import EntryValidator
 
 FLIGHT = list(logs.readings(4))
 ONE = {type(reading): reading for reading in FLIGHT}
@@ -118,6 +119,25 @@ def test_a_bag_written_topic_by_topic_is_read_in_time_order(tmp_path, compressio
     assert len(warnings) == (not indexed)
 
 
+@pytest.mark.parametrize("compression", [None, "BZ2", "LZ4"])
+@pytest.mark.parametrize("share", [1.0, 0.7, 0.61])
+def test_only_the_chosen_messages_of_a_bag_are_decoded(tmp_path, monkeypatch, compression, share):
+    path, topic = rewritten(WRITERS["bag"](tmp_path / "a"), tmp_path / "b", compression), f"/{logs.TOPICS[Inertial]}"
+    with Reader(path) as reader:
+        times = [time * 1e-9 for connection, time, _ in reader.messages() if connection.topic == topic]
+    path.write_bytes(path.read_bytes()[: round(share * path.stat().st_size)])
+    bag, decode, decoded = Bag(path, print), Bag._decode, []
+    count = len(list(bag.messages([topic])))
+    assert count == len(times) if share == 1.0 else 50 < count < len(times)
+
+    monkeypatch.setattr(Bag, "_decode", lambda *arguments: decoded.append(1) or decode(*arguments))
+    assert bag.times(topic) == pytest.approx(times[:count], rel=0, abs=1e-6)
+    rows = list(bag.select(topic, lambda times: np.array([0, 30, len(times) - 1])))
+    sent = [of(Inertial, FLIGHT)[index].specific_force for index in (0, 30, count - 1)]
+    np.testing.assert_array_equal([to_array(row.message.linear_acceleration) for row in rows], sent)
+    assert len(decoded) == 3
+
+
 def test_mavros_names_settle_which_topic_is_which(tmp_path):
     others = {
         "mavros/imu/data_raw": Inertial,
@@ -175,12 +195,12 @@ def test_what_a_sensor_does_not_know_is_not_taken_for_a_reading(tmp_path):
         ([0.0, 0.1, 9.0, 9.1, 9.2], [0.0, 0.1, 9.1, 9.2]),
         ([50.0, 50.1, 2.0, 2.1, 2.2], [50.0, 50.1, 50.2, 50.3]),
     ],
-    ids=["repeated, backward and NaN", "NaN at first", "wild", "a gap", "a restart"],
+    ids=["repeated, backward and NaN", "NaN at first", "outliers", "a gap", "a restart"],
 )
 def test_time_only_goes_forward(stamps, kept):
-    tidier = Tidier()
-    assert [each.stamp for each in tidier(ONE[Inertial]._replace(stamp=t) for t in stamps)] == pytest.approx(kept)
-    assert tidier.warnings()
+    validator = EntryValidator()
+    assert [each.stamp for each in validator(ONE[Inertial]._replace(stamp=t) for t in stamps)] == pytest.approx(kept)
+    assert validator.warnings()
 
 
 def test_a_real_bag_has_the_messages_that_rosbags_finds():

@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, Any, Dict, List, Optional
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.options import AsJson, progress_console
+from alight.cli.options import AsJson, Warnings, progress_console
 from alight.core.errors import InputError
 
 if TYPE_CHECKING:
     from alight.tools.detection.finder import SearchTarget
 
 _SIZE_RANGE = (0.001, 20.0)  # m, as for a pad's markers
-_MOST_COMPLAINTS = 5
+_MAX_SKIPS_SHOWN = 5
 _JSON_IN_MEMORY = 1 << 22  # bytes
 
 
@@ -62,13 +62,13 @@ def detect(
     calibrated = False
     with closing(_Output(as_json)) as output:
         with closing(annotator) if annotator else nullcontext():
-            for picture in read_frames(sources, topic, output.skip):
-                finding = finder.find(picture)
-                output.add(finding.to_json(), any(map(target.wants, finding.detection.markers)))
-                misses.observe(finding)
-                calibrated |= finding.camera is not None
+            for picture in read_frames(sources, topic, output.skip, output.warnings):
+                result = finder.find(picture)
+                output.add(result.to_json(), any(map(target.wants, result.detection.markers)))
+                misses.observe(result)
+                calibrated |= result.camera is not None
                 if annotator:
-                    annotator.write(finding)
+                    annotator.write(result)
         output.finish()
     if not output.found:
         progress_console.print(misses.explain())
@@ -108,18 +108,19 @@ class _Output:
     def __init__(self, as_json: bool) -> None:
         self._spool = SpooledTemporaryFile(_JSON_IN_MEMORY, "w+") if as_json else None  # noqa: SIM115
         self.frames = self.found = self.skipped = 0
+        self.warnings = Warnings()
 
     def add(self, frame: Dict[str, Any], found: bool) -> None:
         if self._spool:
             self._spool.write((",\n" if self.frames else "\n") + json.dumps(frame, allow_nan=False))
         else:
-            print(_printable(_in_words(frame)))
+            print(_printable(_describe(frame)))
         self.frames += 1
         self.found += found
 
     def skip(self, source: str, cause: str) -> None:
         self.skipped += 1
-        if self.skipped <= _MOST_COMPLAINTS:
+        if self.skipped <= _MAX_SKIPS_SHOWN:
             progress_console.print(_printable(f"Skipped {source}: {cause}."))
 
     def finish(self) -> None:
@@ -127,7 +128,7 @@ class _Output:
             self._spool.seek(0)
             sys.stdout.write('{"frames": [')
             shutil.copyfileobj(self._spool, sys.stdout)
-            print(f'\n], "found": {self.found}, "skipped": {self.skipped}}}')
+            print(f'\n], "found": {self.found}, "skipped": {self.skipped}, "warnings": {json.dumps(self.warnings)}}}')
         elif self.frames + self.skipped > 1:
             print(f"Found in {self.found} of {self.frames} frames; {self.skipped} skipped.")
 
@@ -136,13 +137,13 @@ class _Output:
             self._spool.close()
 
 
-def _in_words(frame: Dict[str, Any]) -> str:
+def _describe(frame: Dict[str, Any]) -> str:
     def place(pose: Dict[str, Any]) -> str:
         return " at ({:.3f}, {:.3f}, {:.3f}) m".format(*pose["position"]) if "position" in pose else ""
 
     pad = frame["pad"]
     markers = ", ".join(f"{marker['id']}{'' if pad else place(marker)}" for marker in frame["markers"])
-    found = f"id{'s' * (len(frame['markers']) > 1)} {markers}" if markers else "nothing"
+    found = f"{'ids' if len(frame['markers']) > 1 else 'id'} {markers}" if markers else "nothing"
     return f"{frame['source']}: {f'pad{place(pad)}; ' if pad else ''}{found}"
 
 

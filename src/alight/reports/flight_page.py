@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import base64
+import warnings
 from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
-import jinja2
-
 from alight import __version__
 from alight.core.errors import InputError
 from alight.core.records import Ending
+from alight.logs.bag import Warn
 from alight.logs.result import SUCCESSES, tasks_of
-from alight.reports import plots
+from alight.reports import flight_plots, plots
 from alight.reports.animation import animate
+from alight.reports.page import render_page
 from alight.reports.recording import Recording, read_recording
 from alight.reports.trajectory import Trajectory, trajectory_of
 
@@ -41,10 +42,10 @@ _COLOURS = {
     "drone": plots.DRONE,
     "pad": plots.PAD,
     "touchdown": plots.TOUCHDOWN,
-    "estimate": plots.ESTIMATE,
-    "wall": plots.WALL,
-    "table": plots.TABLE,
-    "person": plots.PERSON,
+    "estimate": flight_plots.ESTIMATE,
+    "wall": flight_plots.WALL,
+    "table": flight_plots.TABLE,
+    "person": flight_plots.PERSON,
 }
 _ESTIMATE_FIGURES = (("Estimate, across", "cm RMS"), ("Estimate, up", "cm RMS"), ("Estimate, velocity", "cm/s RMS"))
 
@@ -63,12 +64,12 @@ class _Visit(NamedTuple):
     task: int
     attempts: int
     reason: str
-    band: plots.Band
+    band: flight_plots.Band
 
 
-def write_report(bag: Path, out: Path) -> None:
-    """Raise InputError if the bag cannot be read, or the report written."""
-    page = _render(read_recording(bag), bag.name)
+def write_report(bag: Path, out: Path, warn: Warn = warnings.warn) -> None:
+    """Report a damaged bag as far as it goes. Raise InputError if it cannot be read, or the report written."""
+    page = _render(read_recording(bag, warn), bag.name)
     try:
         out.write_text(page, encoding="utf-8", errors="replace")  # a file's name need not be valid Unicode
     except OSError as error:
@@ -78,29 +79,28 @@ def write_report(bag: Path, out: Path) -> None:
 def _render(recording: Recording, name: str) -> str:
     first, last = (stamp - recording.origin for stamp in recording.span)
     span = first, max(last, first + 1.0)
-    visits, course = _visits(recording, last), trajectory_of(recording)
-    frames = [{**still._asdict(), "jpeg": base64.b64encode(still.jpeg).decode()} for still in animate(recording)]
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("alight.reports", "templates"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("report.html").render(
+    visits, trajectory = _visits(recording, last), trajectory_of(recording)
+    frames = [{**frame._asdict(), "jpeg": base64.b64encode(frame.jpeg).decode()} for frame in animate(recording)]
+    return render_page(
+        "alight.reports",
+        "report.html",
         name=name,
         version=__version__,
         recording=recording,
         ended=bool(visits) and bool(recording.mission[-1].ending),
-        course=course,
-        figures=_figures(recording, course, last - first),
+        trajectory=trajectory,
+        figures=_figures(recording, trajectory, last - first),
         visits=visits,
         tasks=tasks_of(recording.mission, recording.origin),
         successes=SUCCESSES,
         frames=frames,
-        plots=plots.draw_plots(course, [visit.band for visit in visits], span, recording),
+        plots=flight_plots.draw_plots(trajectory, [visit.band for visit in visits], span, recording),
         colours=_COLOURS,
-        timeline={"span": span, "ends": plots.TIME_AXIS, "states": [(each.band.start, each.state) for each in visits]},
+        timeline={
+            "span": span,
+            "ends": flight_plots.TIME_AXIS,
+            "states": [(each.band.start, each.state) for each in visits],
+        },
     )
 
 
@@ -111,12 +111,12 @@ def _visits(recording: Recording, last: float) -> list[_Visit]:
     colours = {**_STATE_COLOURS, **dict(zip(others, cycle(_TASK_COLOURS)))}
     visits = []
     for status, start, end in zip(recording.mission, starts, [*starts[1:], last]):
-        band = plots.Band(start, end, colours[status.state])
+        band = flight_plots.Band(start, end, colours[status.state])
         visits.append(_Visit(status.state, status.task, status.attempts, status.reason, band))
     return visits
 
 
-def _figures(recording: Recording, course: Trajectory, duration: float) -> list[tuple[str, str, str]]:
+def _figures(recording: Recording, trajectory: Trajectory, duration: float) -> list[tuple[str, str, str]]:
     """Return a label, value and unit for each headline figure. Only a simulator can measure a touchdown."""
     result = recording.result or {}
     touchdown = result.get("touchdown") or {}
@@ -126,11 +126,13 @@ def _figures(recording: Recording, course: Trajectory, duration: float) -> list[
         for key, label, unit, scale, decimals in _TOUCHDOWN_FIGURES
         if touchdown.get(key) is not None
     ] or [("Recorded", f"{duration:.1f}", "s")]
-    if course.errors is not None:
+    if trajectory.errors is not None:
         figures += [
-            (label, f"{100 * rms:.1f}", unit) for (label, unit), rms in zip(_ESTIMATE_FIGURES, course.errors.rms)
+            (label, f"{100 * rms:.1f}", unit) for (label, unit), rms in zip(_ESTIMATE_FIGURES, trajectory.errors.rms)
         ]
     attempts = result.get("attempts", recording.mission[-1].attempts if recording.mission else None)
     return (
-        figures if attempts is None or not (attempts or course.has_pad) else [*figures, ("Attempts", str(attempts), "")]
+        figures
+        if attempts is None or not (attempts or trajectory.has_pad)
+        else [*figures, ("Attempts", str(attempts), "")]
     )

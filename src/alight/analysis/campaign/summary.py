@@ -1,16 +1,13 @@
-"""Many seeded flights, and their statistics."""
+"""The statistics of a campaign's trials."""
 
 from __future__ import annotations
 
 import math
 import statistics
 from collections import Counter
-from typing import TYPE_CHECKING, Any, Iterator, Sequence
+from typing import Any, Sequence
 
 from alight.logs.result import SUCCESSES, Result
-
-if TYPE_CHECKING:
-    from alight.sim.scenario import Scenario
 
 JOURNAL_FILE = "trials.jsonl"
 ERROR = "error"  # not a verdict on the flight: the trial raised an exception, or killed each worker that tried it
@@ -18,20 +15,9 @@ OUTCOMES = ("landed", "completed", "aborted", "missed", "crashed", "timeout", ER
 _Z = statistics.NormalDist().inv_cdf(0.975)
 
 
-def run_trials(
-    scenario: Scenario, label: str, seeds: Sequence[int], jobs: int | None = None, world: str = "mujoco"
-) -> Iterator[Result]:
-    """Yield each seed's result as it ends. A trial is the very flight that `alight fly` makes of its seed."""
-    from alight.analysis.campaign.cluster import fly_trials, local_cluster
-    from alight.analysis.campaign.trial import Cell
-
-    cell = Cell.of(scenario, label, world)
-    with local_cluster(jobs, len(seeds)) as client:
-        yield from fly_trials(client, ((cell, seed) for seed in seeds))
-
-
+# Not scipy.stats, whose slow import every worker and `alight report` would wait for.
 def wilson(successes: int, trials: int) -> tuple[float, float]:
-    """Return Wilson's 95 % confidence interval of a rate. It holds up at 0 and 100 %, where landings tend to be."""
+    """Return Wilson's 95 % confidence interval of a rate. It stays valid at 0 and 100 %, where landings tend to be."""
     centre = successes + _Z**2 / 2.0
     spread = _Z * math.sqrt(successes * (trials - successes) / trials + _Z**2 / 4.0)
     return max(0.0, (centre - spread) / (trials + _Z**2)), min(1.0, (centre + spread) / (trials + _Z**2))

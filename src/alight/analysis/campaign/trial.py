@@ -24,8 +24,8 @@ from alight.mission.plan import chosen_mission
 from alight.mission.tasks import Task
 from alight.sim.scenario import Scenario
 
-_FLOWN = ("core", "perception", "estimation", "guidance", "control", "vehicles", "mission", "runtime", "sim")
-_FILE_KEYS = ("map", "site")  # read in flight. Pads, vehicles and missions travel inside a Cell.
+_FLOWN = ("core", "perception", "estimation", "guidance", "control", "vehicles", "mission", "logs", "runtime", "sim")
+_FILE_KEYS = ("map", "site")  # read in flight. Pads, vehicles and missions are held in a Cell.
 _ONE_AT_A_TIME = threading.Lock()  # a cluster's worker may have many threads
 
 
@@ -89,6 +89,7 @@ def check_worker(wanted: Mapping[str, str], world: str, files: Mapping[str, str]
 
 def fly_trial(cell: Cell, seed: int, wanted: Mapping[str, str] | None) -> Result:
     """An exception in flight is the trial's result. A worker that is unlike `wanted` raises InputError."""
+    # Late, so that the process that only plans the campaign does not load the simulator.
     import cv2
     from threadpoolctl import threadpool_limits
 

@@ -5,17 +5,16 @@ from __future__ import annotations
 from itertools import cycle
 from typing import Any, Iterator, Sequence
 
-import jinja2
-import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from alight.core.frames import Array
-from alight.reports.plots import DRONE, MUTED, PAD, STYLE, TOUCHDOWN, to_svg
-from alight.tools.replay import tables as words
-from alight.tools.replay.innovations import Channel
-from alight.tools.replay.runner import REFERENCES, Replay
+from alight.reports.page import render_page
+from alight.reports.plots import DRONE, MUTED, PAD, TOUCHDOWN, plot_style, to_svg
+from alight.tools.replay import tables
+from alight.tools.replay.innovations import InnovationChannel
+from alight.tools.replay.replay import REFERENCES, Replay
 
 _RUN_COLOURS = (DRONE, "#17a398", "#9b7be0", "#d162a4", "#8a9a2b", "#8c5a3c")
 _AXIS_COLOURS = (DRONE, "#17a398")
@@ -25,22 +24,22 @@ _MEASURED = {"vx": "velocity (m/s)", "vy": "velocity (m/s)", "vz": "climb (m/s)"
 _WIDTH = 12.0  # inches
 
 
-def render(replay: Replay, summary: words.Summary) -> str:
+def render(replay: Replay, summary: tables.Summary) -> str:
     against = summary["runs"][0]["against"]
     # The on-board estimate is the smoother reference, but an autopilot without a position gives only a height.
     placed = [name for name, errors in against.items() if errors["horizontal_position_rms_m"] is not None]
     reference = next(iter(placed or against), None)
-    with matplotlib.style.context(["default", STYLE, {"lines.linewidth": 1.2}]):
+    with plot_style({"lines.linewidth": 1.2}):
         figures = {"states": _states(replay, reference), "above": _from_above(replay, reference)}
         if replay.runs[0].channels:
             figures["innovations"] = _innovations(replay)
         plots = {name: to_svg(figure) for name, figure in figures.items()}
     legend = [(run.label, colour) for run, colour in zip(replay.runs, cycle(_RUN_COLOURS))]
-    loader = jinja2.PackageLoader("alight.reports", "templates")
-    template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template("replay.html")
-    return template.render(
+    return render_page(
+        "alight.tools.replay",
+        "replay.html",
         summary=summary,
-        words=words,
+        tables=tables,
         plots=plots,
         reference=REFERENCES.get(reference or ""),
         errors=against.get(reference, {}),
@@ -52,11 +51,11 @@ def render(replay: Replay, summary: words.Summary) -> str:
 def _series(replay: Replay, reference: str | None, quantity: str) -> Iterator[tuple[Array, dict[str, Any]]]:
     """Yield rows of time, x, y and z, and how to draw them."""
     if reference:
-        rows = replay.runs[0].comparisons[reference].sketches[quantity].items
+        rows = replay.runs[0].comparisons[reference].samples[quantity].items
         yield np.reshape(rows, (-1, 4)), {"color": PAD, "linewidth": 2.4, "alpha": 0.7}
     columns = [0, 1, 2, 3] if quantity == "position" else [0, 4, 5, 6]
     for index, (run, colour) in enumerate(zip(replay.runs, cycle(_RUN_COLOURS))):
-        yield np.reshape(run.sketch.items, (-1, 7))[:, columns], {"color": colour, "zorder": 2.1 if index else 2.2}
+        yield np.reshape(run.path.items, (-1, 7))[:, columns], {"color": colour, "zorder": 2.1 if index else 2.2}
 
 
 def _grid(rows: int, height: float, widths: Sequence[float]) -> tuple[Figure, Any]:
@@ -99,7 +98,7 @@ def _from_above(replay: Replay, reference: str | None) -> Figure:
 
 def _innovations(replay: Replay) -> Figure:
     """A row for each measurement, with x and y together: the innovations, and then their spectra."""
-    sensors: dict[str, list[Channel]] = {}
+    sensors: dict[str, list[InnovationChannel]] = {}
     for name, channel in sorted(replay.runs[0].channels.items()):
         sensor, _, axis = name.partition(" ")
         quantity = _MEASURED.get(axis, "(m)") if sensor == "gps" else "(rad/s)" if sensor == "flow" else "(m)"
@@ -121,10 +120,10 @@ def _innovations(replay: Replay) -> Figure:
     return figure
 
 
-def _draw_channel(channel: Channel, series: Any, spectra: Any, colour: str) -> None:
+def _draw_channel(channel: InnovationChannel, series: Any, spectra: Any, colour: str) -> None:
     fused, rejected = (
-        np.reshape([(each.stamp, each.value, each.std) for each in sketch.items], (-1, 3)).T
-        for sketch in (channel.fused, channel.rejected)
+        np.reshape([(each.stamp, each.value, each.std) for each in sample.items], (-1, 3)).T
+        for sample in (channel.fused, channel.rejected)
     )
     if fused.size:
         stamps, values, deviations = fused
