@@ -33,7 +33,7 @@ from alight.mission.tasks import Follow, TakeOff
 from alight.ros.node import Node
 from alight.ros.settings_server import SettingsServer
 from alight.ros.sim.launcher import private_master
-from alight.sim.isolation import when_orphaned
+from alight.runtime.isolation import when_orphaned
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 

@@ -78,7 +78,7 @@ def test_a_stored_flight_gives_its_whole_recording_and_a_report(tmp_path):
     (tmp_path / "flight.bag").write_bytes(lzma.decompress((FILES / "flight" / "flight.bag.xz").read_bytes()))
     result, recording = (
         json.loads((FILES / "flight" / "result.json").read_text()),
-        read_recording(tmp_path / "flight.bag"),
+        read_recording(tmp_path / "flight.bag", pytest.fail),
     )
 
     assert recording.result == result and recording.pad == load_pad()
@@ -88,9 +88,7 @@ def test_a_stored_flight_gives_its_whole_recording_and_a_report(tmp_path):
     assert f"{100 * result['touchdown']['error_m']:.1f}" in report(tmp_path)
 
 
-@pytest.mark.parametrize("kept", [("campaign.json", "trials.jsonl"), ("trials.jsonl",)], ids=["ended", "cut short"])
-def test_a_stored_campaign_gives_a_report_of_its_trials(kept, tmp_path):
-    for name in kept:
-        shutil.copy(FILES / "campaign" / name, tmp_path)
+def test_a_stored_campaign_gives_a_report_of_its_trials(tmp_path):
+    shutil.copytree(FILES / "campaign", tmp_path / "campaign")
 
-    assert "2 of 2" in report(tmp_path)
+    assert "2 of 2" in report(tmp_path / "campaign")

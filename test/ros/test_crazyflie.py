@@ -36,7 +36,7 @@ def test_ctrl_c_lands_first(ros, tmp_path):
     assert "set it down on the ground" in (tmp_path / "flight/roslaunch.log").read_text()
 
 
-def test_the_launch_for_a_real_one_ends_with_the_mend_when_nothing_answers(ros, tmp_path):
+def test_the_launch_for_a_real_one_ends_with_the_fix_when_nothing_answers(ros, tmp_path):
     port, environment = private_master()
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

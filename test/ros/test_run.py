@@ -79,7 +79,7 @@ def test_a_bad_mission_is_refused_with_its_line_before_any_node_starts(ros, tmp_
 
 
 @pytest.mark.parametrize(
-    ("word", "mend"),
+    ("word", "fix"),
     [
         ("senario:=calm", "Did you mean 'scenario'"),
         ("calm", "NAME:=VALUE"),
@@ -89,6 +89,6 @@ def test_a_bad_mission_is_refused_with_its_line_before_any_node_starts(ros, tmp_
         ("out:=$(env HOME)", "roslaunch would read"),
     ],
 )
-def test_a_bad_argument_names_its_mend(word, mend):
-    with pytest.raises(InputError, match=mend):
+def test_a_bad_argument_names_its_fix(word, fix):
+    with pytest.raises(InputError, match=fix):
         parse([word])

@@ -29,15 +29,11 @@ class Workspace:
             shutil.copy(ROOT / name, self.package)
 
     def run(self, space, *command):
-        """Run a command as a user would after sourcing the space, with nothing of this checkout in the environment."""
+        """Run a command as a user would after sourcing the space, without this checkout's catkin build."""
         self.port, environment = private_master()
         kept = {name: value for name, value in environment.items() if str(ROOT) not in value}
-        paths = [path for path in os.environ["PATH"].split(os.pathsep) if not path.startswith(str(ROOT))]
-        kept.update(
-            PATH=os.pathsep.join(["/usr/bin", *paths]),
-            ROS_HOME=str(self.folder),
-            ROS_ETC_DIR=environment["ROS_ETC_DIR"],
-        )
+        kept.update({name: environment[name] for name in ("PATH", "ROS_ETC_DIR")}, ROS_HOME=str(self.folder))
+        kept["PATH"] = os.pathsep.join(path for path in kept["PATH"].split(os.pathsep) if "devel" not in path)
         setup = self.folder / space / "setup.bash" if space else "/opt/ros/noetic/setup.bash"
         words = [word.format(port=self.port) for word in command]
         script = '[ ! -f "$0" ] || source "$0" --; exec "$@"'

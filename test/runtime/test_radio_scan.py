@@ -33,7 +33,7 @@ def refusing(text, number):
         ([refusing("Resource busy", 16)], "another program"),
     ],
 )
-def test_a_radio_that_is_missing_forbidden_or_taken_names_its_mend(monkeypatch, attempt, devices, words):
+def test_a_radio_that_is_missing_forbidden_or_taken_names_its_fix(monkeypatch, attempt, devices, words):
     monkeypatch.setattr(usb, "find", lambda **_: devices)
     with pytest.raises(InputError, match=words):
         attempt()

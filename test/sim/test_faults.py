@@ -10,9 +10,10 @@ from alight.core.errors import InputError
 from alight.core.records import Frame, VehicleState, VehicleStatus
 from alight.logs.truth import Truth
 from alight.perception.markers import MarkerDetector
-from alight.sim.choice import check_autopilot, check_world
+from alight.sim.autopilots import check_autopilot
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
+from alight.sim.worlds import check_world
 
 BLIND, SMALL = ["flight.cameras=[]"], ["camera={width: 64, height: 64, fov_deg: 60}"]
 

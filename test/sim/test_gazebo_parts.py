@@ -8,11 +8,11 @@ from scipy.spatial.transform import Rotation
 
 from alight.core.errors import InputError
 from alight.core.share import shipped
-from alight.sim.choice import check_world
 from alight.sim.gazebo.models import write_models
 from alight.sim.gazebo.pinhole import Pinhole
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
+from alight.sim.worlds import check_world
 
 
 def written(folder, *assignments):

@@ -10,11 +10,12 @@ from alight.core.records import VehicleState
 from alight.logs.truth import Truth
 from alight.mission.tasks import GoTo, Land, TakeOff
 from alight.sim.airframe import Airframe
-from alight.sim.choice import check_autopilot, check_world
+from alight.sim.autopilots import check_autopilot
 from alight.sim.faults import Fault, Schedule
 from alight.sim.mujoco_world import MujocoWorld
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
+from alight.sim.worlds import check_world
 
 INDOOR = load_scenario("indoor")
 

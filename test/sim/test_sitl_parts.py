@@ -18,7 +18,7 @@ from support.scenes import G
 from alight.analysis.flight import run
 from alight.core.errors import InputError
 from alight.core.records import MissionStatus
-from alight.sim.choice import check_autopilot, firmware
+from alight.sim.autopilots import check_autopilot, firmware
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 from alight.sim.sitl.programs import find_program, parameter_files

@@ -101,7 +101,7 @@ def fly(
 
 
 def _simulated_source(running: ExitStack, config: str, changes: List[str], seed: int) -> Tuple[Any, Any]:
-    from alight.sim.choice import check_autopilot
+    from alight.sim.autopilots import check_autopilot
     from alight.sim.crtp.camera_source import SimulatedCameraSource
     from alight.sim.crtp.crazyflie import SimCrazyflie
     from alight.sim.scenario import load_scenario

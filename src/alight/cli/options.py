@@ -54,8 +54,9 @@ def checked_scenario(
 ) -> tuple[Scenario, str]:
     """Return a scenario that can be flown in one process, and its label."""
     from alight.mission.plan import chosen_mission
-    from alight.sim.choice import check_autopilot, check_world
+    from alight.sim.autopilots import check_autopilot
     from alight.sim.scenario import load_scenario, scenario_label
+    from alight.sim.worlds import check_world
 
     chosen = [f"flight.mission.file={json.dumps(mission, ensure_ascii=False)}"] if mission else []
     scenario = load_scenario(name, [*(assignments or ()), *chosen], config)

@@ -98,8 +98,8 @@ def _in_full(entry: Any, index: int, document: Document) -> dict[str, Any]:
         raise document.error(key, f"unknown task. {suggest(name, TASKS)}")
     if others:
         other = others[0][0]
-        mend = "Begin it with '- '." if other in TASKS else f"Indent it further than '{name}'."
-        raise document.error(("tasks", index, other), f"this is in the same item as '{name}'. {mend}")
+        fix = "Begin it with '- '." if other in TASKS else f"Indent it further than '{name}'."
+        raise document.error(("tasks", index, other), f"this is in the same item as '{name}'. {fix}")
     task = TASKS[name]
     if task is Set and not isinstance(value, dict):
         raise document.error(key, "it needs settings. Write them as in a config file: {tracker: {gate: 5}}.")

@@ -82,8 +82,8 @@ class ParrotNode:
     def __init__(self, node: Node, settings: FlightSettings, model: ParrotModel, driver: DriverTopics) -> None:
         control = settings.control
         if control.output != "attitude" or not control.horizontal_speed.enabled:
-            mend = "Set control.output to attitude, and enable control.horizontal_speed."
-            raise InputError(f"a Parrot drone takes a tilt, and not a velocity. {mend}")
+            fix = "Set control.output to attitude, and enable control.horizontal_speed."
+            raise InputError(f"a Parrot drone takes a tilt, and not a velocity. {fix}")
         self._node, self._model, self._driver = node, model, driver
         self._bridge = bridge = ParrotBridge(settings.parrot, model, driver)
         self._odometry = ArdroneOdometry() if model is ARDRONE else BebopOdometry()

@@ -29,7 +29,7 @@ from alight.mission.settings import FlightSettings
 from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
 from alight.ros.settings_server import SettingsServer
-from alight.sim.isolation import when_orphaned
+from alight.runtime.isolation import when_orphaned
 from alight.tools.replay import plan as plans
 from alight.tools.replay.export import check_new, exporting
 

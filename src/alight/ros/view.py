@@ -69,7 +69,7 @@ class ViewNode:
         track = self._track.at(now) if self._track and now - self._track.stamp < self._coast else None
         transforms = [self._transform(now, world, topics.BODY_FRAME, state.position, state.world_from_body)]
         if track:
-            rotation = from_euler(roll=math.pi / 2.0 * self._upright, yaw=track.heading)
+            rotation = from_euler(roll=math.pi / 2.0 if self._upright else 0.0, yaw=track.heading)
             transforms.append(self._transform(now, world, topics.PAD_FRAME, track.position, rotation))
         self._moving.sendTransform(transforms)
         if self._pacer.due(now):

@@ -127,8 +127,8 @@ class Console:
             raise RefusedError("alight/settings was not heard, so the geofence is unknown. Run `alight check`.")
         step = order.target - position
         if (beyond := np.round(np.abs(step), 6) > self._max_move).any():
-            mend = "Go in shorter moves, or start the console with a larger --max-move."
-            raise RefusedError(f"that is {say_step(step * beyond)}, and the limit is {self._max_move:g} m. {mend}")
+            fix = "Go in shorter moves, or start the console with a larger --max-move."
+            raise RefusedError(f"that is {say_step(step * beyond)}, and the limit is {self._max_move:g} m. {fix}")
         if breach := situation.settings.geofence.breach(order.target):
             raise RefusedError(f"{breach}. Choose a point inside.")
 
@@ -163,15 +163,14 @@ def _doing(situation: Situation) -> str:
     if vehicle is None or not situation.is_fresh:
         return f"What the vehicle is doing is unknown: {_silence(situation)}."
     said = f"{MODES[vehicle.mode]}, {'armed' if vehicle.armed else 'disarmed'}"
-    said = said[0].upper() + said[1:] + f" ({vehicle.detail})" * bool(vehicle.detail)
+    said = said[0].upper() + said[1:] + (f" ({vehicle.detail})" if vehicle.detail else "")
     if mission is None:
         said += ". No mission has flown"
     elif mission.ending:
-        said += f". The last mission ended as {mission.state}" + f": {mission.reason}" * bool(mission.reason)
+        said += f". The last mission ended as {mission.state}" + (f": {mission.reason}" if mission.reason else "")
     else:
-        said += f". The mission is in {mission.state}" + f", task {mission.task} of {mission.tasks}" * (
-            mission.tasks > 0
-        )
+        task = f", task {mission.task} of {mission.tasks}" if mission.tasks else ""
+        said += f". The mission is in {mission.state}{task}"
     return "".join(char if char.isprintable() else " " for char in said) + "."
 
 

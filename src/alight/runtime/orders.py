@@ -42,7 +42,7 @@ def move(words: Sequence[str], position: Array, yaw: float) -> Order:
             raise InputError(f"{quote(name)} is not a direction. {suggest(name, directions)}")
         step += directions[name] * _number(distance)
     by_nose = any(name in pair for name in words for pair in _BODY_AXES)
-    return _fly_to(position + step, position, f"The nose is {say_heading(yaw)}. " * by_nose)
+    return _fly_to(position + step, position, f"The nose is {say_heading(yaw)}. " if by_nose else "")
 
 
 def rotate(words: Sequence[str], position: Array, yaw: float) -> Order:

@@ -48,7 +48,7 @@ def check_uri(uri: str) -> None:
 
 
 def explain(complaint: str) -> str:
-    """Return the cause and the mend for an error of cflib's."""
+    """Return the cause and the fix for an error of cflib's."""
     line = complaint.partition("\n")[0]
     known = (cause for pattern, cause in _CAUSES.items() if re.search(pattern, line))
     return next(known, f"cflib says {quote(line, 200)}. Check the URI, and plug the radio in again.")

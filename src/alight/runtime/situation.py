@@ -21,7 +21,7 @@ MODES = {
     Mode.LANDING: "the autopilot is landing by itself",
     Mode.PILOT: "the pilot has the vehicle",
 }
-_MENDS = {
+_FIXES = {
     Mode.GROUNDED: "Only alight/start, or a mission that begins with take_off, arms it.",
     Mode.TAKING_OFF: "Wait until it is up.",
     Mode.LANDING: "Let it land, or have the pilot take over.",
@@ -37,18 +37,18 @@ def require_movable(status: VehicleStatus | None) -> None:
     """Refuse to move a vehicle that is neither following Alight nor holding."""
     if status is None:
         raise RefusedError("nothing was heard from the vehicle. Run `alight check`.")
-    if status.mode in _MENDS:
-        raise RefusedError(f"{MODES[status.mode]}. {_MENDS[status.mode]}")
+    if status.mode in _FIXES:
+        raise RefusedError(f"{MODES[status.mode]}. {_FIXES[status.mode]}")
 
 
 def require_estimate(state: VehicleState | None, now: float, settings: FlightSettings) -> None:
     """Refuse to fly by an estimator that gives nothing."""
     if settings.state_source == "estimator" and (state is None or abs(now - state.stamp) > MAX_AGE):
         sensors = ", ".join(("imu", *settings.estimator.sensors))
-        mend = f"Check that its node runs and hears its sensors ({sensors})"
+        fix = f"Check that its node runs and hears its sensors ({sensors})"
         if "laser" in settings.estimator.sensors:
-            mend += ", and that laser.initial is where the vehicle stands"
-        raise RefusedError(f"state_source is estimator, and the estimator gives nothing. {mend}.")
+            fix += ", and that laser.initial is where the vehicle stands"
+        raise RefusedError(f"state_source is estimator, and the estimator gives nothing. {fix}.")
 
 
 @dataclass(frozen=True)

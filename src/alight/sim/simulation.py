@@ -18,7 +18,6 @@ from alight.sim.airframe import Airframe
 from alight.sim.autopilot import BuiltinAutopilot, SimAutopilot
 from alight.sim.beacon import PadBeacon
 from alight.sim.camera import SimCamera
-from alight.sim.choice import check_world
 from alight.sim.decoy import lay_decoy
 from alight.sim.faults import Effects, Schedule
 from alight.sim.platform import Platform
@@ -30,6 +29,7 @@ from alight.sim.sensors.sensor import WorldState
 from alight.sim.surroundings import Surroundings
 from alight.sim.wind import Wind
 from alight.sim.world import World
+from alight.sim.worlds import check_world
 
 # Loose enough for a drone whose estimate of its position has drifted.
 _ON_STATION_DISTANCE, _ON_STATION_SPEED = 2.0, 0.5
@@ -84,7 +84,8 @@ class Simulation:
         self._effects: Effects = {}
         boards = [board.box for board in scenario.markers]
         self._surroundings = Surroundings(scenario.room, boards, scenario.platform, people)
-        self._sensors = fit_sensors(vehicle.sensors, scenario.flight.estimator.sensors, self.autopilot, sensors)
+        believed = self.autopilot.attitude if isinstance(self.autopilot, BuiltinAutopilot) else None
+        self._sensors = fit_sensors(vehicle.sensors, scenario.flight.estimator.sensors, believed, sensors)
         self.beacon = PadBeacon(beacon) if scenario.platform.beacon and self._has_deck else None
         if self.beacon:
             self._sensors.insert(0, self.beacon)

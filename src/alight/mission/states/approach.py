@@ -195,5 +195,5 @@ class Retry(OverPad):
             self.fly_to(np.append(track.position[:2], math.nan), track.velocity + climb * UP)
             return None
         # What is guessed of an unseen deck's heave is not followed.
-        self.follow_pad(climb - track.velocity[2] * (relative.unseen > settings.retry_after))
+        self.follow_pad(climb - track.velocity[2] if relative.unseen > settings.retry_after else climb)
         return None

@@ -30,7 +30,7 @@ class ServoState(TaskState[T]):
     ) -> None:
         super().__init__(cockpit, settings, context, task, flight)
         self._ahead = task.camera == FRONT
-        self._mount_yaw = math.radians(flight.front_mount.yaw_deg) * self._ahead
+        self._mount_yaw = math.radians(flight.front_mount.yaw_deg) if self._ahead else 0.0
         self._right, self._down = (math.radians(angle) for angle in task.place_deg)
 
     def enter(self) -> None:
@@ -71,7 +71,7 @@ class ServoState(TaskState[T]):
 
     def _final_heading(self, track: PadTrack) -> float:
         if self.task.align_yaw:
-            return track.heading + math.pi / 2.0 * self._ahead
+            return track.heading + math.pi / 2.0 if self._ahead else track.heading
         return self.context.yaw + self._mount_yaw
 
     def _station(self, heading: float) -> Array:

@@ -51,7 +51,7 @@ class LiftOff(MissionState):
         if not self._started or status.mode not in (Mode.TAKING_OFF, Mode.FOLLOWING):
             self._started = True
             self.context.start, self.context.yaw = self.state.position, self.state.yaw
-            self.context.home = self.state.position + np.array(self.settings.home) * (status.mode is Mode.GROUNDED)
+            self.context.home = self.state.position + (self.settings.home if status.mode is Mode.GROUNDED else 0.0)
         if status.mode is Mode.FOLLOWING:
             self._settle_origin()
             return "airborne", "in the air"

@@ -18,9 +18,10 @@ from alight.estimation.laser.linemap import load_map
 from alight.logs import result as results
 from alight.mission.plan import chosen_mission
 from alight.ros.arguments import split_assignments
-from alight.sim.choice import AUTOPILOTS, FIRMWARES, check_autopilot, check_world
-from alight.sim.isolation import has_loopback_alone, isolating_command, when_orphaned
+from alight.runtime.isolation import has_loopback_alone, isolating_command, when_orphaned
+from alight.sim.autopilots import AUTOPILOTS, FIRMWARES, check_autopilot
 from alight.sim.scenario import load_scenario, scenario_label
+from alight.sim.worlds import check_world
 
 _QUOTABLE = r'[^"\\\n]*'  # the launch file puts it in quotation marks
 # Each argument's default, the pattern of its values, and those in words.
@@ -88,7 +89,7 @@ def _roslaunch(values: dict[str, str], folder: Path) -> bool:
     port, environment = private_master()
     way_in = ""
     if has_loopback_alone():
-        as_user = " --user --preserve-credentials" * ("4294967295" not in Path("/proc/self/uid_map").read_text())
+        as_user = "" if "4294967295" in Path("/proc/self/uid_map").read_text() else " --user --preserve-credentials"
         way_in = f"nsenter --net{as_user} --target {os.getpid()}, then "
     print(f"Starting the nodes. For rqt or rostopic: {way_in}export ROS_MASTER_URI={environment['ROS_MASTER_URI']}")
     del values["isolate"]
@@ -140,7 +141,7 @@ def _fly(words: Sequence[str], with_ros: bool) -> int:
     assignments = split_assignments(values["set"])
     autopilot = values["autopilot"]
     if not with_ros and autopilot != "builtin":
-        other_way = " Or run `alight crazyflie fly --simulated`." * (autopilot == "crazyflie")
+        other_way = " Or run `alight crazyflie fly --simulated`." if autopilot == "crazyflie" else ""
         raise InputError(f"autopilot:={autopilot} needs ROS 1. Use Debian 12 or ROS Noetic.{other_way}")
     if not with_ros:
         options = [

@@ -39,7 +39,7 @@ from alight.ros.node import Node
 from alight.ros.sensors import ReadingPublisher
 from alight.ros.settings_server import SettingsServer
 from alight.sim.autopilot import BuiltinAutopilot
-from alight.sim.choice import firmware
+from alight.sim.autopilots import firmware
 from alight.sim.crtp.crazyflie import SimCrazyflie
 from alight.sim.environment import SimulatedEnvironment
 from alight.sim.result import result_of

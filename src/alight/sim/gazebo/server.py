@@ -16,7 +16,7 @@ from typing import NamedTuple, Sequence
 
 from alight.core.errors import InputError, quote, suggest
 from alight.core.share import shipped
-from alight.sim.isolation import isolating_command
+from alight.runtime.isolation import isolating_command
 
 PLUGIN = "libalight_link.so"
 _POLL, _START_TIMEOUT, _ANSWER_TIMEOUT = 0.2, 60.0, 15.0  # s of wall time

@@ -6,7 +6,8 @@ from typing import Any, Callable, Collection
 
 import numpy as np
 
-from alight.sim.autopilot import BuiltinAutopilot, SimAutopilot
+from alight.core.body import Body
+from alight.core.frames import Array
 from alight.sim.sensors.onboard import Barometer, Gps, Imu
 from alight.sim.sensors.optical import FlowSensor, Laser, RangeFinder
 from alight.sim.sensors.sensor import Sensor
@@ -23,16 +24,21 @@ _OF_A_FIRMWARE = ("gps", "baro")  # which, like its IMU, come through MAVROS
 
 
 def fit_sensors(
-    settings: SensorSettings, wanted: Collection[str], autopilot: SimAutopilot, rng: np.random.Generator
+    settings: SensorSettings,
+    wanted: Collection[str],
+    attitude: Callable[[Body], Array] | None,
+    rng: np.random.Generator,
 ) -> list[Sensor]:
-    """Return those that are fitted and wanted, and last the IMU, so that its step finds the others' readings."""
+    """Return those that are fitted and wanted, and last the IMU, so that its step finds the others' readings.
+
+    `attitude` is the built-in autopilot's estimate. A firmware has none here, and brings some sensors of its own.
+    """
     imu, *streams = map(np.random.default_rng, rng.integers(2**63, size=1 + len(_KINDS)))
-    builtin = isinstance(autopilot, BuiltinAutopilot)
     sensors = [
         kind(getattr(settings, name), stream)
         for (name, kind), stream in zip(_KINDS.items(), streams)
-        if name in wanted and name in settings.fitted and (builtin or name not in _OF_A_FIRMWARE)
+        if name in wanted and name in settings.fitted and (attitude or name not in _OF_A_FIRMWARE)
     ]
-    if wanted and isinstance(autopilot, BuiltinAutopilot):
-        sensors.append(Imu(autopilot.attitude, imu))
+    if wanted and attitude:
+        sensors.append(Imu(attitude, imu))
     return sensors

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from alight.core.errors import InputError
 from alight.core.share import shipped
+from alight.vehicles.mavlink.parameters import parameter_sets
 
 _PROGRAMS = {
     "px4": ("ALIGHT_PX4", "build/px4_sitl_default/bin/px4", "PX4 1.16's SITL"),
@@ -29,9 +30,5 @@ def find_program(autopilot: str) -> Path:
 def parameter_files(autopilot: str, precision_landing: bool, outside_pose: bool = False) -> list[Path]:
     """Return what a real vehicle is given, and then what makes the firmware fly the simulated one."""
     folder = shipped("config") / autopilot
-    names = ["alight", "sitl"]
-    if precision_landing:
-        names.append("precision-landing")
-    if outside_pose:
-        names.append("outside-pose")
-    return [path for name in names for path in folder.glob(f"{name}.*")]
+    first, *others = parameter_sets(precision_landing, outside_pose)
+    return [path for name in (first, "sitl", *others) for path in folder.glob(f"{name}.*")]

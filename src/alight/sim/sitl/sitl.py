@@ -16,8 +16,8 @@ from alight.core.body import Body
 from alight.core.errors import InputError
 from alight.core.frames import Array
 from alight.core.records import Mode
+from alight.runtime.isolation import when_orphaned
 from alight.sim.faults import Effects
-from alight.sim.isolation import when_orphaned
 from alight.sim.sitl.programs import find_program, parameter_files
 from alight.sim.sitl.raw_sensors import RawReading, RawSensors
 from alight.sim.sitl.relay import Relay

@@ -36,7 +36,7 @@ def parameters(
     unmet = [each for each in needed if not each.is_met(values)]
     for each in unmet:
         if each.name in values:
-            fix = f"Set it to {each.mended(values[each.name]):g}; {each.file} says why."
+            fix = f"Set it to {each.corrected(values[each.name]):g}; {each.file} says why."
             yield failed("parameters", f"{each.name} is {values[each.name]:g}.", fix)
         else:
             fix = f"Load {each.file}, reboot the autopilot and load it again. Alight knows PX4 1.16 and ArduCopter 4.6."

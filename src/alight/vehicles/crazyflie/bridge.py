@@ -92,7 +92,7 @@ class CrazyflieBridge(Bridge):
         return self._phase is _FlightPhase.IDLE
 
     def refusal(self, now: float) -> str:
-        """Return why it would not take off, and the mend, or nothing."""
+        """Return why it would not take off, and the fix, or nothing."""
         settings, health = self._settings, self.health
         if health.silence(now) > settings.link_timeout:
             return "nothing is heard from the Crazyflie. Switch it on, and bring it nearer"

@@ -16,7 +16,7 @@ class CrazyflieSettings(Settings):
     hold_time: float = number(2.0, "s", 0, 600, "How long a hold lasts before the bridge lands.")
     command_timeout: float = number(0.4, "s", 0.05, 2, "Without a command for this long, hold and then land.")
     link_timeout: float = number(0.4, "s", 0.1, 2, "Without telemetry for this long, land.")
-    video_timeout: float = number(1.5, "s", 0.2, 600, "Without a sound picture for this long, land.")
+    video_timeout: float = number(1.5, "s", 0.2, 600, "Without a valid image for this long, land.")
     min_link_quality: float = number(0.8, "", 0, 1, "No take-off if a smaller share of the packets gets through.")
     landing_link_quality: float = number(0.5, "", 0, 1, "Land if that share falls below this in flight.")
     take_off_voltage: float = number(3.7, "V", 3, 4.2, "No take-off below this, with the motors off.")

@@ -52,5 +52,5 @@ class VideoWatch:
         return flaws[-1] if len(flaws) > (1.0 - _STEADY_SHARE) * len(self._flaws) else ""
 
     def lost(self, now: float, timeout: float) -> str:
-        """Return why there has been no sound picture for this long, or nothing."""
+        """Return why there has been no valid image for this long, or nothing."""
         return (self.unsteady(now) or "the video is frozen") if now - self._sound > timeout else ""

@@ -161,7 +161,7 @@ class MavlinkBridge(Bridge):
 
     def _brake(self, now: float) -> None:
         braking = self._phase is _BridgePhase.BRAKING
-        self._link.send_velocity(_BRAKE_CLIMB * braking * UP, 0.0)
+        self._link.send_velocity(_BRAKE_CLIMB * UP if braking else np.zeros(3), 0.0)
         slow = length(self._state.velocity[:2]) < _BRAKED_SPEED
         if braking and now - self._since > _BRAKE_TIMES[not slow]:
             self._enter(now, _BridgePhase.YIELDING, self._detail, self._cause)

@@ -67,13 +67,13 @@ class LandingTargets:
 
     def __init__(self, mount: Mount) -> None:
         self._mount = mount
-        self._sightings = StateHistory(mount, attitude_std=0.0)
+        self._history = StateHistory(mount, attitude_std=0.0)
 
     def observe_state(self, state: VehicleState) -> None:
-        self._sightings.remember(state)
+        self._history.remember(state)
 
     def convert(self, detection: Detection, firmware: Firmware) -> LandingTarget | None:
-        sighting = self._sightings.locate(detection)
+        sighting = self._history.locate(detection)
         if sighting is None:
             return None
         distance = length(sighting.offset)

@@ -14,7 +14,7 @@ from alight.vehicles.mavlink.firmware import ARDUPILOT, PX4
 from alight.vehicles.mavlink.link import Autopilot
 from alight.vehicles.mavlink.settings import PoseFeedSettings
 
-# The parameter that says whether each firmware fuses an outside yaw, the test of its value, and the mend.
+# The parameter that says whether each firmware fuses an outside yaw, the test of its value, and the fix.
 YAW_SOURCES: dict[str, tuple[str, Callable[[float], bool], str]] = {
     PX4.name: ("EKF2_EV_CTRL", lambda value: bool(int(value) & 8), "Clear its bit 3"),
     ARDUPILOT.name: ("EK3_SRC1_YAW", lambda value: value == 6, "Set it to 1"),
@@ -64,11 +64,11 @@ class PoseFeed:
     def _feedback(self) -> str:
         if self._autopilot.firmware is None:
             return "the autopilot is not yet known to be PX4 or ArduPilot"
-        name, fuses_yaw, mend = YAW_SOURCES[self._autopilot.firmware.name]
+        name, fuses_yaw, fix = YAW_SOURCES[self._autopilot.firmware.name]
         if (value := self._autopilot.parameters.get(name)) is None:
             return f"the autopilot's {name} has not been read yet"
         if fuses_yaw(value):
-            return f"{name} is {value:g}, so the autopilot would fuse a yaw that came from itself. {mend}"
+            return f"{name} is {value:g}, so the autopilot would fuse a yaw that came from itself. {fix}"
         return ""
 
     def _doubt(self, estimate: Estimate) -> str:

@@ -6,7 +6,7 @@ from typing import Callable, Mapping, NamedTuple
 
 from alight.core.share import shipped
 from alight.vehicles.mavlink.firmware import ARDUPILOT, PX4, Firmware
-from alight.vehicles.mavlink.parameters import read_parameter_file
+from alight.vehicles.mavlink.parameters import parameter_sets, read_parameter_file
 
 HOVER_THRUST = {PX4.name: "MPC_THR_HOVER", ARDUPILOT.name: "MOT_THST_HOVER"}
 CAMERA_LAG = "PLND_LAG"
@@ -50,14 +50,14 @@ class Requirement(NamedTuple):
     def is_met(self, parameters: Mapping[str, float]) -> bool:
         return self.name in parameters and _RULES.get(self.name, _equal)(parameters[self.name], self.value)
 
-    def mended(self, value: float) -> float:
+    def corrected(self, value: float) -> float:
         """Return the value to set, which keeps the other bits of a mask."""
         return int(value) | int(self.value) if _RULES.get(self.name) is _has_bits else self.value
 
 
 def requirements(firmware: Firmware, precision_landing: bool, outside_pose: bool = False) -> list[Requirement]:
     folder = shipped("config") / firmware.name
-    stems = ["alight", *["precision-landing"] * precision_landing, *["outside-pose"] * outside_pose]
+    stems = parameter_sets(precision_landing, outside_pose)
     return [
         Requirement(name, value, f"config/{firmware.name}/{path.name}")
         for stem in stems

@@ -24,8 +24,8 @@ class DriverOdometry(NamedTuple):
     velocity: Array
 
     @property
-    def is_sound(self) -> bool:
-        return _is_sound(self.orientation, self.position, self.velocity)
+    def is_valid(self) -> bool:
+        return _is_valid(self.orientation, self.position, self.velocity)
 
 
 class ArdroneOdometry:
@@ -41,14 +41,14 @@ class ArdroneOdometry:
         self._imu_stamp = self._stamp = self._given = -math.inf
 
     def observe_imu(self, stamp: float, orientation: Array, angular_velocity: Array, force: Array) -> None:
-        if not _is_sound(orientation, angular_velocity, force):
+        if not _is_valid(orientation, angular_velocity, force):
             return
         dt, self._imu_stamp, self._imu = stamp - self._imu_stamp, stamp, (angular_velocity, force)
         if 0.0 < dt <= _MAX_GAP:
             self._climb_rate += (from_quaternion(orientation)[2] @ force - GRAVITY - self._bias) * dt
 
     def convert(self, odometry: DriverOdometry) -> VehicleState | None:
-        if self._imu is None or not odometry.is_sound:
+        if self._imu is None or not odometry.is_valid:
             return None
         dt, self._stamp = odometry.stamp - self._stamp, odometry.stamp
         velocity = from_euler(yaw=yaw_of(from_quaternion(odometry.orientation))) @ odometry.velocity
@@ -82,7 +82,7 @@ class BebopOdometry:
         self._stamp, self._yaw = -math.inf, 0.0
 
     def convert(self, odometry: DriverOdometry) -> VehicleState | None:
-        if not odometry.is_sound:
+        if not odometry.is_valid:
             return None
         attitude = from_quaternion(odometry.orientation)
         dt, yaw = odometry.stamp - self._stamp, yaw_of(attitude)
@@ -93,5 +93,5 @@ class BebopOdometry:
         return VehicleState(odometry.stamp, odometry.position, velocity, odometry.orientation, turning, force)
 
 
-def _is_sound(orientation: Array, *vectors: Array) -> bool:
+def _is_valid(orientation: Array, *vectors: Array) -> bool:
     return abs(length(orientation) - 1.0) < 1e-3 and bool(np.isfinite(vectors).all())

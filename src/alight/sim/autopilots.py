@@ -1,4 +1,4 @@
-"""Choosing the world and the autopilot of a simulated flight."""
+"""The autopilots that a simulated flight can have."""
 
 from __future__ import annotations
 
@@ -7,32 +7,13 @@ from typing import Collection, ContextManager
 
 from alight.core.errors import InputError, quote, suggest
 from alight.sim.autopilot import SimAutopilot
-from alight.sim.gazebo.server import find_gazebo, find_site
 from alight.sim.scenario import Scenario
 from alight.sim.sitl.programs import find_program
 from alight.vehicles.crazyflie.settings import check_flyable
 
-WORLDS = ("mujoco", "gazebo")
 FIRMWARES = ("px4", "ardupilot")  # these run as SITL, behind MAVROS
 _WITHOUT_GPS = ("crazyflie", "ardrone")
 AUTOPILOTS = ("builtin", *FIRMWARES, *_WITHOUT_GPS)
-
-
-def check_world(name: str, scenario: Scenario) -> None:
-    """Raise InputError unless this world is here, and has this scenario's site."""
-    if name not in WORLDS:
-        raise InputError(f"there is no world called {quote(name)}. {suggest(name, WORLDS)}")
-    if name == "gazebo":
-        if scenario.vehicle.rotor_count != 4:
-            raise InputError("vehicle.rotor_count: Gazebo has a model of a quadrotor only. Use the world mujoco.")
-        if not scenario.room.is_empty or not scenario.platform.exists:
-            raise InputError("Gazebo needs a platform, and does not build a scenario's room. Use the world mujoco.")
-        if not scenario.flight.cameras:
-            raise InputError("flight.cameras: Gazebo does not start without a camera. Use the world mujoco.")
-        if any(fault.kind == "decoy_marker" for fault in scenario.faults):
-            raise InputError("faults: Gazebo has no model of a decoy_marker. Use the world mujoco.")
-        find_site(scenario.site)
-        find_gazebo()
 
 
 def check_autopilot(name: str, scenario: Scenario) -> None:
