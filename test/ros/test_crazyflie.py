@@ -26,6 +26,16 @@ def test_it_lands_before_the_marker(ros, tmp_path):
     assert result["touchdown"]["error_m"] < 0.05
 
 
+def test_nodes_that_get_no_cpu_for_a_while_slow_the_flight_and_do_not_change_it(ros, tmp_path):
+    with Run(tmp_path, *CRAZYFLIE, f'set:="{NEAR_MARKER}"', "speed:=4") as run:
+        assert run.reaches("SWING")
+        for name in ("crazyflie", "perception", "tracker", "planner", "controller", "mission"):
+            run.suspend(name, 2.0)
+        output = run.stdout.read()
+
+    assert run.returncode == 0 and "BACK_OFF" not in output, output
+
+
 def test_ctrl_c_lands_first(ros, tmp_path):
     with Run(tmp_path, *CRAZYFLIE, f"set:={' '.join(SMALL_VIDEO)}") as run:
         airborne = run.reaches("CLIMB")

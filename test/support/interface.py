@@ -193,7 +193,9 @@ def ros_graph():
                 for verb, entries in zip(("publishes", "subscribes to", "serves"), state):
                     for name, nodes in entries:
                         lines = (f"{node} {verb} {name} {types.get(name, '')}".strip(" *") for node in nodes)
-                        yield from (line for line in lines if not re.search("rosout|_logger", line))
+                        yield from (
+                            line for line in lines if not re.search("rosout|_logger|^/simulator subscribes", line)
+                        )
             time.sleep(0.5)
 
 

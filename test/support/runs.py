@@ -1,7 +1,9 @@
 """Watching the processes of one `scripts/run`."""
 
 import os
+import signal
 import subprocess
+import time
 import uuid
 from contextlib import suppress
 from pathlib import Path
@@ -19,6 +21,12 @@ class Run(subprocess.Popen):
 
     def reaches(self, state):
         return any(state in line for line in self.stdout)
+
+    def suspend(self, node, seconds):
+        (process,) = self.processes(f"__name:={node}\0")
+        os.kill(int(process.name), signal.SIGSTOP)
+        time.sleep(seconds)
+        os.kill(int(process.name), signal.SIGCONT)
 
     def processes(self, word=""):
         """Return the /proc folders of those that are alive, and have `word` in their command."""

@@ -30,11 +30,12 @@ class CrazyflieNode:
         check_flyable(settings.control.output, settings.estimator.sensors, settings.cameras)
         self._node, self._images = node, CvBridge()
         self._skew: float | None = None  # from the wall clock to ours, once it is ending
-        uri = _uri(rospy.get_param("/use_sim_time", False))
+        simulated = rospy.get_param("/use_sim_time", False)
+        uri = _uri(simulated)
         self._connected = False
         self._radio = Radio(uri, self._now, self._on_telemetry)
         self._bridge = CrazyflieBridge(settings.crazyflie, self._radio)
-        self._vehicle = VehicleTopics(node, self._bridge, self._now)
+        self._vehicle = VehicleTopics(node, self._bridge, self._now, log_on_ground=not simulated)
         self._connected = True
         rospy.loginfo("Connected to the Crazyflie at %s, with protocol %d.", uri, self._radio.protocol)
         node.listen(topics.CAMERAS[settings.cameras[0]].image, Image, self._on_image)

@@ -9,7 +9,7 @@ from typing import Any, Callable
 import rospy
 
 from alight.core import topics
-from alight.core.records import VehicleState
+from alight.core.records import Mode, VehicleState
 from alight.ros.node import Node
 from alight.vehicles.bridge import Bridge
 
@@ -17,7 +17,10 @@ from alight.vehicles.bridge import Bridge
 class VehicleTopics:
     """Hands a bridge the requests and commands, and publishes its states and its status."""
 
-    def __init__(self, node: Node, bridge: Bridge, clock: Callable[[], float] = rospy.get_time) -> None:
+    def __init__(
+        self, node: Node, bridge: Bridge, clock: Callable[[], float] = rospy.get_time, log_on_ground: bool = True
+    ) -> None:
+        self._log_on_ground = log_on_ground
         self._bridge, self._clock, self._logged = bridge, clock, ""
         self._publish_state, self._publish_status = node.publisher(topics.STATE), node.publisher(topics.STATUS)
         for record, method, queue in bridge.inputs():
@@ -37,7 +40,7 @@ class VehicleTopics:
         status = self._bridge.step(now)
         self._publish_status(status)
         words = re.sub(r"[\d.]", "", status.detail)  # a voltage that wavers is not logged again
-        if words != self._logged:
+        if words != self._logged and now and (status.armed or self._log_on_ground):
             self._logged = words
-            if status.detail and now:
-                rospy.loginfo("%6.1f s  vehicle:  %s", now, status.detail)
+            if status.detail or status.mode is Mode.GROUNDED:
+                rospy.loginfo("%6.1f s  vehicle:  %s", now, status.detail or "ready")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 import time
 from collections import deque
 from contextlib import ExitStack
@@ -17,17 +16,11 @@ from std_msgs.msg import String
 
 from alight.core import topics
 from alight.core.errors import InputError
-from alight.core.readings import GpsFix, GpsVelocity, Inertial, OwnFix, Pressure, Scan
+from alight.core.readings import GpsFix, GpsVelocity, Inertial, OwnFix, Pressure
 from alight.core.records import (
-    Command,
-    Detection,
     Focus,
     Frame,
-    Goal,
-    LaserPose,
     Mode,
-    Setpoint,
-    VehicleState,
     VehicleStatus,
 )
 from alight.core.sensor_topics import BEACON_TOPICS, sensor_topics
@@ -38,6 +31,7 @@ from alight.ros.arguments import split_assignments
 from alight.ros.node import Node
 from alight.ros.sensors import ReadingPublisher
 from alight.ros.settings_server import SettingsServer
+from alight.ros.sim.backlog import Backlog
 from alight.sim.autopilot import BuiltinAutopilot
 from alight.sim.autopilots import firmware
 from alight.sim.crtp.crazyflie import SimCrazyflie
@@ -45,12 +39,11 @@ from alight.sim.environment import SimulatedEnvironment
 from alight.sim.result import result_of
 from alight.sim.scenario import load_scenario, scenario_label
 from alight.sim.simulation import Simulation
+from alight.sim.sitl.sitl import Sitl
 
-_START_TIMEOUT = 90.0  # s of wall time for the other nodes to come up
+_START_TIMEOUT = 300.0  # s of wall time for the other nodes to come up
 # A starved simulator falls behind the wall clock for good. Racing to catch up would starve the stack instead.
-_MAX_BACKLOG = 0.02  # s
-_MAX_SILENCE = 0.05  # s of simulated time, after which a stage is late
-_PATIENCE = 0.5  # s of wall time that a late stage is waited for
+_MAX_CATCH_UP = 0.02  # s
 _LANDING_TIME = 10.0  # s that a Crazyflie is given to come down, once the launch is ending
 _FROM_FIRMWARE = (Inertial, GpsFix, GpsVelocity, Pressure, OwnFix)  # MAVROS publishes these, where there is one
 
@@ -60,13 +53,11 @@ class Simulator:
         self._node, self._simulation = node, simulation
         self._inbox: deque[Any] = deque()
         self._environment = SimulatedEnvironment(simulation)
-        self._due: dict[type, float] = {}
         # With a firmware, it is the bridge that gives the state and takes the requests.
         self._builtin = isinstance(simulation.autopilot, BuiltinAutopilot)
         outputs = [TRUTH, topics.STATE, topics.STATUS] if self._builtin else [TRUTH]
-        inputs = [topics.DETECTION, topics.FOCUS, topics.MISSION, topics.GOAL, topics.SETPOINT, topics.COMMAND]
-        inputs += [topics.ESTIMATE, topics.LASER_POSE]
-        for topic in (*inputs, topics.REQUEST if self._builtin else topics.STATE):
+        inputs = [topics.DETECTION, topics.FOCUS, topics.MISSION]
+        for topic in (*inputs, topics.COMMAND, topics.REQUEST) if self._builtin else inputs:
             node.subscribe(topic, self._inbox.append, queue=20)
         self._crazyflie = simulation.autopilot if isinstance(simulation.autopilot, SimCrazyflie) else None
         if self._crazyflie:
@@ -100,14 +91,14 @@ class Simulator:
 
     def run(self, speed: float) -> None:
         simulation, due = self._simulation, time.monotonic()
+        backlog = Backlog([simulation.autopilot.pid] if isinstance(simulation.autopilot, Sitl) else [], rospy.logwarn)
         while simulation.scorer.score is None:
             if rospy.is_shutdown():
                 raise rospy.ROSInterruptException
+            backlog.limit(simulation.now)
             self._hear_stack()
-            if self._crazyflie:
-                self._crazyflie.await_setpoint()
             before, records = simulation.now, list(self._environment.advance(simulation.autopilot.step))
-            due = max(due + (simulation.now - before) / speed, time.monotonic() - _MAX_BACKLOG)
+            due = max(due + (simulation.now - before) / speed, time.monotonic() - _MAX_CATCH_UP)
             time.sleep(max(0.0, due - time.monotonic()))
             # A tick wakes every node, which the IMU alone is not worth.
             if any(not isinstance(record, Inertial) for record in records):
@@ -118,7 +109,7 @@ class Simulator:
                 elif type(record) in self._publishers:
                     self._publishers[type(record)](record)
                 elif type(record) in self._sensors:
-                    self._publish_reading(record)
+                    self._sensors[type(record)](record)
 
     def see_down(self) -> None:
         """Keep a Crazyflie's world going while its bridge, which outlives ROS, lands it."""
@@ -145,39 +136,14 @@ class Simulator:
         return bool(flying and watched and sensed and linked and self.result.get_num_connections())
 
     def _hear_stack(self) -> None:
-        """Take what has come, and hold the clock for a stage that is late.
-
-        A busy computer then slows the flight instead of spoiling it. A stage that stays quiet has stopped, and
-        is not waited for again until it is heard.
-        """
-        now, deadline = self._simulation.now, time.monotonic() + _PATIENCE
-        while True:
-            while self._inbox:
-                record = self._inbox.popleft()
-                if isinstance(record, (VehicleState, Goal, Setpoint, Command)):
-                    self._due[type(record)] = now + _MAX_SILENCE
-                elif isinstance(record, (Detection, LaserPose)):
-                    self._due.pop(type(record), None)
-                if self._builtin or not isinstance(record, Command):
-                    self._simulation.receive(record)
-            late = [kind for kind, due in self._due.items() if due < now]
-            if not late:
-                return
-            if time.monotonic() > deadline:
-                self._due.update(dict.fromkeys(late, math.inf))
-            time.sleep(0.002)
+        while self._inbox:
+            self._simulation.receive(self._inbox.popleft())
 
     def _publish_clock(self) -> None:
         self._clock.publish(rospy.Time(nsecs=max(1, round(self._simulation.now * 1e9))))  # zero means no clock
 
-    def _publish_reading(self, reading: Any) -> None:
-        if isinstance(reading, Scan):
-            self._due.setdefault(LaserPose, self._simulation.now + _MAX_SILENCE)
-        self._sensors[type(reading)](reading)
-
     def _publish_frame(self, frame: Frame) -> None:
         header = self._node.header(frame.stamp, topics.CAMERAS[frame.camera].frame)
-        self._due.setdefault(Detection, self._simulation.now + _MAX_SILENCE)
         height, width = frame.image.shape
         calibration = self._simulation.cameras[frame.camera].calibration
         self._infos[frame.camera].publish(to_camera_info(calibration, header, self._node))

@@ -65,6 +65,10 @@ class Sitl(ABC):
         """Send the pilot's radio inputs. `since` is the time since the pilot took over, if they have."""
 
     @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    @property
     def mode(self) -> Mode:
         if not self.armed or self.relay.heartbeat is None:
             return Mode.GROUNDED
