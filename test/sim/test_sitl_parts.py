@@ -19,6 +19,7 @@ from alight.analysis.flight import run
 from alight.core.errors import InputError
 from alight.core.records import MissionStatus
 from alight.sim.autopilots import check_autopilot, firmware
+from alight.sim.link import LinkSettings
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 from alight.sim.sitl.programs import find_program, parameter_files
@@ -94,7 +95,7 @@ def wire(ends):
 
         return send
 
-    with closing(Relay()) as relay:
+    with closing(Relay(LinkSettings())) as relay:
         ends.from_sitl, ends.from_mavros = sender(ends.sitl, relay._firmware), sender(ends.mavros, relay._mavros)
         ends.relay, relay.connected = relay, True
         ends.from_sitl(b"hello")

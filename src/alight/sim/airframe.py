@@ -17,6 +17,7 @@ from alight.sim.navigation import EstimateSettings
 from alight.sim.sensors.settings import SensorSettings
 
 AIR_DENSITY = 1.225
+_NOMINAL_BANDWIDTH, _SAG_TIME = 12.0, 30.0  # rad/s and s
 ROTOR_HEIGHT = 0.03  # m above the body's centre
 # Cheeseman and Bennett's ground effect is for one rotor. Several close together gain some times more.
 _GROUND_EFFECT = 3.4
@@ -37,7 +38,21 @@ class Vehicle(Settings):
     arm: float = number(REQUIRED, "m", 0.01, 2, "From the centre to a rotor.")
     thrust_to_weight: float = number(REQUIRED, "", 1, 10, "Full thrust over the nominal weight.")
     rotor_radius: float = number(REQUIRED, "m", 0.005, 1, "A propeller's radius.")
-    rotor_lag: float = number(REQUIRED, "s", 0.001, 1, "The time constant of a rotor's thrust.")
+    rotor_lag: float = number(
+        REQUIRED, "s", 0.001, 1, "The time constant of a rotor's thrust, at an attitude_bandwidth of 12."
+    )
+    attitude_bandwidth: float = number(
+        _NOMINAL_BANDWIDTH,
+        "rad/s",
+        2,
+        20,
+        "Of the attitude loop. The autopilot's gains and the rotors' speed scale with it.",
+    )
+    thrust_curve: float = number(0.0, "", 0, 1, "The share of the thrust that goes with the square of the command.")
+    thrust_sag: float = number(
+        0.0, "", 0, 0.5, f"The share of the thrust that is lost in the first {_SAG_TIME:g} s of flight."
+    )
+    vibration: float = number(0.3, "m/s²", 0, 20, "The deviation of each sample of the autopilot's accelerometer.")
     torque_ratio: float = number(REQUIRED, "m", 0.0001, 1, "A rotor's torque over its thrust.")
     rotor_drag: float = number(REQUIRED, "1/s", 0, 5, "Deceleration over airspeed, in the rotor plane.")
     drag_area: float = number(REQUIRED, "m²", 0, 5, "The body's drag coefficient times its area.")
@@ -57,6 +72,19 @@ class Vehicle(Settings):
         if count % 2:
             raise ValueError(f"the torques of {count} rotors do not cancel. Give 4, 6 or 8.")
         return count
+
+    @property
+    def agility(self) -> float:
+        """How many times faster than nominal its attitude loop is."""
+        return self.attitude_bandwidth / _NOMINAL_BANDWIDTH
+
+    def true_mass(self, rng: np.random.Generator) -> float:
+        return self.mass * (1.0 + self.mass_error * rng.uniform(-1.0, 1.0))
+
+    def hover_command(self, mass: float) -> float:
+        """Return the command, 0 to 1, at which it holds this mass."""
+        thrust, curve = mass / self.mass / self.thrust_to_weight, self.thrust_curve
+        return 2.0 * thrust / (1.0 - curve + math.sqrt((1.0 - curve) ** 2 + 4.0 * curve * thrust))
 
     @property
     def rotors(self) -> Array:
@@ -104,7 +132,7 @@ class Airframe:
         floor: Callable[[float, float], float] = lambda x, y: 0.0,
     ) -> None:
         self.vehicle, self._floor = vehicle, floor
-        self.mass = vehicle.mass * (1.0 + vehicle.mass_error * rng.uniform(-1.0, 1.0))
+        self.mass = vehicle.true_mass(rng)
         self.thrusts = np.zeros(vehicle.rotor_count)
         drag = 1.0 + vehicle.drag_error * rng.uniform(-1.0, 1.0)
         self._rotor_drag = drag * vehicle.rotor_drag * vehicle.mass
@@ -112,11 +140,15 @@ class Airframe:
         self._rotors, self._allocation = vehicle.rotors, vehicle.allocation
         self._max_thrust = vehicle.max_rotor_thrust
         self._half_deck = deck_size / 2.0
+        self._flown = 0.0  # s
 
     def step(self, throttles: Array, body: Body, deck: Body, wind: Array, dt: float) -> tuple[Array, Array]:
-        """Take each rotor's command, 0 to 1 of its full thrust. Return force and torque in the world frame."""
-        wanted = self._max_thrust * np.minimum(np.maximum(throttles, 0.0), 1.0)
-        self.thrusts += (1.0 - math.exp(-dt / self.vehicle.rotor_lag)) * (wanted - self.thrusts)
+        """Take each rotor's command, 0 to 1. Return force and torque in the world frame."""
+        vehicle, commands = self.vehicle, np.minimum(np.maximum(throttles, 0.0), 1.0)
+        self._flown += dt if commands.any() else 0.0
+        available = self._max_thrust * (1.0 - vehicle.thrust_sag * min(1.0, self._flown / _SAG_TIME))
+        wanted = available * commands * (1.0 - vehicle.thrust_curve + vehicle.thrust_curve * commands)
+        self.thrusts += (1.0 - math.exp(-dt * vehicle.agility / vehicle.rotor_lag)) * (wanted - self.thrusts)
         wrench = self._allocation @ (self.thrusts * self._ground_gain(body, deck))
 
         air, axis = wind - body.velocity, body.rotation[:, 2]

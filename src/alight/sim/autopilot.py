@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 from typing import Any, Protocol, Sequence
 
 import numpy as np
@@ -14,11 +13,11 @@ from alight.core.records import Action, Cause, Command, Mode, Request, VehicleSt
 from alight.sim import navigation
 from alight.sim.airframe import Vehicle
 from alight.sim.faults import Effects
+from alight.sim.link import DelayLine, LinkSettings
 
-LINK_DELAY = 0.02  # s
 MAX_TILT = math.radians(40.0)
 COMMAND_TIMEOUT = 0.5  # s without a command, after which it holds
-# With the rotors' lag these give the attitude a bandwidth just under 12 rad/s.
+# With the rotors' lag these give the attitude a bandwidth just under 12 rad/s. All gains scale with the vehicle's.
 _ANGLE_GAIN, _RATE_GAIN, _YAW_RATE_GAIN = 5.8, 16.0, 6.0
 _VELOCITY_GAIN = np.array([2.5, 2.5, 4.0])
 _VELOCITY_INTEGRAL_GAIN = np.array([1.0, 1.0, 3.0])
@@ -28,6 +27,7 @@ _CLIMB_RATE, _LANDING_RATE = 1.2, 0.6
 _LANDED_AFTER = 1.0  # s of a commanded descent without motion
 _MAX_YAW_SHARE = 0.1  # of a rotor's thrust
 _FULL, _LOW = 0.95, 0.15  # shares of the battery's charge. Only a low one drains, so that a flight may last for hours.
+_DEFAULT_LINK = LinkSettings()
 _ENDURANCE = 600.0  # s on a whole charge
 
 
@@ -65,18 +65,27 @@ class BuiltinAutopilot:
 
     name, step, boot_time = "builtin", 0.004, 0.0
 
-    def __init__(self, vehicle: Vehicle, start: Body, airborne: bool, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        vehicle: Vehicle,
+        start: Body,
+        airborne: bool,
+        rng: np.random.Generator,
+        link: LinkSettings = _DEFAULT_LINK,
+    ) -> None:
         self.mode = Mode.HOLDING if airborne else Mode.GROUNDED
         self._detail, self._cause = "", Cause.OTHER
         self._faults: Effects = {}
         self._charge = _FULL
-        self._navigation = navigation.Navigation(start, rng, vehicle.estimate)
+        self._navigation = navigation.Navigation(start, rng, vehicle.estimate, vehicle.vibration)
         self._take_off_height = vehicle.take_off_height
         self._climb_rate = _CLIMB_RATE * min(1.0, math.sqrt(vehicle.take_off_height))  # or a low one overshoots
         self._inertia = np.array(vehicle.inertia)
         self._mixer = vehicle.mixer
-        self._hover = 1.0 / vehicle.thrust_to_weight
-        self._inbox: deque[tuple[float, Command | Request]] = deque()
+        self._hover = vehicle.hover_command(vehicle.mass)
+        self._angle_gain, self._rate_gain = vehicle.agility * _ANGLE_GAIN, vehicle.agility * _RATE_GAIN
+        self._outer_scale = min(1.0, vehicle.agility)  # of the speed and position loops
+        self._uplink = DelayLine(link.command_delay)
         self._command: Command | None = None
         self._since = 0.0  # the last command, or the last change of mode
         self._state = self._navigation.sample(0.0, start)
@@ -94,13 +103,13 @@ class BuiltinAutopilot:
 
     def set_faults(self, faults: Effects) -> None:
         self._faults = faults
-        self._navigation.glitch = faults.get("gps_glitch", np.zeros(3))
+        self._navigation.faults = faults
         if "low_battery" in faults:
             self._charge = min(self._charge, _LOW)
 
     def receive(self, now: float, message: Command | Request) -> None:
         if "link_loss" not in self._faults and self.mode is not Mode.PILOT:
-            self._inbox.append((now + LINK_DELAY, message))
+            self._uplink.send(now, message)
 
     def report(self, now: float, body: Body) -> Sequence[Any]:
         """Call at the navigation rate: estimate, and run the outer loops."""
@@ -116,16 +125,16 @@ class BuiltinAutopilot:
 
     def throttles(self, now: float, body: Body) -> Array:
         """Call at every physics step: run the attitude loop."""
-        while self._inbox and self._inbox[0][0] <= now + 1e-9:
-            self._execute(now, self._inbox.popleft()[1])
+        for message in self._uplink.arrivals(now):
+            self._execute(now, message)
         if not (self.armed and self._charge):
             return np.zeros(len(self._mixer))
         forward, left, _ = (self._axis @ self.attitude(body)).tolist()
         p, q, r = body.angular_velocity.tolist()
         roll, pitch, yaw = self._inertia * (
-            _RATE_GAIN * (-_ANGLE_GAIN * left - p),
-            _RATE_GAIN * (_ANGLE_GAIN * forward - q),
-            _YAW_RATE_GAIN * (self._yaw_rate - r),
+            self._rate_gain * (-self._angle_gain * left - p),
+            self._rate_gain * (self._angle_gain * forward - q),
+            self._outer_scale * _YAW_RATE_GAIN * (self._yaw_rate - r),
         )
         turning = np.minimum(np.maximum(self._mixer[:, 3] * yaw, -_MAX_YAW_SHARE), _MAX_YAW_SHARE)
         return self._thrust + self._mixer[:, 1:3] @ (roll, pitch) + turning
@@ -171,7 +180,7 @@ class BuiltinAutopilot:
         if not self.armed:
             self._integral[:] = 0.0
         elif self._command is None:
-            velocity = _POSITION_GAIN * (self._hold_position - state.position)
+            velocity = self._outer_scale * _POSITION_GAIN * (self._hold_position - state.position)
             velocity[2] = {Mode.TAKING_OFF: self._climb_rate, Mode.LANDING: -_LANDING_RATE}.get(self.mode, velocity[2])
             self._fly(velocity)
         elif self._command.is_velocity:
@@ -181,9 +190,10 @@ class BuiltinAutopilot:
         error = velocity - self._state.velocity
         if climb_only:
             error[:2] = 0.0
-        self._integral += _VELOCITY_INTEGRAL_GAIN * np.clip(error, -0.5, 0.5) / navigation.RATE
+        scale = np.array([self._outer_scale, self._outer_scale, 1.0])
+        self._integral += scale**2 * _VELOCITY_INTEGRAL_GAIN * np.clip(error, -0.5, 0.5) / navigation.RATE
         self._integral = np.clip(self._integral, -_MAX_INTEGRAL, _MAX_INTEGRAL)
-        force = _VELOCITY_GAIN * error + self._integral
+        force = scale * _VELOCITY_GAIN * error + self._integral
         force[2] = clamp(force[2], -GRAVITY / 2.0, GRAVITY / 2.0) + GRAVITY
         if not climb_only:
             self._point(force)

@@ -7,6 +7,7 @@ from typing import Collection, ContextManager
 
 from alight.core.errors import InputError, quote, suggest
 from alight.sim.autopilot import SimAutopilot
+from alight.sim.faults import OF_THE_ESTIMATE
 from alight.sim.scenario import Scenario
 from alight.sim.sitl.programs import find_program
 from alight.vehicles.crazyflie.settings import check_flyable
@@ -25,6 +26,9 @@ def check_autopilot(name: str, scenario: Scenario) -> None:
         _check_crazyflie(scenario, faults)
     elif "low_battery" in faults and name != "builtin":
         raise InputError(f"faults: the simulated {name} has no battery to run low. Use the autopilot builtin.")
+    if name in ("crazyflie", *FIRMWARES) and (scenario.fleet.draw or faults.intersection(OF_THE_ESTIMATE)):
+        key = "fleet.draw" if scenario.fleet.draw else "faults"
+        raise InputError(f"{key}: the fleet, and faults of the estimate, are not simulated for {name}. Use builtin.")
     if name in _WITHOUT_GPS and ("gps_glitch" in faults or scenario.platform.beacon):
         key = "faults" if "gps_glitch" in faults else "platform.beacon"
         raise InputError(f"{key}: the {name} has no GPS. Use another autopilot.")
@@ -63,6 +67,4 @@ def firmware(name: str, scenario: Scenario, seed: int) -> ContextManager[SimAuto
         from alight.sim.sitl.px4 import Px4
     except ImportError as error:
         raise InputError(f"SITL needs {error.name}. Install it with: pip install pymavlink") from None
-    kind = Px4 if name == "px4" else ArduCopter
-    flight = scenario.flight
-    return closing(kind(seed, flight.mission.guidance == "autopilot", flight.bridge.pose.send))
+    return closing((Px4 if name == "px4" else ArduCopter)(scenario, seed))

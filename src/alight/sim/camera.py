@@ -25,6 +25,8 @@ from alight.sim.landscape import Landscape
 from alight.sim.render import Renderer, Shutter, Texture
 from alight.sim.sunlight import Sunlight
 
+_SHAKE_FREQUENCIES = 60.0, 120.0  # Hz
+
 
 class CameraSettings(Settings):
     width: int = number(640, "px", 64, 4096, "The image's width.")
@@ -33,6 +35,10 @@ class CameraSettings(Settings):
     k1: float = number(-0.1, "", -0.5, 0.5, "Radial distortion.")
     rate: float = number(30.0, "Hz", 1, 120, "Frames a second.")
     exposure: float = number(0.004, "s", 0, 0.05, "The time over which motion blurs.")
+    readout: float = number(
+        0.0, "s", 0, 0.1, "From the first row's exposure to the last's. Stamps are the middle row's."
+    )
+    shake_deg: float = number(0.0, "°", 0, 2, "How far vibration turns it, at 60 to 120 Hz.")
     defocus: float = number(0.7, "px", 0, 8, "The deviation of the lens's blur.")
     noise: float = number(3.0, "levels", 0, 100, "The deviation of each pixel's noise.")
     latency: float = number(0.06, "s", 0, 1.5, "From exposure to arrival.")
@@ -76,7 +82,12 @@ class SimCamera:
         self._settings, self._rng = settings, rng
         focal = self.calibration.fx * (1.0 + rng.normal(0.0, settings.focal_error))
         self.lens = replace(self.calibration, fx=focal, fy=focal)
-        self.shutter = Shutter(self.lens, settings.exposure, settings.defocus)
+        self._shake_rate = math.tau * rng.uniform(*_SHAKE_FREQUENCIES) if settings.shake_deg else 0.0
+        # What of the shake the exposure does not average shifts each row, and the rest blurs it.
+        kept = float(np.sinc(self._shake_rate * settings.exposure / math.tau))
+        self._shake = kept * math.radians(settings.shake_deg)
+        blur = focal * math.radians(settings.shake_deg) * math.sqrt((1.0 - kept**2) / 2.0)
+        self.shutter = Shutter(self.lens, settings.exposure, math.hypot(settings.defocus, blur), settings.readout)
         backdrop = Landscape(self.shutter).render if name == FRONT else None
         self.renderer = Renderer(self.shutter, deck, boards, backdrop)
         # A world with a renderer of its own puts that here.
@@ -117,6 +128,8 @@ class SimCamera:
         position = drone.position + drone.rotation @ self.position
         turning = drone.angular_velocity @ self.body_from_camera
         lens = Body(position, drone.rotation @ self.body_from_camera, drone.velocity_at(position), turning)
+        if self._shake:
+            self.renderer.shake(self._shake, self._shake_rate, self._rng.uniform(0.0, math.tau, 2))
         image = self.render(lens, deck)
         if "shadow" in self.faults:
             image = self._sunlight.shade(image, lens, deck, self.faults["shadow"])

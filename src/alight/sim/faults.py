@@ -8,7 +8,7 @@ from typing import Any, Dict, Literal, NamedTuple, Optional, Sequence
 import numpy as np
 from pydantic import model_validator
 
-from alight.core.frames import Array, from_euler
+from alight.core.frames import Array, from_euler, length
 from alight.core.settings import REQUIRED, Conflict, Settings, number, option
 
 Kind = Literal[
@@ -27,6 +27,9 @@ Kind = Literal[
     "laser_outage",
     "gps_glitch",
     "low_battery",
+    "heading_reset",
+    "velocity_step",
+    "slow_states",
 ]
 # Where a kind differs from the defaults of Fault. Only a kind that has a size here takes one.
 _DEFAULTS: dict[Kind, dict[str, float]] = {
@@ -39,12 +42,21 @@ _DEFAULTS: dict[Kind, dict[str, float]] = {
     "sonar_outage": {"duration": 4.0},
     "blank_scan": {"duration": 0.2},
     "gps_glitch": {"size": 50.0},
+    "heading_reset": {"duration": 3600.0, "size": 20.0},
+    "velocity_step": {"size": 0.4},
+    "slow_states": {"size": 4.0},
 }
 OF_THE_DECK = ("shadow", "glare", "decoy_marker", "pad_swerve")
+OF_THE_ESTIMATE = ("heading_reset", "velocity_step", "slow_states")  # of the built-in autopilot's
 _ROUNDING = 1e-9  # s
 
 # Each kind that is in force, with its size along its direction.
 Effects = Dict[str, Array]
+
+
+def signed(effects: Effects, kind: str) -> float:
+    """Return the size of a fault that has a sign and no direction, or zero if it is not in force."""
+    return math.copysign(length(effects[kind]), effects[kind][1]) if kind in effects else 0.0
 
 
 class Fault(Settings):
@@ -52,6 +64,9 @@ class Fault(Settings):
     at: Optional[float] = number(None, "s", 0, 7200, "When it starts.")
     below: Optional[float] = number(
         None, "m", 0, 1000, "Or the height over the deck at which it starts, on the way down."
+    )
+    above: Optional[float] = number(
+        None, "m", 0, 1000, "Or the height over the ground at which it starts, on the way up."
     )
     within: float = number(0.0, "s", 0, 7200, "Each seed puts the start off by up to this.")
     duration: float = number(3.0, "s", 0, 3600, "How long it lasts; some kinds have their own default.")
@@ -66,8 +81,8 @@ class Fault(Settings):
 
     @model_validator(mode="after")
     def _one_trigger(self) -> Fault:
-        if (self.at is None) == (self.below is None):
-            raise ValueError("a fault needs one start. Give either 'at' or 'below'.")
+        if [self.at, self.below, self.above].count(None) != 2:
+            raise ValueError("a fault needs one start. Give either 'at' or 'below', or 'above'.")
         return self
 
     @model_validator(mode="after")
@@ -101,6 +116,12 @@ class Schedule:
         """Schedule the faults that wait for the drone to be this low over the deck."""
         for index, (fault, delay, _) in enumerate(self._draws):
             if fault.below is not None and height < fault.below:
+                self.starts[index] = min(self.starts[index], now + delay)
+
+    def climb(self, now: float, height: float) -> None:
+        """Schedule the faults that wait for the drone to be this high over the ground."""
+        for index, (fault, delay, _) in enumerate(self._draws):
+            if fault.above is not None and height > fault.above:
                 self.starts[index] = min(self.starts[index], now + delay)
 
     def begin(self, now: float) -> list[tuple[Fault, Array]]:

@@ -11,6 +11,7 @@ from alight.core.body import Body
 from alight.core.frames import GRAVITY, UP, Array, from_euler, limit_length, to_quaternion
 from alight.core.records import VehicleState
 from alight.core.settings import Settings, number
+from alight.sim.faults import Effects, signed
 from alight.sim.gauss_markov import GaussMarkov
 
 RATE = 50.0  # Hz
@@ -36,8 +37,13 @@ _DEFAULT_SETTINGS = EstimateSettings()
 class Errors:
     """One seed's errors of velocity, position, heading and the IMU."""
 
-    def __init__(self, rng: np.random.Generator, settings: EstimateSettings = _DEFAULT_SETTINGS) -> None:
-        self._rng, self._height_std = rng, settings.height_error
+    def __init__(
+        self,
+        rng: np.random.Generator,
+        settings: EstimateSettings = _DEFAULT_SETTINGS,
+        vibration: float = _ACCELEROMETER_STD,
+    ) -> None:
+        self._rng, self._height_std, self._vibration = rng, settings.height_error, vibration
         self.velocity = GaussMarkov(np.full(3, settings.velocity_error), _VELOCITY_TIME, rng)
         self.tilt = GaussMarkov(np.full(2, _TILT_STD), _TILT_TIME, rng)
         self.heading = rng.normal(0.0, _HEADING_STD)
@@ -52,13 +58,19 @@ class Errors:
     def imu(self, force: Array, angular_velocity: Array) -> tuple[Array, Array]:
         """Return one sample of the accelerometer and of the gyro."""
         angular_velocity = angular_velocity + self._rng.normal(0.0, _GYRO_STD, 3)
-        return force + self._bias + self._rng.normal(0.0, _ACCELEROMETER_STD, 3), angular_velocity
+        return force + self._bias + self._rng.normal(0.0, self._vibration, 3), angular_velocity
 
 
 class Navigation:
-    def __init__(self, start: Body, rng: np.random.Generator, settings: EstimateSettings = _DEFAULT_SETTINGS) -> None:
-        self._errors = Errors(rng, settings)
-        self.glitch = np.zeros(3)  # how far the satellites' fix has jumped
+    def __init__(
+        self,
+        start: Body,
+        rng: np.random.Generator,
+        settings: EstimateSettings = _DEFAULT_SETTINGS,
+        vibration: float = _ACCELEROMETER_STD,
+    ) -> None:
+        self._errors = Errors(rng, settings, vibration)
+        self.faults: Effects = {}
         self._last_velocity = start.velocity
         self._attitude_error = np.eye(3)
 
@@ -71,14 +83,17 @@ class Navigation:
         dt, errors = 1.0 / RATE, self._errors
         errors.drift(dt)
         roll, pitch = errors.tilt.step(dt).tolist()
-        self._attitude_error = from_euler(roll, pitch, errors.heading)
+        heading_step, climb_step = (signed(self.faults, kind) for kind in ("heading_reset", "velocity_step"))
+        self._attitude_error = from_euler(roll, pitch, errors.heading + math.radians(heading_step))
         force = body.rotation.T @ ((body.velocity - self._last_velocity) / dt + GRAVITY * UP)
         self._last_velocity = body.velocity
         force, angular_velocity = errors.imu(force, body.angular_velocity)
         return VehicleState(
             now,
-            position=body.position + errors.position + limit_length(self.glitch, _MAX_JUMP),
-            velocity=body.velocity + errors.velocity.value,
+            position=body.position
+            + errors.position
+            + limit_length(self.faults.get("gps_glitch", np.zeros(3)), _MAX_JUMP),
+            velocity=body.velocity + errors.velocity.value + climb_step * UP,
             orientation=to_quaternion(self.attitude(body)),
             angular_velocity=angular_velocity,
             specific_force=force,

@@ -11,7 +11,7 @@ from pydantic import ValidationError, ValidatorFunctionWrapHandler, field_valida
 
 from alight.core.body import Body
 from alight.core.errors import quote
-from alight.core.frames import Array, from_euler, yaw_of
+from alight.core.frames import Array, from_euler, from_rotation_vector, yaw_of
 from alight.core.settings import Conflict, Coordinate, Settings, number, option
 from alight.sim.route import Place, Route, Swell, Swerve, chord, random_segments
 
@@ -35,6 +35,8 @@ class PlatformSettings(Settings):
     lead_in: float = number(12.0, "m", 0, 1000, "How far along its path it starts before the point that it passes.")
     heave: float = number(0.0, "m", 0, 5, "How far it rises and falls with a swell.")
     roll_deg: float = number(0.0, "°", 0, 30, "How far it rolls. Each seed draws both periods, from 5 to 8 s.")
+    slope_deg: float = number(0.0, "°", 0, 30, "How far the deck leans. Each seed draws which way.")
+    print_scale: float = number(1.0, "", 0.5, 1.5, "The size of the printed pad over that in its file.")
     beacon: bool = option(False, "Whether it sends its position and velocity by GPS.")
     size: float = number(1.5, "m", 0.2, 10, "The side of the square deck.")
     height: float = number(0.4, "m", 0.01, 5, "The deck's height over the ground.")
@@ -88,6 +90,10 @@ class Platform:
         self._route: Route | None = None
         self._swerves: list[Swerve] = []
         self._heave = self._roll = Swell()
+        self._slope = np.eye(3)
+        # How far along its figure of eight it is as it passes. Its two circles meet at zero.
+        passes_anywhere = settings.path == "eight" and settings.position is None
+        self._phase = rng.uniform(0.0, math.tau * settings.radius) if passes_anywhere else 0.0
         clearance = settings.size / math.sqrt(2.0) + (_MIN_CLEARANCE if settings.position else _TAKE_OFF_CLEARANCE)
         # Drawn again while the deck would stand on the drone, unless the station leaves no other place.
         for _ in range(100):
@@ -104,6 +110,10 @@ class Platform:
                 break
         periods, phases = rng.uniform(*_SWELL_PERIODS, 2).tolist(), rng.uniform(0.0, math.tau, 2).tolist()
         self._heave, self._roll = map(Swell, (settings.heave, math.radians(settings.roll_deg)), periods, phases)
+        if settings.slope_deg:
+            self._slope = from_rotation_vector(
+                math.radians(settings.slope_deg) * from_euler(yaw=rng.uniform(0.0, math.tau))[:, 0]
+            )
 
     @property
     def laps(self) -> bool:
@@ -137,9 +147,9 @@ class Platform:
         roll, roll_rate = self._roll.at(now)
         return Body(
             self._anchor + np.array([place.real, place.imag, rise]),
-            from_euler(roll, 0.0, heading),
+            from_euler(roll, 0.0, heading) @ self._slope,
             np.array([velocity.real, velocity.imag, climb]),
-            np.array([roll_rate, turn_rate * math.sin(roll), turn_rate * math.cos(roll)]),
+            np.array([roll_rate, turn_rate * math.sin(roll), turn_rate * math.cos(roll)]) @ self._slope,
         )
 
     def _drive(self, now: float) -> tuple[Place, float]:
@@ -149,12 +159,18 @@ class Platform:
         speed = min(settings.speed, _ACCELERATION * driving)
         distance = speed * driving - speed**2 / (2.0 * _ACCELERATION) - (settings.lead_in if self._moves else 0.0)
         if settings.path in ("circle", "eight"):
-            lap = math.floor(distance / (math.tau * settings.radius)) if settings.path == "eight" else 0
-            curvature = self._side * (-1.0) ** lap / settings.radius
-            return Place(chord(distance, curvature), curvature * distance, speed), speed * curvature
+            (passed, passed_turn, _), (place, turn, curvature) = map(self._lap, (self._phase, self._phase + distance))
+            return Place((place - passed) * cmath.rect(1.0, -passed_turn), turn - passed_turn, speed), speed * curvature
         if settings.path == "random" and distance > 0.0:
             if self._route is None:
                 segments = random_segments(speed, settings.speed, _ACCELERATION, self._rng)
                 self._route = Route(now, Place(complex(distance), 0.0, speed), segments)
             return self._route.at(now)
         return Place(complex(distance), 0.0, speed), 0.0
+
+    def _lap(self, distance: float) -> tuple[complex, float, float]:
+        """Return the place, the heading and the curvature this far along a circle or an eight."""
+        settings = self._settings
+        lap = math.floor(distance / (math.tau * settings.radius)) if settings.path == "eight" else 0
+        curvature = self._side * (-1.0) ** lap / settings.radius
+        return chord(distance, curvature), curvature * distance, curvature

@@ -65,11 +65,12 @@ def ground_texture() -> Texture:
 
 
 @lru_cache(maxsize=2)
-def deck_texture(pad: Pad, deck_size: float) -> Texture:
-    border = round(_DECK_TEXELS * (deck_size - pad.size) / deck_size / 2.0)
+def deck_texture(pad: Pad, deck_size: float, print_scale: float = 1.0) -> Texture:
+    size = print_scale * pad.size
+    border = round(_DECK_TEXELS * (deck_size - size) / deck_size / 2.0)
     sheet = _DECK_TEXELS - 2 * border
     image = np.pad(_printed(pad, sheet), border, constant_values=DECK)
-    return Texture(image, pad.size * _DECK_TEXELS / sheet, repeats=False)
+    return Texture(image, size * _DECK_TEXELS / sheet, repeats=False)
 
 
 @lru_cache(maxsize=8)
@@ -94,6 +95,7 @@ class Shutter(NamedTuple):
     camera: Camera
     exposure: float
     defocus: float
+    readout: float = 0.0
 
     def streak(self, lens: Body, plane: Body, depth: float) -> float:
         """Return how many pixels a plane at this depth moves during the exposure."""
@@ -137,7 +139,16 @@ class Renderer:
         self.decoys: list[tuple[Body, Texture]] = []  # sheets that lie on the ground
         self._backdrop = backdrop or self._ground
         rays = ray_grid(shutter.camera)
-        self._rays = np.dstack([rays, np.ones(rays.shape[:2])]).astype(np.float32)
+        self._rays = self._steady_rays = np.dstack([rays, np.ones(rays.shape[:2])]).astype(np.float32)
+        # When each row of rays is exposed, from -0.5 to 0.5 of the readout.
+        self._rows = ((np.arange(len(rays), dtype=np.float32) - 0.5) * _GRID / shutter.camera.size[1] - 0.5)[
+            :, None, None
+        ]
+
+    def shake(self, angle: float, rate: float, phases: Array) -> None:
+        """Turn each row of the next image by a sine of its time, about the image's two axes."""
+        turns = angle * np.sin(rate * self._shutter.readout * self._rows + phases)
+        self._rays = (self._steady_rays + np.pad(turns, ((0, 0), (0, 0), (0, 1)))).astype(np.float32)
 
     def render(self, lens: Body, deck: Body) -> Array:
         """`lens` is the optical frame's motion at the middle of the exposure."""
@@ -205,7 +216,15 @@ class Renderer:
         view[:] = self._shutter.blur(layer, streak)
 
     def _trace(self, lens: Body, plane: Body, size: float, texels: int) -> tuple[Array, Array]:
-        """Return where each ray meets the plane, in texels, and whether it does."""
+        """Return where each ray meets the plane, in texels, and whether it does. Each row has its own time."""
+        if not (half := self._shutter.readout / 2.0):
+            return self._trace_at_once(lens, plane, size, texels)
+        (first, hits), (last, still_hits) = (
+            self._trace_at_once(lens.after(end), plane.after(end), size, texels) for end in (-half, half)
+        )
+        return first + (self._rows + 0.5) * (last - first), hits & still_hits
+
+    def _trace_at_once(self, lens: Body, plane: Body, size: float, texels: int) -> tuple[Array, Array]:
         right, ahead, down = cv2.split(cv2.transform(self._rays, plane.rotation.T @ lens.rotation))
         x, y, height = plane.local(lens.position).tolist()
         density, centre = texels / size, (texels - 1) / 2.0

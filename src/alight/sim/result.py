@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
+
 from alight.logs.result import RESULT_VERSION, Result, tasks_of
 from alight.sim.simulation import Simulation
 
 
 def result_of(simulation: Simulation, scenario: str, seed: int) -> Result:
     """Return the document of `result.json`, once the simulation has a score."""
-    score, mission = simulation.scorer.score, simulation.mission
+    scorer, mission = simulation.scorer, simulation.mission
+    score, seen = scorer.score, scorer.first_detection is not None
     assert score is not None
     touchdown = score.touchdown and {
         key: None if value is None else round(value, 4) for key, value in score.touchdown._asdict().items()
@@ -24,6 +27,10 @@ def result_of(simulation: Simulation, scenario: str, seed: int) -> Result:
         "reason": f"{cause}; {score.reason}" if cause else score.reason,
         "world": simulation.world.name,
         "autopilot": simulation.autopilot.name,
+        "max_tilt_deg": round(math.degrees(scorer.max_tilt), 1) if seen else None,
+        "max_stray_m": round(scorer.max_stray, 2) if seen else None,
+        "armed_on_deck_s": round(scorer.armed_on_deck, 2),
+        **({"drawn": simulation.drawn} if simulation.drawn else {}),
         "tasks": tasks_of(simulation.statuses),
         **({} if simulation.room.is_empty else {"room": simulation.room.model_dump(mode="json")}),
         **({"markers": [each.model_dump(mode="json") for each in simulation.markers]} if simulation.markers else {}),

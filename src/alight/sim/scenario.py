@@ -19,10 +19,15 @@ from alight.mission.settings import FlightSettings, MissionSettings
 from alight.sim.airframe import Vehicle
 from alight.sim.camera import CameraSettings
 from alight.sim.faults import OF_THE_DECK, Fault
+from alight.sim.link import LinkSettings
 from alight.sim.platform import PlatformSettings
 from alight.sim.wind import WindSettings
 
 MAX_EXTENDS = 8
+_OF_THE_FLEET = (
+    *("vehicle", "link", "camera", "platform.print_scale", "platform.slope_deg", "flight.mount"),
+    *("flight.mission.leg_height", "flight.mission.foot_reach", "flight.control.hover_thrust"),
+)
 # 6 m above the standard deck, and to one side of the take-off so that the platform never drives through it.
 _STATION = (4.0, 0.0, 6.28)
 
@@ -35,6 +40,14 @@ class Placement(Settings):
     position_error: float = number(0.0, "m", 0, 10, "And moves it from the origin by up to this, east and north.")
 
 
+class FleetSettings(Settings):
+    draw: bool = option(False, "Whether each seed draws a whole drone, its link, its camera and the print.")
+    given: Tuple[str, ...] = option((), "The keys that are not drawn. Any that a file or --set gives is added.")
+
+    def fixes(self, key: str) -> bool:
+        return any(f"{key}.".startswith(f"{given}.") for given in self.given)
+
+
 class Scenario(Settings):
     """The flight code is given `flight`, and nothing else of this."""
 
@@ -44,6 +57,8 @@ class Scenario(Settings):
         default_factory=lambda: load_named(Vehicle, "vehicle", "f450"),
         description="A shipped vehicle's name, a vehicle file, or the vehicle itself.",
     )
+    link: LinkSettings = option(LinkSettings(), "Between the autopilot and the computer.")
+    fleet: FleetSettings = option(FleetSettings(), "Other people's drones.")
     platform: PlatformSettings = option(PlatformSettings(), "What carries the pad.")
     wind: WindSettings = option(WindSettings(), "The air.")
     camera: CameraSettings = option(CameraSettings(), "The simulated bottom camera and its errors.")
@@ -68,8 +83,8 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _pad_fits(self) -> Scenario:
-        if self.platform.exists and self.flight.pad.size > self.platform.size:
-            sizes = f"the pad is {self.flight.pad.size:g} m wide and the deck {self.platform.size:g} m"
+        if self.platform.exists and (printed := self.platform.print_scale * self.flight.pad.size) > self.platform.size:
+            sizes = f"the pad is {printed:g} m wide and the deck {self.platform.size:g} m"
             fix = "Raise platform.size, or use a smaller pad."
             raise Conflict(f"{sizes}. {fix}", ("platform", "size"), ("flight", "pad"))
         return self
@@ -152,12 +167,28 @@ def _amended(base: Scenario, document: Document) -> Scenario:
     if "config" in values:
         base = _configured(base, _follow(document, "config", "profile"))
         del values["config"]
-    return load(Scenario, replace(document, values=values), base)
+    scenario = load(Scenario, replace(document, values=values), base)
+    return scenario if "fleet.given" in _keys(values) else _noting(scenario, _keys(values))
 
 
 def _configured(scenario: Scenario, path: Path) -> Scenario:
     # Whether its pad fits the deck is checked with the keys that follow.
-    return scenario.model_copy(update={"flight": load(FlightSettings, read_document(path), scenario.flight)})
+    document = read_document(path)
+    configured = scenario.model_copy(update={"flight": load(FlightSettings, document, scenario.flight)})
+    return _noting(configured, _keys(document.values, "flight."))
+
+
+def _keys(values: Any, prefix: str = "") -> list[str]:
+    """Return the dotted key of each value."""
+    if not isinstance(values, dict):
+        return [prefix[:-1]]
+    return [key for name, value in values.items() for key in _keys(value, f"{prefix}{name}.")]
+
+
+def _noting(scenario: Scenario, keys: Sequence[str]) -> Scenario:
+    """Keep these keys from being drawn by a fleet."""
+    given = dict.fromkeys((*scenario.fleet.given, *(key for key in keys if key.startswith(_OF_THE_FLEET))))
+    return scenario.model_copy(update={"fleet": scenario.fleet.model_copy(update={"given": tuple(given)})})
 
 
 def _follow(document: Document, key: str, kind: str) -> Path:

@@ -59,6 +59,9 @@ class Scorer:
         self.spot = spot
         self.score: Score | None = None
         self.first_detection: float | None = None
+        self.max_tilt = self.max_stray = 0.0  # rad and m, from first sight on
+        self.armed_on_deck = 0.0  # s, once it has flown
+        self._now = 0.0
         self.given_up = False  # the mission has ended, so a vehicle that holds or stands will stay so
         self.completed = False  # and it says that all its tasks are done
         self._feet, self._half_deck, self._time_limit = vehicle.feet, platform.size / 2.0, time_limit
@@ -74,6 +77,7 @@ class Scorer:
             return
         clearance = self._clearance(drone, deck)
         crash = self._find_crash(now, drone, deck, contacts, clearance, armed)
+        self._tally(now, drone, deck, contacts, armed)
         if armed and not self._armed:
             self._contact = None  # a mission may set down on its way: the last landing is the one to measure
         if armed:
@@ -93,6 +97,16 @@ class Scorer:
             self.score = self._settle(drone, deck, contacts, armed, mode)
         if self.score is None and now >= self._time_limit:
             self.score = Score("timeout", f"undecided after {self._time_limit:g} s", self._touchdown(drone, deck))
+
+    def _tally(self, now: float, drone: Body, deck: Body, contacts: Contacts, armed: bool) -> None:
+        dt, self._now = now - self._now, now
+        if armed and self._flown and contacts.feet_on_deck:
+            self.armed_on_deck += dt
+        if self.first_detection is not None:
+            pad = self.spot.pose if self.spot else deck
+            self.max_tilt = max(self.max_tilt, tilt_of(drone.rotation))
+            if self.spot or self._has_deck:
+                self.max_stray = max(self.max_stray, length((drone.position - pad.position)[:2]))
 
     def _clearance(self, drone: Body, deck: Body) -> float:
         """Return the height of the lowest foot over whatever is below it."""

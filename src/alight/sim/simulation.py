@@ -19,7 +19,9 @@ from alight.sim.autopilot import BuiltinAutopilot, SimAutopilot
 from alight.sim.beacon import PadBeacon
 from alight.sim.camera import SimCamera
 from alight.sim.decoy import lay_decoy
-from alight.sim.faults import Effects, Schedule
+from alight.sim.faults import Effects, Schedule, signed
+from alight.sim.fleet import for_seed
+from alight.sim.link import Downlink
 from alight.sim.platform import Platform
 from alight.sim.render import Texture, deck_texture
 from alight.sim.scenario import Scenario
@@ -47,6 +49,7 @@ class Simulation:
         world: str = "mujoco",
         gui: bool = False,
     ) -> None:
+        scenario, self.drawn = for_seed(scenario, seed)
         # A stream for each part, so that changing one part leaves the others' draws as they were.
         streams = (np.random.default_rng([seed, n]) for n in range(12))
         start, body, platform, wind, errors, bottom, front, faults, people, sensors, sides, beacon = streams
@@ -73,7 +76,8 @@ class Simulation:
         self._airframe = Airframe(vehicle, scenario.platform.size, body, scenario.room.floor)
         self._airframe.thrusts[:] = vehicle.max_rotor_thrust / vehicle.thrust_to_weight if airborne else 0.0
         self._platform = Platform(scenario.platform, self._station, platform)
-        self.autopilot = autopilot or BuiltinAutopilot(vehicle, drone, airborne, errors)
+        self.autopilot = autopilot or BuiltinAutopilot(vehicle, drone, airborne, errors, scenario.link)
+        self._downlink = Downlink(scenario.link)
         self._steps_per_report = round(1.0 / navigation.RATE / self.autopilot.step)
         self._wind = Wind(scenario.wind, wind)
         self._air = self._wind.step(0.0)
@@ -166,12 +170,11 @@ class Simulation:
         if self._steps % self._steps_per_report == 0:
             self._trigger_events(world.drone)
             self._air = self._wind.step(self._steps_per_report * dt) + self._effects.get("gust", 0.0)
-            records += [
-                Truth.of(now, world.drone, deck if self._has_deck else self.scorer.spot and self.scorer.spot.pose),
-                *autopilot.report(now, world.drone),
-            ]
-            if self.beacon:
-                records += self.beacon.own_fixes(records)
+            pad = deck if self._has_deck else self.scorer.spot and self.scorer.spot.pose
+            records.append(Truth.of(now, world.drone, pad))
+            self._downlink.offer(now, autopilot.report(now, world.drone), abs(signed(self._effects, "slow_states")))
+        if reports := self._downlink.arrivals(now):
+            records += reports + (self.beacon.own_fixes(reports) if self.beacon else [])
         world_state = WorldState(now, dt, world.drone, deck, self._surroundings, self._effects)
         for sensor in self._sensors:
             records += sensor.step(world_state)
@@ -186,6 +189,7 @@ class Simulation:
             self._platform.set_off(self.now)
         if self._on_station:
             self.faults.descend(self.now, height if self._has_deck else drone.position[2])
+        self.faults.climb(self.now, drone.position[2])
         self._effects = self.faults.in_force(self.now)
         self._apply_faults()
 
@@ -205,7 +209,10 @@ class Simulation:
 def _fit_cameras(scenario: Scenario, bottom: np.random.Generator, front: np.random.Generator) -> dict[str, SimCamera]:
     if not scenario.flight.cameras:
         return {}
-    vehicle, texture = scenario.vehicle, deck_texture(scenario.flight.pad, scenario.platform.size)
+    vehicle, texture = (
+        scenario.vehicle,
+        deck_texture(scenario.flight.pad, scenario.platform.size, scenario.platform.print_scale),
+    )
     cameras = {BOTTOM: SimCamera(scenario.camera, vehicle.mount, texture, bottom, BOTTOM, scenario.markers)}
     if FRONT in scenario.flight.cameras:
         cameras[FRONT] = SimCamera(scenario.front_camera, vehicle.front_mount, texture, front, FRONT, scenario.markers)

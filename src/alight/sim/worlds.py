@@ -22,5 +22,13 @@ def check_world(name: str, scenario: Scenario) -> None:
             raise InputError("flight.cameras: Gazebo does not start without a camera. Use the world mujoco.")
         if any(fault.kind == "decoy_marker" for fault in scenario.faults):
             raise InputError("faults: Gazebo has no model of a decoy_marker. Use the world mujoco.")
+        if (
+            scenario.fleet.draw
+            or scenario.camera.readout
+            or scenario.camera.shake_deg
+            or scenario.platform.print_scale != 1
+        ):
+            cause = "Gazebo has no rolling shutter, shake or scaled print, and so no fleet"
+            raise InputError(f"{cause}. Use the world mujoco.")
         find_site(scenario.site)
         find_gazebo()

@@ -11,7 +11,7 @@ from alight.analysis.tuning.steps import fly_steps
 from alight.analysis.tuning.tuner import tune_in_simulation
 from alight.control.tuning import Limits
 from alight.core.frames import wrap
-from alight.sim.autopilot import LINK_DELAY
+from alight.sim.link import LinkSettings
 from alight.sim.scenario import load_scenario
 
 HEAVY = ["vehicle.mass=3.0", "vehicle.rotor_lag=0.08"]
@@ -59,7 +59,7 @@ def test_the_vertical_model_finds_the_rotors_lag(lag):
     assert model.gain == pytest.approx(1.0, abs=0.08)
     assert model.lag == pytest.approx(lag, abs=0.03)  # the accelerometer's noise scatters it by 12 ms
     # The command's hold and the accelerometer's mean each add half a sample.
-    assert model.delay == pytest.approx(LINK_DELAY + model.period, abs=0.015)
+    assert model.delay == pytest.approx(LinkSettings().command_delay + model.period, abs=0.015)
 
 
 def test_the_horizontal_model_finds_the_attitude_loops_resonance():

@@ -36,6 +36,7 @@ from alight.sim.autopilot import BuiltinAutopilot
 from alight.sim.autopilots import firmware
 from alight.sim.crtp.crazyflie import SimCrazyflie
 from alight.sim.environment import SimulatedEnvironment
+from alight.sim.fleet import for_seed
 from alight.sim.result import result_of
 from alight.sim.scenario import load_scenario, scenario_label
 from alight.sim.simulation import Simulation
@@ -159,7 +160,7 @@ def main(node: Node) -> None:
     with ExitStack() as running:
         autopilot = running.enter_context(firmware(rospy.get_param("~autopilot"), scenario, seed))
         # Not before: rospy's first subscription gives all later sockets a time-out, on which the firmware's would hang.
-        SettingsServer(node, scenario.flight)
+        SettingsServer(node, for_seed(scenario, seed)[0].flight)
         simulation = Simulation(scenario, seed, autopilot, rospy.get_param("~world"), rospy.get_param("~gui"))
         running.callback(simulation.close)
         simulator = Simulator(node, simulation)

@@ -7,7 +7,7 @@ import socket
 import struct
 from itertools import count
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, Mapping
 
 import numpy as np
 
@@ -26,14 +26,15 @@ _POLL = 0.2  # s
 class ArduCopter(Sitl):
     name, step, boot_time = "ardupilot", 0.002, 45.0
     modes = {4: Mode.FOLLOWING, 17: Mode.HOLDING, 9: Mode.LANDING, 6: Mode.LANDING}  # noqa: RUF012
+    gains = "ATC_ANG_RLL_P", "ATC_ANG_PIT_P", "ATC_RAT_RLL_P", "ATC_RAT_PIT_P", "ATC_RAT_RLL_I", "ATC_RAT_PIT_I"
 
-    def _start(self, program: Path, parameters: Sequence[Path]) -> None:
+    def _start(self, program: Path, parameters: Mapping[str, float]) -> None:
         self._socket = self._resources.enter_context(udp_socket(_PHYSICS_PORT))
         self._socket.settimeout(_POLL)
         self._address: Any = None
         self._frame = -1
         defaults = self._folder / "defaults.parm"
-        defaults.write_text("\n".join(path.read_text(encoding="utf-8") for path in parameters), encoding="utf-8")
+        defaults.write_text("".join(f"{name} {value:g}\n" for name, value in parameters.items()), encoding="utf-8")
         options = {
             "--model": f"JSON:{LOOPBACK}",
             "--home": f"{LATITUDE},{LONGITUDE},{ALTITUDE},0",

@@ -9,7 +9,7 @@ import socket
 from collections import deque
 from itertools import count
 from pathlib import Path
-from typing import Sequence
+from typing import Mapping
 
 import numpy as np
 from pymavlink.dialects.v20 import common as mavlink
@@ -20,7 +20,6 @@ from alight.sim.earth import ALTITUDE, LATITUDE, LONGITUDE, pascals
 from alight.sim.sitl.raw_sensors import RawReading
 from alight.sim.sitl.relay import LOOPBACK
 from alight.sim.sitl.sitl import Sitl
-from alight.vehicles.mavlink.parameters import read_parameter_file
 
 _PHYSICS_PORT = 4560
 _POLL = 0.2  # s
@@ -44,12 +43,12 @@ class Px4(Sitl):
         _custom_mode(4, 3): Mode.HOLDING,
         **dict.fromkeys((_custom_mode(4, sub) for sub in (5, 6, 9)), Mode.LANDING),
     }
+    gains = "MC_ROLL_P", "MC_PITCH_P", "MC_ROLLRATE_K", "MC_PITCHRATE_K", "MPC_XY_P"
 
-    def _start(self, program: Path, parameters: Sequence[Path]) -> None:
+    def _start(self, program: Path, parameters: Mapping[str, float]) -> None:
         listener = self._resources.enter_context(socket.create_server((LOOPBACK, _PHYSICS_PORT)))
-        values = {name: value for path in parameters for name, value in read_parameter_file(path).items()}
         environment = {name: value for name, value in os.environ.items() if not name.startswith("PX4_")}
-        environment.update({f"PX4_PARAM_{name}": f"{value:g}" for name, value in values.items()})
+        environment.update({f"PX4_PARAM_{name}": f"{value:g}" for name, value in parameters.items()})
         environment.update(PX4_SIM_MODEL="none_iris", PX4_SIM_HOST_ADDR=LOOPBACK)
         self._spawn([program, "-d", "-w", self._folder, program.parents[1] / "etc"], environment)
         self._await(listener)

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import socket
-from collections import deque
 from typing import Any, Iterator
 
 from pymavlink.dialects.v20 import common as mavlink
 
-from alight.sim.autopilot import LINK_DELAY
+from alight.sim.link import DelayLine, LinkSettings
 
 LOOPBACK = "127.0.0.1"
 FIRMWARE_PORT, MAVROS_PORT = 14540, 14640  # the second is also in sim.launch
@@ -17,7 +16,7 @@ _HEADER_SIZES = {0xFE: 6, 0xFD: 10}  # of MAVLink 1 and 2
 
 
 class Relay:
-    def __init__(self) -> None:
+    def __init__(self, link: LinkSettings) -> None:
         self.connected = False
         self.heartbeat: Any = None
         self.pilot = mavlink.MAVLink(self, _PILOT_SYSTEM)  # a second way in, as a pilot's radio is
@@ -25,7 +24,7 @@ class Relay:
         self._firmware_address: Any = None
         self._parser = mavlink.MAVLink(None)
         self._parser.robust_parsing = True
-        self._in_transit: deque[tuple[float, bytes]] = deque()
+        self._uplink, self._downlink = DelayLine(link.command_delay), DelayLine(link.state_delay)
 
     def step(self, now: float) -> None:
         for data, address in _waiting(self._firmware):
@@ -35,12 +34,14 @@ class Relay:
                     if message.get_type() == "HEARTBEAT" and message.get_srcComponent() == 1:
                         self.heartbeat = message
             if self.connected:
-                self._mavros.sendto(data, (LOOPBACK, MAVROS_PORT))
+                self._downlink.send(now, data)
+        for data in self._downlink.arrivals(now):
+            self._mavros.sendto(data, (LOOPBACK, MAVROS_PORT))
         for data, _ in _waiting(self._mavros):
             if self.connected:
-                self._in_transit.append((now + LINK_DELAY, data))
-        while self._in_transit and self._in_transit[0][0] <= now + 1e-9:
-            self.write(self._in_transit.popleft()[1])
+                self._uplink.send(now, data)
+        for data in self._uplink.arrivals(now):
+            self.write(data)
 
     def write(self, data: bytes) -> None:
         if self._firmware_address:

@@ -18,9 +18,11 @@ from alight.core.frames import Array
 from alight.core.records import Mode
 from alight.runtime.isolation import when_orphaned
 from alight.sim.faults import Effects
+from alight.sim.scenario import Scenario
 from alight.sim.sitl.programs import find_program, parameter_files
 from alight.sim.sitl.raw_sensors import RawReading, RawSensors
 from alight.sim.sitl.relay import Relay
+from alight.vehicles.mavlink.parameters import read_parameter_file
 
 SILENCE_LIMIT = 20.0  # s of wall time that a firmware may take over one step
 # Thrust is this much the square of a motor's command, and the rest proportional. The parameter files agree.
@@ -34,11 +36,12 @@ class Sitl(ABC):
     step: ClassVar[float]
     boot_time: ClassVar[float]  # simulated seconds until it can arm
     modes: ClassVar[dict[int, Mode]]  # by MAVLink's custom mode; any other is the pilot's
+    gains: ClassVar[tuple[str, ...]]  # the parameters that scale with the vehicle's attitude_bandwidth
 
-    def __init__(self, seed: int, precision_landing: bool, outside_pose: bool = False) -> None:
+    def __init__(self, scenario: Scenario, seed: int) -> None:
         self.armed = False
         self.rng = np.random.default_rng([seed, 4])
-        self._precision_landing = precision_landing
+        self._precision_landing = scenario.flight.mission.guidance == "autopilot"
         self._sensors = RawSensors(self.step, self.rng)
         self._takeover: float | None = None
         self._faults: Effects = {}
@@ -46,15 +49,15 @@ class Sitl(ABC):
         with ExitStack() as self._resources:
             self._folder = Path(self._resources.enter_context(tempfile.TemporaryDirectory(prefix="alight-sitl-")))
             try:
-                self.relay = Relay()
+                self.relay = Relay(scenario.link)
                 self._resources.callback(self.relay.close)
-                self._start(program, parameter_files(self.name, precision_landing, outside_pose))
+                self._start(program, self._parameters(scenario))
             except OSError as error:
                 raise InputError(f"cannot start {program} ({error.strerror}). Is another SITL running?") from None
             self._resources = self._resources.pop_all()
 
     @abstractmethod
-    def _start(self, program: Path, parameters: Sequence[Path]) -> None: ...
+    def _start(self, program: Path, parameters: Mapping[str, float]) -> None: ...
 
     @abstractmethod
     def _exchange(self, now: float, reading: RawReading) -> Array:
@@ -96,6 +99,11 @@ class Sitl(ABC):
 
     def close(self) -> None:
         self._resources.close()
+
+    def _parameters(self, scenario: Scenario) -> dict[str, float]:
+        files = parameter_files(self.name, self._precision_landing, scenario.flight.bridge.pose.send)
+        values = {name: value for path in files for name, value in read_parameter_file(path).items()}
+        return {**values, **{name: scenario.vehicle.agility * values[name] for name in self.gains}}
 
     def _spawn(self, command: Sequence[Any], environment: Mapping[str, str] | None = None) -> None:
         with (self._folder / "output.txt").open("wb") as output:

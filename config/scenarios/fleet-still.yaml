@@ -1,0 +1,4 @@
+# As breeze, but each seed draws somebody else's drone.
+version: 1
+extends: breeze
+fleet: {draw: true}
