@@ -16,6 +16,7 @@ from alight.core.readings import Range
 from alight.logs.messages import to_array
 from alight.ros import graph
 from alight.ros.node import Node
+from alight.core.sensor_topics import SENSOR_TOPICS
 from alight.ros.sensors import ReadingPublisher, SensorSubscribers
 
 
@@ -41,7 +42,7 @@ class Replay(unittest.TestCase):
 
     def test_the_sensors_that_are_silent_are_named_once(self):
         heard, publish = [], ReadingPublisher(Node(), Range)
-        sensors = SensorSubscribers(["range", "flow"], heard.append)
+        sensors = SensorSubscribers(["range", "flow"], dict.fromkeys(SENSOR_TOPICS, 100), heard.append)
         sensors.watch(rospy.get_time() - 60.0)
         now = rospy.get_time()
         while not heard:
