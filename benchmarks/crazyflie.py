@@ -1,11 +1,8 @@
 """Fly the scenario `crazyflie` through real cflib and the simulated endpoint, as it is and with each fault."""
 
-import argparse
 import contextlib
 import io
 from collections import Counter
-
-import numpy as np
 
 from alight.runtime.crazyflie import CrazyflieEnvironment, fly_and_land
 from alight.runtime.loop import FlightLoop
@@ -13,7 +10,9 @@ from alight.sim.crtp.camera_source import SimulatedCameraSource
 from alight.sim.crtp.crazyflie import SimCrazyflie
 from alight.sim.scenario import load_scenario
 from alight.sim.scoring import Score
+from benchmarks.table import Measurement, markdown
 
+OUTCOMES = ("landed", "aborted", "missed", "crashed", "timeout")
 FAULTS = {
     "none": "",
     "link lost for 0.3 s": "kind: link_loss, duration: 0.3",
@@ -36,23 +35,13 @@ def fly(fault: str, seed: int) -> Score:
     return source.simulation.scorer.score
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=10, help="how many, counted from 1000")
-    parser.add_argument("--only", default="", help="a word in the names of the cases to fly")
-    options = parser.parse_args()
+def measure(measurement: Measurement) -> str:
+    rows = []
     for name, fault in FAULTS.items():
-        if options.only not in name:
-            continue
         with contextlib.redirect_stdout(io.StringIO()):  # cflib prints
-            scores = [fly(fault, 1000 + index) for index in range(options.seeds)]
+            scores = [fly(fault, seed) for seed in measurement.seeds]
+        counts = Counter(score.outcome for score in scores)
         errors = [100.0 * score.touchdown.error_m for score in scores if score.outcome == "landed"]
-        spread = f"; median {np.median(errors):.1f} cm, worst {max(errors):.1f} cm" if errors else ""
-        print(f"{name}: {dict(Counter(score.outcome for score in scores))}{spread}", flush=True)
-        for seed, score in enumerate(scores, 1000):
-            if score.outcome not in ("landed", "aborted"):
-                print(f"  seed {seed}: {score.reason}", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+        worst = f"{max(errors):.1f} cm" if errors else "–"
+        rows.append([name.capitalize(), *(counts[outcome] for outcome in OUTCOMES), worst])
+    return markdown(["Fault", *map(str.capitalize, OUTCOMES), "Worst error"], rows)

@@ -1,17 +1,14 @@
-"""Alight's detector beside OpenCV's and AprilTag 3, on one thread: python benchmarks/detection.py
+"""Alight's detector beside OpenCV's and AprilTag 3, on one thread.
 
 All see the same frames of a simulated landing on the fast rover, from first sight to touchdown. The pad has the
 standard layout, in a dictionary that all three can read. Alight's time includes the pad's pose; the peers only
-find markers. Needs `pip install '.[bench]'`.
+find markers.
 """
 
 from __future__ import annotations
 
-import os
 import time
 from typing import Any, Callable
-
-os.environ["OMP_NUM_THREADS"] = "1"
 
 import cv2
 from pupil_apriltags import Detector
@@ -22,6 +19,7 @@ from alight.perception.detector import PadDetector
 from alight.perception.dictionaries import dictionary
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
+from benchmarks.table import Measurement, markdown
 
 SIZES = ((640, 480), (1280, 720))
 DICTIONARY, FAMILY = "DICT_APRILTAG_16h5", "tag16h5"
@@ -70,7 +68,7 @@ def finders(simulation: Simulation) -> dict[str, Finder]:
     }
 
 
-def measure(contenders: dict[str, Finder], frames: list[Frame]) -> dict[str, tuple[float, int]]:
+def time_each(contenders: dict[str, Finder], frames: list[Frame]) -> dict[str, tuple[float, int]]:
     """Return milliseconds a frame, and frames with the pad. They take turns, so all meet the same machine."""
     totals = dict.fromkeys(contenders, (0.0, 0))
     for start in range(0, len(frames), 20):
@@ -82,18 +80,15 @@ def measure(contenders: dict[str, Finder], frames: list[Frame]) -> dict[str, tup
     return totals
 
 
-def main() -> None:
-    cv2.setNumThreads(1)
-    for size in SIZES:
-        simulation, empty, descent = record(*size)
+def measure(_: Measurement) -> str:
+    rows = []
+    for width, height in SIZES:
+        simulation, empty, descent = record(width, height)
         contenders = finders(simulation)
-        idle, busy = measure(contenders, empty), measure(contenders, descent)
-        print(f"\n{size[0]}x{size[1]}, {len(descent)} frames of descent and {len(empty)} of bare ground")
-        print(f"{'':24}{'ms':>7}{'× tracking':>12}{'found':>7}{'ms, empty':>11}{'false':>7}")
+        idle, busy = time_each(contenders, empty), time_each(contenders, descent)
         for name, (spent, found) in busy.items():
-            ratio = spent / busy["Alight, tracking"][0]
-            print(f"{name:24}{spent:7.2f}{ratio:12.1f}{found:7}{idle[name][0]:11.2f}{idle[name][1]:7}")
-
-
-if __name__ == "__main__":
-    main()
+            on_pad = f"{spent:.1f} ms", f"{spent / busy['Alight, tracking'][0]:.1f}", f"{found} of {len(descent)}"
+            rows.append(
+                [f"{width}×{height}", name, *on_pad, f"{idle[name][0]:.1f} ms", f"{idle[name][1]} of {len(empty)}"]
+            )
+    return markdown(["Image", "Detector", "Descent", "× tracking", "Pad found", "Bare ground", "False pads"], rows)

@@ -1,26 +1,19 @@
-"""The table and the picture in docs/envelope.md: python benchmarks/envelope.py FOLDER [TRIALS] [FLAG of campaign]...
-
-Each sweep is a campaign in its own folder under FOLDER, so the same command resumes, or adds seeds. The table goes to
-standard output, and the picture to FOLDER/envelope.png.
-"""
+"""Sweeps of speed, wind and delay, as a table and as the picture docs/images/envelope.png."""
 
 from __future__ import annotations
 
-import json
-import subprocess
-import sys
 from pathlib import Path
-from typing import Any, NamedTuple, Sequence
+from typing import Any, NamedTuple
 
 import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 
-from alight.analysis.campaign.summary import describe_interval
+from alight.analysis.campaign.summary import describe_interval, summarise
 from alight.reports.plots import DRONE, PAD, STYLE
-
-FIRST_SEED = 1000
-FAILURES = ("aborted", "timeout", "missed", "crashed", "error")
+from benchmarks.campaigns import COLUMNS, campaign, cells, set_flags
+from benchmarks.pages import ROOT
+from benchmarks.table import Measurement, markdown
 
 
 class Sweep(NamedTuple):
@@ -33,42 +26,13 @@ class Sweep(NamedTuple):
 
 
 # A pad gains 1 m/s each second, so the lead-in is long enough for it to pass at its full speed.
-SWEEPS = {
-    "sight": Sweep("Speed, by sight", "m/s", "rover", "platform.speed", (4, 6, 8, 10, 12), ("platform.lead_in=80",)),
-    "beacon": Sweep(
-        "Speed, with a beacon", "m/s", "highway", "platform.speed", (15, 17, 19), ("platform.lead_in=200",)
-    ),
-    "wind": Sweep("Wind", "m/s", "rover-fast", "wind.speed", (6, 9, 12, 15, 18)),
-    "delay": Sweep("Camera delay", "s", "rover-fast", "camera.latency", (0.2, 0.3, 0.35, 0.4)),
-    "hidden": Sweep("Delay that stamps hide", "s", "rover-fast", "camera.unreported_delay", (0.05, 0.1, 0.2, 0.3)),
-}
-
-
-def fly(sweep: Sweep, folder: Path, flags: Sequence[str]) -> list[dict[str, Any]]:
-    """Return a summary for each value."""
-    command = [sys.executable, "-m", "alight", "campaign", sweep.scenario, "--json", "--out", str(folder), *flags]
-    command += ["--seed", str(FIRST_SEED), "--sweep", f"{sweep.key}={','.join(map(str, sweep.values))}"]
-    command += [word for change in ("start=air", *sweep.changes) for word in ("--set", change)]
-    campaign = subprocess.run(command, stdout=subprocess.PIPE, check=False)
-    if campaign.returncode:
-        sys.exit(campaign.returncode)
-    return [cell["summary"] for cell in json.loads(campaign.stdout)["cells"]]
-
-
-def rows(sweep: Sweep, summaries: Sequence[dict[str, Any]]) -> list[str]:
-    lines = []
-    for value, summary in zip(sweep.values, summaries):
-        errors = (summary["error_m"][name] for name in ("median", "max"))
-        cells = [
-            "" if lines else sweep.title,
-            f"{value:g} {sweep.unit}",
-            f"{summary['landed']} of {summary['trials']}",
-            describe_interval(summary),
-            *("" if error is None else f"{100 * error:.1f} cm" for error in errors),
-            ", ".join(f"{summary[outcome]} {outcome}" for outcome in FAILURES if summary[outcome]),
-        ]
-        lines.append(f"| {' | '.join(cells)} |")
-    return lines
+SWEEPS = (
+    Sweep("Speed, by sight", "m/s", "rover", "platform.speed", (4, 6, 8, 10, 12), ("platform.lead_in=80",)),
+    Sweep("Speed, with a beacon", "m/s", "highway", "platform.speed", (15, 17, 19), ("platform.lead_in=200",)),
+    Sweep("Wind", "m/s", "rover-fast", "wind.speed", (6, 9, 12, 15, 18)),
+    Sweep("Camera delay", "s", "rover-fast", "camera.latency", (0.2, 0.3, 0.35, 0.4)),
+    Sweep("Unreported delay", "s", "rover-fast", "camera.unreported_delay", (0.05, 0.1, 0.2, 0.3)),
+)
 
 
 def draw(results: dict[Sweep, list[dict[str, Any]]], path: Path) -> None:
@@ -92,12 +56,15 @@ def draw(results: dict[Sweep, list[dict[str, Any]]], path: Path) -> None:
         figure.savefig(path, dpi=90)
 
 
-def main(folder: str, trials: str = "20", *flags: str) -> None:
-    results = {sweep: fly(sweep, Path(folder, name), ["--trials", trials, *flags]) for name, sweep in SWEEPS.items()}
-    print("| Sweep | At | Landed | 95 % interval | Median error | Worst | The rest |\n" + "|---" * 7 + "|")
-    print("\n".join(line for sweep, summaries in results.items() for line in rows(sweep, summaries)))
-    draw(results, Path(folder, "envelope.png"))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def measure(measurement: Measurement) -> str:
+    rows, summaries = [], {}
+    for sweep in SWEEPS:
+        for value in sweep.values:
+            flags = set_flags("start=air", *sweep.changes, f"{sweep.key}={value}")
+            trials = campaign(measurement, sweep.scenario, *flags)
+            summary = summarise(trials)
+            summaries.setdefault(sweep, []).append(summary)
+            rows.append([sweep.title, f"{value:g} {sweep.unit}", *cells(trials), describe_interval(summary)])
+    draw(summaries, ROOT / "docs" / "images" / "envelope.png")
+    picture = "![The share that landed and the median error, over speed, wind and delay](../images/envelope.png)"
+    return f"{picture}\n\n{markdown(['Sweep', 'At', *COLUMNS, 'Landed, 95 % interval'], rows)}"

@@ -19,14 +19,13 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any, Iterator, Sequence
 
-os.environ["OMP_NUM_THREADS"] = "1"
-
 import rosgraph
 import rospy
 from sensor_msgs.msg import CameraInfo, Image
 
 from alight.analysis.flight import run
 from alight.core import topics
+from alight.core.errors import InputError
 from alight.core.records import Frame, MissionStatus, VehicleState, VehicleStatus
 from alight.logs.messages import to_camera_info
 from alight.mission.tasks import Follow, TakeOff
@@ -114,7 +113,7 @@ class Feeder:
 
     def require(self, state: str) -> None:
         if self.mission.state != state:
-            raise SystemExit(f"The mission is in {self.mission.state}, not {state}: {self.mission.reason}")
+            raise InputError(f"the mission is in {self.mission.state}, not {state}: {self.mission.reason}.")
 
 
 @contextmanager
@@ -137,7 +136,7 @@ def feeding(hover: Hover, simulated_time: bool) -> Iterator[Feeder]:
                 deadline = time.monotonic() + START_TIMEOUT
                 while not (rosgraph.is_master_online() and rospy.has_param("/use_sim_time")):
                     if launch.poll() is not None or time.monotonic() > deadline:
-                        raise SystemExit("roslaunch did not start.")
+                        raise InputError("roslaunch did not start.")
                     time.sleep(0.2)
                 rospy.init_node("feeder", argv=[], disable_signals=True)
                 yield Feeder(hover, launch.pid)

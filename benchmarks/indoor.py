@@ -1,17 +1,13 @@
 """Flies `indoor`, and measures the estimate and the flight against ground truth.
 
-python benchmarks/indoor.py [TRIALS] [FIRST_SEED] [KEY=VALUE]...
-
 The estimate is judged from the end of the climb to the end of the hover, in the map's frame. Its height counts from
 where the body stood. The intended path is the mission's points, from where the drone truly stood.
 """
 
 from __future__ import annotations
 
-import sys
 from typing import Any
 
-import cv2
 import numpy as np
 
 from alight.analysis.flight import run
@@ -20,15 +16,16 @@ from alight.core.records import Estimate
 from alight.mission.plan import load_mission
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
+from benchmarks.table import Measurement, markdown
 
-RECOVERY = 3.0  # s after a fault's end that are still counted as its doing
+RECOVERY = 3.0  # s after a fault's end that are still counted as its effect
 SHIFTS = np.arange(-0.1, 0.3, 0.002)  # s
 PARTS = {"height": [2], "climb rate": [5], "position": [0, 1], "velocity": [3, 4]}
 
 
-def fly(seed: int, assignments: list[str]) -> tuple[dict[str, Any], dict[str, float]]:
+def fly(seed: int) -> tuple[dict[str, Any], dict[str, float]]:
     """Return the result, and the flight's figures if it got to the end of its hover."""
-    scenario = load_scenario("indoor", ["flight.estimator.rate=250", *assignments])
+    scenario = load_scenario("indoor", ["flight.estimator.rate=250"])
     simulation = Simulation(scenario, seed)
     start, rows = simulation.world.drone.position, []
 
@@ -72,10 +69,10 @@ def fly(seed: int, assignments: list[str]) -> tuple[dict[str, Any], dict[str, fl
 def lag(times: Array, estimate: Array, truth: Array) -> float:
     """Return the delay of the truth that makes it most like the estimate."""
 
-    def misfit(shift: float) -> float:
+    def residual(shift: float) -> float:
         return sum(np.var(ours - np.interp(times - shift, times, true)) for ours, true in zip(estimate.T, truth.T))
 
-    return min(SHIFTS, key=misfit)
+    return min(SHIFTS, key=residual)
 
 
 def from_path(points: Array, corners: Array) -> Array:
@@ -86,24 +83,20 @@ def from_path(points: Array, corners: Array) -> Array:
     return np.min(distances, axis=0)
 
 
-def main(trials: str = "20", first: str = "1000", *assignments: str) -> None:
-    cv2.setNumThreads(1)
-    completed, flights = 0, []
-    for seed in range(int(first), int(first) + int(trials)):
-        result, figures = fly(seed, list(assignments))
-        completed += result["outcome"] == "completed"
-        flights += [figures] * bool(figures)
-        offs = "".join(f"{100 * value:6.1f}" for name, value in figures.items() if name.startswith("off"))
-        print(f"{seed}: {result['outcome']}{offs}  {result['reason']}", flush=True)
-    print(f"Simulated. {completed} of {trials} completed, {len(flights)} measured. In m, m/s and s; the worse axis.")
-    print(f"{'':32}  median   worst")
+def measure(measurement: Measurement) -> str:
+    flown = measurement.each_seed(fly)
+    completed = sum(result["outcome"] == "completed" for result, _ in flown)
+    flights = [figures for _, figures in flown if figures]
+    rows = []
     for name in flights[0] if flights else ():
         values = [figures[name] for figures in flights]
-        print(f"{name:32}{np.median(values):8.4f}{max(values, key=abs):8.4f}")
-    for title, suffix in (("with pushes", ""), ("between pushes", ", between pushes")):
-        held = sum(max(each[f"off the path{suffix}"], each[f"off the hover{suffix}"]) <= 0.15 for each in flights)
-        print(f"Within 15 cm, {title}: {held} of {trials}")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+        rows.append([name, f"{np.median(values):.3f}", f"{max(values, key=abs):.3f}"])
+    near, near_between = (
+        sum(max(each[f"off the path{suffix}"], each[f"off the hover{suffix}"]) <= 0.15 for each in flights)
+        for suffix in ("", ", between pushes")
+    )
+    counts = (
+        f"{completed} of {len(flown)} flights completed. {near} stayed within 15 cm of the path and the hover "
+        f"throughout, and {near_between} between the pushes."
+    )
+    return f"{counts}\n\n{markdown(['In m, m/s or s, on the worse axis', 'Median flight', 'Worst flight'], rows)}"

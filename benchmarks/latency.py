@@ -1,14 +1,13 @@
-"""From an image's publication to the first setpoint that has used it, under ROS: python benchmarks/latency.py [SECONDS]
+"""From an image's publication to the first setpoint that has used it, under ROS.
 
 It is wall time, through stack.launch, in the landing's descent, with frames and states at their real rates. Both ends
 are timed in the feeder, so the setpoint's way back counts too. The peer is OpenCV's ArUco detector as it comes, on the
-same frames, with no ROS. Run it after `source scripts/env.bash`, on a quiet computer.
+same frames, with no ROS. Run it on an idle computer.
 """
 
 from __future__ import annotations
 
 import math
-import sys
 import time
 from bisect import bisect
 from itertools import islice
@@ -16,15 +15,16 @@ from typing import Any, Iterator
 
 import cv2
 import numpy as np
-from feeder import START_TIMEOUT, Feeder, Hover, feeding
 
 from alight.core import topics
 from alight.core.records import Frame
 from alight.perception.pad import dictionary
 from alight.ros.node import message_class
+from benchmarks.feeder import START_TIMEOUT, Feeder, Hover, feeding
+from benchmarks.table import Measurement, markdown
 
 STATE = "DESCEND"
-WARM_UP, TAIL = 3.0, 0.5  # s
+WARM_UP, DURATION, TAIL = 3.0, 60.0, 0.5  # s
 SAME_STAMP = 0.001  # s
 PEER_FRAMES = 60
 
@@ -80,19 +80,15 @@ def time_peer(hover: Hover) -> Iterator[float]:
         yield time.monotonic() - start
 
 
-def main(seconds: str = "60") -> None:
-    cv2.setNumThreads(1)
+def measure(_: Measurement) -> str:
     hover = Hover(["flight.mission.descent_timeout=600"])
     with feeding(hover, simulated_time=False) as feeder:
         answers = Answers(feeder)
-        frames = list(feed(feeder, hover, float(seconds)))
+        frames = list(feed(feeder, hover, DURATION))
     tracks, setpoints = zip(*(answers.to(*frame) for frame in frames))
-    print(f"{len(frames)} frames, of which {np.isinf(setpoints).sum()} gave no setpoint and count as infinitely late")
-    print("| From the image to | Median, ms | 95th percentile | 99th |\n" + "|---" * 4 + "|")
-    for label, times in (("track", tracks), ("setpoint", setpoints), ("OpenCV's markers", list(time_peer(hover)))):
+    rows = []
+    for label, times in (("Track", tracks), ("Setpoint", setpoints), ("OpenCV's markers", list(time_peer(hover)))):
         ranked = [sorted(times)[math.ceil(share * len(times)) - 1] for share in (0.5, 0.95, 0.99)]
-        print(f"| {label} | {' | '.join(f'{1000 * each:.1f}' for each in ranked)} |")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+        rows.append([label, *(f"{1000 * each:.1f} ms" for each in ranked)])
+    lost = f"Of {len(frames)} frames, {np.isinf(setpoints).sum()} gave no setpoint and count as infinitely late."
+    return f"{markdown(['From the image to', 'Median', '95th percentile', '99th'], rows)}\n\n{lost}"

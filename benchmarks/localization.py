@@ -1,19 +1,16 @@
-"""The laser localizer beside point-to-point ICP, on one thread: python benchmarks/localization.py FIRST.bag SECOND.bag
+"""The laser localizer beside point-to-point ICP, on one thread.
 
 Each bag needs /scan and /reference/pose. Each is localised on a map made of the other, by odometry that is its
 reference with a seeded drift of 2 cm + 3 % and 1° + 2 % a scan. ICP matches against the points that the map was
-fitted to, through SciPy's k-d tree. `NEES` is the scan's error weighed by its information: about 3 if that is honest.
+fitted to, through SciPy's k-d tree. `NEES` is the scan's error weighed by its information: about 3 if consistent.
 """
 
 from __future__ import annotations
 
 import math
-import os
 import sys
 import time
-from pathlib import Path
-
-os.environ["OMP_NUM_THREADS"] = "1"
+from functools import partial
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -29,9 +26,10 @@ from alight.logs.bag import Bag
 from alight.tools.mapping.recording import in_order_of_need
 from alight.tools.mapping.survey import SurfaceAccumulator
 from alight.tools.mapping.walls import fit_walls
+from benchmarks.needs import data_file
+from benchmarks.table import Measurement, markdown
 
 SCANS, POSES = "/scan", "/reference/pose"
-SEEDS = range(1000, 1003)
 ICP_ROUNDS, ICP_REACH = 30, 0.3
 
 
@@ -89,15 +87,16 @@ def by_icp(tree: cKDTree, scans: list[Scan], odometry: Array) -> Array:
     return np.array(poses[1:])
 
 
-def main(first: str, second: str) -> None:
-    bags = [Bag(Path(name), print) for name in (first, second)]
+def measure(measurement: Measurement) -> str:
+    warn, rows = partial(print, file=sys.stderr), []
+    bags = [Bag(data_file(f"laser/{name}"), warn) for name in ("intel_survey.bag", "intel_run.bag")]
     for survey, run in (bags, bags[::-1]):
-        surface = SurfaceAccumulator(survey, SCANS, POSES, LaserSettings(), print).surface()
+        surface = SurfaceAccumulator(survey, SCANS, POSES, LaserSettings(), warn).surface()
         line_map, tree, (scans, truth) = fit_walls(surface, 0.1), cKDTree(surface.points), read(run)
         for scale in (1.0, 2.0):
             errors: dict[str, list[float]] = {"Alight": [], "ICP": []}
             cpu, nees = dict.fromkeys(errors, 0.0), []
-            for seed in SEEDS:
+            for seed in measurement.seeds:
                 odometry, start = drifting(truth, seed, scale), time.process_time()
                 ours, weighed = by_lines(line_map, scans, odometry, truth)
                 middle, theirs = time.process_time(), by_icp(tree, scans, odometry)
@@ -108,15 +107,10 @@ def main(first: str, second: str) -> None:
                     errors[name].extend(np.linalg.norm((poses - truth)[:, :2], axis=1))
                     cpu[name] += spent
                 nees += weighed
-            print(f"{run.path.name} on {survey.path.name}, drift × {scale:g}")
             for name, found in errors.items():
                 near, cost = np.mean(np.array(found) <= 0.2), 1e3 * cpu[name] / len(found)
-                print(
-                    f"  {name:6} median {100 * np.median(found):.1f} cm, {near:.1%} within 0.2 m, {cost:.1f} ms a scan"
-                )
-            print(f"  Time {cpu['Alight'] / cpu['ICP']:.2f} of ICP's")
-            print(f"  NEES median {np.median(nees):.1f}, mean {np.mean(nees):.1f}")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+                consistency = f"{np.median(nees):.1f}, {np.mean(nees):.1f}" if name == "Alight" else ""
+                figures = f"{100 * np.median(found):.1f} cm", f"{100 * near:.1f} %", f"{cost:.1f} ms", consistency
+                rows.append([f"`{run.path.name}`", f"× {scale:g}", name, *figures])
+    headings = ["Run", "Drift", "Method", "Median error", "Within 0.2 m", "CPU a scan", "NEES: median, mean"]
+    return markdown(headings, rows)

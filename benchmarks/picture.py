@@ -1,4 +1,4 @@
-"""The README's picture, from one simulated flight: python benchmarks/picture.py FILE [SCENARIO [SEED]]"""
+"""The README's picture, from one simulated flight: python -m benchmarks.picture FILE [SCENARIO [SEED]]"""
 
 from __future__ import annotations
 

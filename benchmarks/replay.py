@@ -1,22 +1,27 @@
-"""How fast `alight replay` is, and whether its memory grows: python benchmarks/replay.py [LOG...] [--minutes N]
+"""How fast `alight replay` is, and whether its memory grows with the log.
 
 Each figure is of a whole process, start-up included. The peer is the format's own library, only decoding the same log.
-With --minutes, a generated log of that length is set beside one of two minutes, in each format.
 """
 
 from __future__ import annotations
 
-import argparse
 import json
-import os
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-os.environ["OMP_NUM_THREADS"] = "1"
+from alight.core.errors import InputError
+from benchmarks.needs import data_file
+from benchmarks.table import Measurement, markdown
 
 TESTS = Path(__file__).resolve().parents[1] / "test"
+MINUTES = (2, 10)
+# A child starts with its parent's peak memory, so a small process stands between this one and the one that is measured.
+SPAWN = """import resource, subprocess, sys
+subprocess.run([sys.executable, "-c", *sys.argv[1:]], stdout=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)"""
 PEERS = {
     ".bag": "from pathlib import Path; from rosbags.highlevel import AnyReader\n"
     "with AnyReader([Path(log)]) as bag:\n for each, _, data in bag.messages(): bag.deserialize(data, each.msgtype)",
@@ -33,46 +38,47 @@ WRITERS = {
 
 def cost(code: str, *arguments: str) -> tuple[float, float]:
     """Return the CPU seconds and the peak megabytes of a Python process."""
-    with subprocess.Popen([sys.executable, "-c", code, *arguments], stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"failed: {code}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    done = subprocess.run([sys.executable, "-c", SPAWN, code, *arguments], stdout=subprocess.PIPE, check=False)
+    if done.returncode:
+        raise InputError(f"this program failed: {code}.")
+    seconds, megabytes = map(float, done.stdout.split())
+    return seconds, megabytes
 
 
-def show(log: Path, *options: str) -> None:
+def replay(log: Path, *options: str) -> tuple[float, float, float]:
+    """Return the log's duration, and the CPU seconds and the peak megabytes of its replay."""
     with tempfile.TemporaryDirectory() as out:
         files = "--out", out, "--csv", f"{out}/estimate.csv"
         seconds, megabytes = cost("from alight.cli.main import main; main()", "replay", str(log), *files, *options)
-        duration = json.loads(Path(out, "replay.json").read_text())["duration_s"]
-    peer_seconds, peer_megabytes = cost(f"log = {str(log)!r}\n{PEERS[log.suffix.lower()]}")
-    print(
-        f"{' '.join([log.name, *options]):28} {duration:5.0f} s: {seconds:5.1f} CPU-s, "
-        f"{duration / seconds:4.0f} × real time, "
-        f"{seconds / peer_seconds:4.1f} × the peer's time; {megabytes:4.0f} MB, the peer {peer_megabytes:4.0f} MB",
-        flush=True,
-    )
+        return json.loads(Path(out, "replay.json").read_text())["duration_s"], seconds, megabytes
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("logs", nargs="*", type=Path)
-    parser.add_argument("--minutes", type=int)
-    arguments = parser.parse_args()
-    for log in arguments.logs:
-        show(log)
-        show(log, "--no-report")
-    for suffix, write in WRITERS.items() if arguments.minutes else ():
-        for minutes in (2, arguments.minutes):
+def speed(_: Measurement) -> str:
+    rows = []
+    for log in map(data_file, ("flights/quad_flow.bag", "flights/log171.bin")):
+        (duration, whole, _), bare = replay(log), replay(log, "--no-report")[1]
+        peer = cost(f"log = {str(log)!r}\n{PEERS[log.suffix]}")[0]
+        rows.append(
+            [
+                f"`{log.name}`, {duration:.0f} s",
+                f"{duration / whole:.0f}",
+                f"{duration / bare:.0f}",
+                f"{bare / peer:.1f}",
+            ]
+        )
+    return markdown(["Log", "Times real time", "Without the report", "That time, over the peer's"], rows)
+
+
+def memory(_: Measurement) -> str:
+    rows = []
+    for suffix, write in WRITERS.items():
+        rows.append([f"`{suffix}`"])
+        for minutes in MINUTES:
             with tempfile.TemporaryDirectory() as folder:
-                # In a process of its own, since a child starts with its parent's peak memory.
                 log = Path(folder, f"generated{suffix}")
                 setup = (
                     f"import sys; sys.path.append({str(TESTS)!r}); from pathlib import Path; from support.logs import *"
                 )
                 cost(f"{setup}; log, seconds = Path({str(log)!r}), {60 * minutes}; {write}")
-                show(log, "--no-report")
-
-
-if __name__ == "__main__":
-    main()
+                rows[-1].append(f"{replay(log, '--no-report')[2]:.0f} MB")
+    return markdown(["Format", *(f"{minutes} minutes" for minutes in MINUTES)], rows)

@@ -1,4 +1,4 @@
-"""How fast, and in how much memory, one process flies on one core: python benchmarks/simulation.py [SCENARIO]
+"""How fast, and in how much memory, one process flies on one core.
 
 The peer, timed in the same run, is OpenCV's ArUco detector as it comes, on the same flight's frames.
 """
@@ -7,11 +7,8 @@ from __future__ import annotations
 
 import os
 import resource
-import sys
 import time
 from typing import Any
-
-os.environ["OMP_NUM_THREADS"] = "1"
 
 import cv2
 
@@ -20,14 +17,14 @@ from alight.core.records import Frame
 from alight.perception.pad import dictionary
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
+from benchmarks.table import Measurement, markdown
 
-SEEDS = (1000, 1001, 1002)
+SCENARIO = "rover"
 
 
-def main(name: str = "rover") -> None:
+def measure(measurement: Measurement) -> str:
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    cv2.setNumThreads(1)
-    scenario = load_scenario(name)
+    scenario = load_scenario(SCENARIO)
     peer = cv2.aruco.ArucoDetector(dictionary(scenario.flight.pad.dictionary))
     peer_time = simulated = 0.0
 
@@ -39,16 +36,11 @@ def main(name: str = "rover") -> None:
             peer_time += time.process_time() - start
 
     start = time.process_time()
-    for seed in SEEDS:
+    for seed in measurement.seeds:
         simulation = Simulation(scenario, seed)
-        print(f"seed {seed}: {run(simulation, name, seed, [time_peer])['outcome']}")
+        run(simulation, SCENARIO, seed, [time_peer])
         simulated += simulation.now
     own_time = time.process_time() - start - peer_time
-
-    print(f"{simulated:.0f} s simulated in {own_time:.1f} s of CPU: {simulated / own_time:.1f} times real time")
-    print(f"Simulator and stack together cost {own_time / peer_time:.2f} times what OpenCV's detector alone does")
-    print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    row = [f"`{SCENARIO}`", f"{simulated / own_time:.1f}", f"{own_time / peer_time:.2f}", f"{peak:.0f} MB"]
+    return markdown(["Scenario", "Times real time", "CPU time, over that of OpenCV's detector", "Peak memory"], [row])

@@ -1,4 +1,4 @@
-"""The flight stack's own share of one core, without the simulator: python benchmarks/stack.py [SCENARIO [FLIGHTS]]
+"""The flight stack's own share of one core, without the simulator.
 
 All stages and the mission are counted, over simulated flights in one process, from the first frame to the last.
 The camera drops some, so the time is scaled up to a full 30 a second. The peer, timed in the same run, is OpenCV's
@@ -8,12 +8,9 @@ ArUco detector as it comes, on the same frames.
 from __future__ import annotations
 
 import os
-import sys
 import time
 from collections import Counter
 from typing import Any
-
-os.environ["OMP_NUM_THREADS"] = "1"
 
 import cv2
 
@@ -22,18 +19,18 @@ from alight.core.records import Detection, Frame
 from alight.perception.pad import dictionary
 from alight.sim.scenario import Scenario, load_scenario
 from alight.sim.simulation import Simulation
+from benchmarks.table import Measurement, markdown
 
-FIRST_SEED = 1000
 RATE = 30.0  # frames a second
 PHASES = ("searching", "tracking")  # by whether a frame showed the pad
 
 
 class Timed(Simulation):
-    """Books the CPU time between the simulator's steps, a frame at a time."""
+    """Adds up the CPU time between the simulator's steps, a frame at a time."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         super().__init__(scenario, seed)
-        self.books: Counter[tuple[str, str]] = Counter()
+        self.totals: Counter[tuple[str, str]] = Counter()
         self._peer = cv2.aruco.ArucoDetector(dictionary(scenario.flight.pad.dictionary))
         self._entry: Counter[str] = Counter()
         self._phase = ""
@@ -43,7 +40,7 @@ class Timed(Simulation):
         self._entry["stack"] += time.process_time() - self._left
         records = super().step()
         for frame in (record for record in records if isinstance(record, Frame)):
-            self.books.update({(self._phase, name): value for name, value in self._entry.items()})
+            self.totals.update({(self._phase, name): value for name, value in self._entry.items()})
             start = time.process_time()
             self._peer.detectMarkers(frame.image)
             self._entry = Counter(frames=1, peer=time.process_time() - start)
@@ -56,23 +53,19 @@ class Timed(Simulation):
         super().receive(record)
 
 
-def main(name: str = "rover", flights: str = "3") -> None:
+def measure(measurement: Measurement) -> str:
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    cv2.setNumThreads(1)
-    scenario = load_scenario(name)
-    books: Counter[tuple[str, str]] = Counter()
-    for seed in range(FIRST_SEED, FIRST_SEED + int(flights)):
+    scenario = load_scenario("rover")
+    totals: Counter[tuple[str, str]] = Counter()
+    for seed in measurement.seeds:
         simulation = Timed(scenario, seed)
-        print(f"seed {seed}: {run(simulation, name, seed)['outcome']}")
-        books.update(simulation.books)
+        run(simulation, "rover", seed)
+        totals.update(simulation.totals)
 
-    print("| Phase | Frames | Stack, of one core | OpenCV's detector alone | Ratio |\n" + "|---" * 5 + "|")
+    rows = []
     for label, phases in (*((phase, [phase]) for phase in PHASES), ("whole flight", PHASES)):
-        frames, stack, peer = (sum(books[phase, column] for phase in phases) for column in ("frames", "stack", "peer"))
+        frames, stack, peer = (sum(totals[phase, column] for phase in phases) for column in ("frames", "stack", "peer"))
         if frames:
-            shares = f"{RATE * stack / frames:.1%} | {RATE * peer / frames:.1%}"
-            print(f"| {label} | {frames} | {shares} | {stack / peer:.2f} |")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+            shares = (f"{100 * RATE * spent / frames:.1f} %" for spent in (stack, peer))
+            rows.append([label.capitalize(), frames, *shares, f"{stack / peer:.2f}"])
+    return markdown(["Phase", "Frames", "Stack, of one core", "OpenCV's detector alone", "Ratio"], rows)

@@ -1,18 +1,14 @@
-"""Flies the tour, and measures its waypoints by the drone's own estimate and its front approach by ground truth.
-
-python benchmarks/tour.py [SCENARIO] [TRIALS] [FIRST_SEED]
-"""
+"""Flies the tour, and measures its waypoints by the drone's own estimate and its front approach by ground truth."""
 
 from __future__ import annotations
 
 import math
-import sys
+from functools import partial
+from itertools import chain
 from typing import Any
 
-import cv2
 import numpy as np
 
-from alight.analysis.campaign.summary import summarise
 from alight.analysis.flight import run
 from alight.core.frames import length, wrap
 from alight.core.records import MissionStatus, VehicleState
@@ -21,9 +17,11 @@ from alight.mission import tasks
 from alight.mission.plan import load_mission
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
+from benchmarks.campaigns import COLUMNS, cells
+from benchmarks.table import Measurement, markdown
 
 
-def measure(name: str, seed: int) -> tuple[dict[str, Any], list[tuple[float, float]], float]:
+def fly(name: str, seed: int) -> tuple[dict[str, Any], list[tuple[float, float]], float]:
     """Return the result, each waypoint's errors in metres and degrees, and the distance from the upright marker."""
     scenario = load_scenario(name)
     plan = load_mission(scenario.flight.mission.file, scenario.flight)
@@ -49,19 +47,11 @@ def measure(name: str, seed: int) -> tuple[dict[str, Any], list[tuple[float, flo
     return result, errors, distance
 
 
-def main(name: str = "tour", trials: str = "20", first: str = "1000") -> None:
-    cv2.setNumThreads(1)
-    flights = []
-    for seed in range(int(first), int(first) + int(trials)):
-        result, _, distance = flight = measure(name, seed)
-        flights.append(flight)
-        print(f"{seed}: {result['outcome']}, {distance:.3f} m from the marker; {result['reason']}", flush=True)
-    metres, degrees = np.max([error for _, errors, _ in flights for error in errors], axis=0)
-    distances = [distance for *_, distance in flights]
-    print(summarise([result for result, *_ in flights]))
-    print(f"Simulated. Waypoints within {100 * metres:.1f} cm and {degrees:.2f}°.")
-    print(f"The front approach ended {np.min(distances):.3f} to {np.max(distances):.3f} m from the marker.")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def measure(measurement: Measurement) -> str:
+    rows = []
+    for name in ("tour", "tour-circle", "tour-ardrone"):
+        results, errors, distances = zip(*measurement.each_seed(partial(fly, name)))
+        metres, degrees = np.max([(0.0, 0.0), *chain(*errors)], axis=0)
+        front = f"{np.nanmin(distances):.2f} to {np.nanmax(distances):.2f} m"
+        rows.append([f"`{name}`", *cells(results), f"{100 * metres:.1f} cm, {degrees:.1f}°", front])
+    return markdown(["Scenario", *COLUMNS, "Worst waypoint", "Front approach ends at"], rows)

@@ -1,4 +1,4 @@
-# The gains and plain law of Rucci's thesis, as it flew them in simulation (tables 5-1 to 5-8). See docs/theses.md.
+# The gains and plain law of Rucci's thesis, as it flew them in simulation (tables 5-1 to 5-8). See docs/how-it-works/theses.md.
 # Its derivative filters are given as a corner N in rad/s; derivative_filter is 1 / N.
 version: 1
 image_state:

@@ -9,7 +9,7 @@ from alight.cli.settings import REMAKE
 from alight.core.settings import describe
 from alight.sim.scenario import Scenario, load_scenario
 
-PAGE = Path(__file__).parents[2] / "docs" / "settings.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "settings.md"
 
 
 def run(*arguments):

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from alight.core.settings import Settings
 
-REMAKE = "alight settings --reference > docs/settings.md"
+REMAKE = "alight settings --reference > docs/reference/settings.md"
 
 _INTRODUCTION = """\
 # Settings
@@ -30,7 +30,7 @@ with, as a scenario file (`--json` for JSON). This page is made from the setting
 |---|---|---|
 | Scenario | Any of the keys below | {scenarios} |
 | Flight config | The keys under [`flight`](#flight), which are all that the flight code is told | {profiles} |
-| [Mission](missions.md) | A list of [tasks](#tasks) | {missions} |
+| [Mission](../guides/missions.md) | A list of [tasks](#tasks) | {missions} |
 | Pad | The keys under [`flight.pad`](#flightpad) | {pads} |
 | Vehicle | The keys under [`vehicle`](#vehicle) | {vehicles} |
 
@@ -99,7 +99,7 @@ def settings(
 
 
 def reference_page() -> str:
-    """Return the content of `docs/settings.md`."""
+    """Return the content of `docs/reference/settings.md`."""
     from alight.core import documents
     from alight.core.settings import FORMAT_VERSION
     from alight.core.share import shipped_names

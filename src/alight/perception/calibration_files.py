@@ -25,7 +25,7 @@ _AGAIN = "Calibrate again with 'alight camera calibrate'."
 
 
 def load_camera(path: Path) -> Camera:
-    """Read a calibration in any of the formats in docs/cameras.md, or raise InputError with the cause."""
+    """Read a calibration in any of the formats in docs/guides/cameras.md, or raise InputError with the cause."""
     try:
         camera = _to_camera(read_entries(path))
         check_camera(camera)

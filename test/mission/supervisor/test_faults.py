@@ -158,7 +158,7 @@ def test_a_pad_is_not_followed_through_the_geofence(radius):
 def test_the_manual_has_the_same_table():
     inputs = SupervisorInputs(np.zeros(3), np.zeros(3), 0.0, False, False)
     rules = ToyCockpit().landing.context.supervisor.rules(inputs)
-    text = (Path(__file__).parents[3] / "docs" / "safety.md").read_text(encoding="utf-8")
+    text = (Path(__file__).parents[3] / "docs" / "how-it-works" / "safety.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| \*\*(.+?)\*\* \|.*\| (.*) \|$", text, re.MULTILINE)
     assert [name for name, _ in rows] == [rule.name for rule in rules]
     assert all((rule.response or rule.then).name in cell for rule, (_, cell) in zip(rules, rows))

@@ -1,4 +1,4 @@
-"""What the two drivers call things, and the units that they give them in. docs/parrot.md has the sources."""
+"""What the two drivers call things, and the units that they give them in. docs/hardware/parrot.md has the sources."""
 
 from __future__ import annotations
 

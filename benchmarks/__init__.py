@@ -1,0 +1,1 @@
+"""The measurements behind docs/results/. Run them with scripts/results."""
