@@ -1,13 +1,19 @@
 """`scripts/results`, without flying."""
 
 import ast
+import json
 import re
+import subprocess
+from pathlib import Path
 
 import pytest
 
 from alight.core.errors import InputError
-from benchmarks import campaigns, landings, pages
+from alight.ros.sim.launcher import parse
+from alight.sim.scenario import load_scenario
+from benchmarks import campaigns, envelope, landings, nodes, pages
 from benchmarks.__main__ import main
+from benchmarks.table import Measurement
 from benchmarks.tables import TABLES
 
 PAGE = """# Before
@@ -66,6 +72,33 @@ def test_a_table_is_rewritten_with_its_method_on_each_page_and_the_rest_stays(ma
         assert path.read_text(encoding="utf-8") == PAGE.replace("old figures", f"\n{text}\n")
     first = manual[0].read_bytes()
     assert main(arguments, tmp_path) == 0 and manual[0].read_bytes() == first
+
+
+@pytest.mark.parametrize("name", ["landings", "late-frames", "light", "laws", "worlds", "envelope"])
+def test_each_row_is_a_valid_scenario_with_a_folder_of_its_own(name, commands, tmp_path, monkeypatch):
+    monkeypatch.setattr(envelope, "ROOT", tmp_path)
+    (tmp_path / "docs" / "images").mkdir(parents=True)
+    text = TABLES[name].measured(Measurement(name, 2, tmp_path))
+    assert text.count("| 2 of 2 |") == len({command[-1] for command in commands}) == len(commands)
+    for _, scenario, *words in commands:
+        flags = list(zip(words[::2], words[1::2]))
+        load_scenario(scenario, [value for flag, value in flags if flag == "--set"], dict(flags).get("--config", ""))
+
+
+@pytest.mark.parametrize("name", ["nodes", "parrot", "firmwares", "firmwares-gazebo", "precision-landing"])
+def test_flights_under_roslaunch_have_valid_arguments_and_are_not_flown_twice(name, tmp_path, monkeypatch):
+    flown = []
+
+    def run(command, **_):
+        flown.append(parse(command[1:]))
+        out = Path(flown[-1]["out"])
+        out.mkdir(parents=True)
+        (out / "result.json").write_text(json.dumps(landed(0.01)))
+
+    monkeypatch.setattr(subprocess, "run", run)
+    monkeypatch.setattr(nodes, "describe", str)
+    first, again = (TABLES[name].measured(Measurement(name, 2, tmp_path)) for _ in range(2))
+    assert first == again and 2 * first.count("| 2 of 2 |") == len(flown) > 0
 
 
 def test_clearing_leaves_the_method_and_one_line(manual, tmp_path):
