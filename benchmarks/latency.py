@@ -18,7 +18,7 @@ import numpy as np
 
 from alight.core import topics
 from alight.core.records import Frame
-from alight.perception.pad import dictionary
+from alight.perception.dictionaries import dictionary
 from alight.ros.node import message_class
 from benchmarks.feeder import START_TIMEOUT, Feeder, Hover, feeding
 from benchmarks.table import Measurement, markdown

@@ -14,7 +14,7 @@ import cv2
 
 from alight.analysis.flight import run
 from alight.core.records import Frame
-from alight.perception.pad import dictionary
+from alight.perception.dictionaries import dictionary
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 from benchmarks.table import Measurement, markdown

@@ -16,7 +16,7 @@ import cv2
 
 from alight.analysis.flight import run
 from alight.core.records import Detection, Frame
-from alight.perception.pad import dictionary
+from alight.perception.dictionaries import dictionary
 from alight.sim.scenario import Scenario, load_scenario
 from alight.sim.simulation import Simulation
 from benchmarks.table import Measurement, markdown

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from alight.core.errors import InputError
-from alight.perception.pad import Pad, PadMarker, dictionary, load_pad
+from alight.perception.dictionaries import dictionary
+from alight.perception.pad import Pad, PadMarker, load_pad
 
 SQUARES = st.fixed_dictionaries(
     {"size": st.floats(0.05, 1), "x": st.floats(-0.6, 0.6), "y": st.floats(-0.6, 0.6), "yaw_deg": st.floats(-360, 360)}

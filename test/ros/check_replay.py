@@ -13,10 +13,10 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from alight.core.readings import Range
+from alight.core.sensor_topics import SENSOR_TOPICS
 from alight.logs.messages import to_array
 from alight.ros import graph
 from alight.ros.node import Node
-from alight.core.sensor_topics import SENSOR_TOPICS
 from alight.ros.sensors import ReadingPublisher, SensorSubscribers
 
 

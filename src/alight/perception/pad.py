@@ -6,7 +6,7 @@ import math
 import zlib
 from itertools import combinations
 from pathlib import Path
-from typing import Any, Tuple
+from typing import Tuple
 
 import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
@@ -89,6 +89,8 @@ class Pad(Settings):
         """Return the sheet as a square grey image, with each edge true to a fraction of a pixel."""
         import cv2  # late, so that reading the settings loads no OpenCV
 
+        from alight.perception.dictionaries import dictionary
+
         sheet = np.full((pixels, pixels), 255, np.uint8)
         codes = dictionary(self.dictionary)
         cells, density = codes.markerSize + 2, pixels / self.size
@@ -103,13 +105,6 @@ class Pad(Settings):
             image = np.pad(codes.generateImageMarker(marker.id, side), 1, constant_values=255)
             np.minimum(patch, cv2.warpAffine(image, placement, patch.shape[::-1], borderValue=255), out=patch)
         return sheet
-
-
-def dictionary(name: str) -> Any:
-    """Return OpenCV's dictionary of this name. OpenCV is loaded by the first call."""
-    from alight.perception import dictionaries
-
-    return dictionaries.dictionary(name)
 
 
 def load_pad(name: str = "standard", folder: Path = Path()) -> Pad:
