@@ -11,6 +11,7 @@ import time
 import unittest
 from collections import Counter, defaultdict, deque
 from io import BytesIO
+from unittest.mock import patch
 from xmlrpc.client import ServerProxy
 
 import numpy as np
@@ -26,7 +27,7 @@ from alight.core.sensor_topics import READING_TOPICS
 from alight.logs.messages import from_camera_info, from_message, to_camera_info, to_message
 from alight.logs.sensor_messages import MESSAGE_TYPES, message_from, reading_from
 from alight.mission.stack import Stack
-from alight.mission.stages import registered
+from alight.mission.stages import StageRunner, registered
 from alight.perception.camera import CameraCalibration
 from alight.ros.node import Node, message_class
 from alight.sim.scenario import load_scenario
@@ -125,7 +126,13 @@ class Nodes:
         await_true(rospy.Subscriber(name, rospy.AnyMsg, inbox.put, tcp_nodelay=True).get_num_connections)
 
 
+def handle_in_whole_nanoseconds(runner, record, handle=StageRunner.handle):
+    """A message rounds its stamp. With the stack's records rounded too, the two must agree to the last bit."""
+    return [encode(given)[2] for given in handle(runner, record)]
+
+
 class SameRecords(unittest.TestCase):
+    @patch.object(StageRunner, "handle", handle_in_whole_nanoseconds)
     def test_the_nodes_give_what_the_stack_gives(self):
         scenario = load_scenario("calm", [*CHANGES, *rospy.get_param("~set").split()])
         in_process, under_ros = [], []
@@ -143,7 +150,6 @@ class SameRecords(unittest.TestCase):
 
 
 def assert_same(ours, theirs):
-    """A message's stamp is in whole nanoseconds, which can move a marker's corner by the last bit of a float32."""
     for field in dataclasses.fields(ours):
         one, other = getattr(ours, field.name), getattr(theirs, field.name)
         if isinstance(one, tuple):
@@ -153,7 +159,7 @@ def assert_same(ours, theirs):
         elif isinstance(one, str):
             assert one == other, field.name
         else:
-            np.testing.assert_allclose(other, one, atol=1e-4, err_msg=f"{field.name} of {ours}")
+            np.testing.assert_array_equal(other, one, err_msg=f"{field.name} of {ours}")
 
 
 if __name__ == "__main__":
