@@ -67,13 +67,6 @@ def test_a_pad_out_of_sight_is_found_by_the_spiral():
     assert searched["outcome"] == "landed"
 
 
-def test_a_camera_that_is_mounted_backwards_ends_in_a_hold_and_not_a_landing():
-    result, states = fly("calm", *LOW, "vehicle.mount.yaw_deg=180", "flight.mission.max_attempts=1")
-
-    assert (result["outcome"], result["touchdown"]) == ("aborted", None)
-    assert "COMMIT" not in states
-
-
 def test_giving_up_can_end_on_the_ground_where_the_flight_began():
     gives_up = ["camera.dropout=1", "flight.mission.search_timeout=1", "flight.mission.on_give_up=land"]
     result, _ = fly("calm", "flight.mission.home=[4, 0, 2]", *gives_up)

@@ -32,6 +32,8 @@ RECORDS = [
     records.PadTrack(STAMP, numbers(3), numbers(3), 0.1, 0.2, 0.3, 0.4),
     *(records.Goal(STAMP, frame, np.array([1.0, 2.0, math.nan]), 0.1, numbers(3)) for frame in records.Reference),
     records.Setpoint(0.0),
+    records.VehicleModel(STAMP, True, *numbers(14).tolist()),
+    records.CameraModel(STAMP, 0.04, 0.1, 0.05, numbers(3), 90.0, 0.01, 0.97, 0.02),
     records.Setpoint(STAMP, numbers(3), numbers(3), numbers(3), 0.1, 0.2),
     records.MissionStatus(STAMP, "ALIGN", 2, "the pad is in sight"),
     records.MissionStatus(STAMP, "GO_TO", 0, "it is there", 3, 15, numbers(3)),

@@ -89,8 +89,10 @@ def fly(
         folder = claim_folder(out, f"{_NAME}-seed{seed}" if simulated else time.strftime("%Y-%m-%d-%H%M%S"))
         result, interrupted = _record(loop, crazyflie, source, settings, folder, seed if simulated else None, as_json)
 
+    from alight.logs.learnt import LEARNT_FILE, write_learnt
     from alight.reports.flight_page import write_report
 
+    write_learnt(folder / BAG_FILE, folder / LEARNT_FILE)
     write_report(folder / BAG_FILE, folder / REPORT_FILE)
     if as_json:
         print_json(result)

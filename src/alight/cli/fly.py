@@ -50,6 +50,7 @@ def fly(
     from alight.analysis.flight import run
     from alight.core.records import MissionStatus
     from alight.logs.bag_writer import BagWriter, FlightRecorder
+    from alight.logs.learnt import LEARNT_FILE, write_learnt
     from alight.reports.flight_page import write_report
     from alight.sim.simulation import Simulation
 
@@ -63,6 +64,7 @@ def fly(
         result = run(simulation, label, seed, [recorder, show_progress])
         bag.write_text(RESULT_TOPIC, simulation.now, json.dumps(result))
     write_json(folder / RESULT_FILE, result)
+    write_learnt(folder / BAG_FILE, folder / LEARNT_FILE)
     write_report(folder / BAG_FILE, folder / REPORT_FILE)
 
     if as_json:

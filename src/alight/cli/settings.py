@@ -1,7 +1,6 @@
 """`alight settings`."""
 
 # Annotations are not postponed here: before Python 3.10, Typer would lose their flags and limits.
-import sys
 from typing import TYPE_CHECKING, Any, Dict, Iterable, Iterator, Optional, Type, get_args
 
 import typer
@@ -95,7 +94,9 @@ def settings(
     if as_json:
         print_json(document)
     else:
-        _print_yaml(document)
+        from alight.logs.yaml_writer import dump_yaml
+
+        print(dump_yaml(document), end="")
 
 
 def reference_page() -> str:
@@ -120,28 +121,6 @@ def reference_page() -> str:
     # A task's pad is a pad like any other, so only the first of its tables is given.
     tasks = (f"#{next(_sections(task, {name: None}))}" for name, task in TASKS.items())
     return "\n".join([introduction, *_sections(Scenario, {"": Scenario()}), "## Tasks\n", *tasks])
-
-
-def _print_yaml(document: Dict[str, Any]) -> None:
-    from ruamel.yaml import YAML
-    from ruamel.yaml.comments import CommentedMap, CommentedSeq
-
-    def styled(value: Any, in_list: bool = False) -> Any:
-        """Keep each point, marker and fault on one line."""
-        if isinstance(value, dict):
-            node: Any = CommentedMap((key, styled(item)) for key, item in value.items())
-        elif isinstance(value, list):
-            node = CommentedSeq(styled(item, in_list=True) for item in value)
-        else:
-            return value
-        if in_list or not any(isinstance(item, (str, dict)) for item in value):
-            node.fa.set_flow_style()
-        return node
-
-    yaml = YAML()
-    yaml.width = 120
-    yaml.indent(sequence=4, offset=2)
-    yaml.dump(styled(document), sys.stdout)
 
 
 def _sections(model: Type["Settings"], defaults: Dict[str, Any]) -> Iterator[str]:

@@ -10,7 +10,6 @@ from alight.core.frames import GRAVITY, Array, clamp
 from alight.core.records import VehicleState
 from alight.core.timing import lag_weight
 
-_THRUST_LAG = 0.08  # s, from a command to its force: the link, then the motors
 _HOVER_RANGE = (0.05, 0.9)
 _PRIOR_WEIGHT = 0.2  # s of flight that the configured value is worth
 _FADE_TIME = 0.5  # s, slow enough for the speed loops to take up the difference
@@ -25,7 +24,7 @@ class HoverThrust:
     """Estimates the thrust that holds the weight, as the mean thrust over the mean load factor."""
 
     def __init__(self, initial: float, memory: float) -> None:
-        self.value = self._lagged_thrust = initial
+        self.value = initial
         self._memory, self._offset = memory, 0.0
         self._restart(initial)
 
@@ -35,13 +34,13 @@ class HoverThrust:
             self._restart(initial)
         self._memory = memory
 
-    def update(self, commanded: float, state: VehicleState, dt: float) -> None:
-        self._lagged_thrust += lag_weight(dt, _THRUST_LAG) * (commanded - self._lagged_thrust)
+    def update(self, acting: float, state: VehicleState, dt: float) -> None:
+        """`acting` is the commanded thrust, as late as the vehicle gives it."""
         self._offset = fade(self._offset, dt)
         if self._memory:
             weight = lag_weight(dt, min(self._elapsed, self._memory))
             self._elapsed += dt
-            self._thrust += weight * (self._lagged_thrust - self._thrust)
+            self._thrust += weight * (acting - self._thrust)
             self._load += weight * (state.specific_force[2] / GRAVITY - self._load)
         self.value = clamp(self._thrust / max(self._load, 0.1) + self._offset, *_HOVER_RANGE)
 

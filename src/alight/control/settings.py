@@ -43,6 +43,10 @@ class ControlSettings(Settings):
     )
     yaw: ModuleSettings = option(ModuleSettings(kp=2.0, limit=1.0, rate=25.0), "One PID, from rad to rad/s.")
     velocity_lag: float = number(0.4, "s", 0, 2, "How long the autopilot's own speed loop takes, if it is used.")
+    tilt_time: float = number(
+        0.2, "s", 0.02, 2, "The delay and lag of the tilt that these gains suit. Any more is predicted."
+    )
+    thrust_time: float = number(0.08, "s", 0.01, 2, "The same for the thrust.")
     max_tilt_deg: float = number(40.0, "°", 1, 60, "The steepest attitude that is commanded.")
     hover_thrust: float = number(0.455, "", 0.05, 0.9, "A first guess at the thrust that holds the weight.")
     hover_memory: float = number(2.0, "s", 0, 60, "How long the hover thrust is averaged; 0 keeps the guess.")

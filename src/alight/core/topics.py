@@ -54,11 +54,14 @@ FOCUS = Topic("alight/focus", records.Focus, latched=True)
 CHANGE = Topic("alight/change", records.Change)
 ESTIMATE = Topic("alight/estimate", records.Estimate)
 LASER_POSE = Topic("alight/laser_pose", records.LaserPose)
+VEHICLE_MODEL = Topic("alight/vehicle/model", records.VehicleModel)
+CAMERA_MODEL = Topic("alight/camera_model", records.CameraModel)
 BEACON = Topic("alight/beacon", records.Beacon)
 
 FLIGHT_TOPICS = (
     *(STATE, STATUS, REQUEST, COMMAND, ESTIMATE, LASER_POSE),
     *(DETECTION, BEACON, FEATURES, TRACK, GOAL, SETPOINT, MISSION, FOCUS, CHANGE),
+    *(VEHICLE_MODEL, CAMERA_MODEL),
 )
 BY_RECORD = {topic.record: topic for topic in FLIGHT_TOPICS}
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from alight.core import kalman
 from alight.core.frames import world_from_level_camera
-from alight.core.records import BOTTOM, FRONT, Detection, ImageFeatures, PadTrack, VehicleState
+from alight.core.records import BOTTOM, FRONT, CameraModel, Detection, ImageFeatures, PadTrack, VehicleState
 from alight.core.wiring import Stage, every, takes
+from alight.estimation.frame_timing import sighting_timeout
 from alight.estimation.settings import ImageStateSettings
 from alight.estimation.state_history import StateHistory
 from alight.perception.mount import FRONT_MOUNT, Mount
@@ -31,6 +32,7 @@ class ImageStateEstimator(Stage):
         self._belief: kalman.Gaussian | None = None
         self._seen = -math.inf
         self._heading = 0.0
+        self._timing = 0.0, 0.0
         self._camera, self._pad = BOTTOM, ""
 
     def configure(self, settings: ImageStateSettings) -> None:
@@ -42,6 +44,14 @@ class ImageStateEstimator(Stage):
         self._history.remember(state)
         if self._settings.variant != "static":  # held features keep the heading that they were seen at
             self._heading = self._history.view_heading(self._camera, state.yaw)
+
+    @property
+    def _max_coast(self) -> float:
+        return sighting_timeout(self._settings.max_coast, *self._timing)
+
+    @takes(CameraModel)
+    def observe_camera_model(self, model: CameraModel) -> None:
+        self._timing = model.latency, model.frame_period
 
     @takes(PadTrack)
     def observe_track(self, track: PadTrack) -> None:
@@ -67,7 +77,7 @@ class ImageStateEstimator(Stage):
         per_metre = np.linalg.norm(sensitivity, axis=1)
 
         dt = sighting.stamp - self._seen
-        if self._belief is None or self._settings.variant == "static" or abs(dt) > self._settings.max_coast:
+        if self._belief is None or self._settings.variant == "static" or abs(dt) > self._max_coast:
             covariance = np.diag(np.append(np.diag(noise), (_INITIAL_SPEED_STD * per_metre) ** 2))
             self._belief = kalman.Gaussian(np.append(features, np.zeros(3)), covariance)
             self._seen, self._heading = sighting.stamp, sighting.view_heading
@@ -82,7 +92,7 @@ class ImageStateEstimator(Stage):
     def step(self, now: float) -> ImageFeatures | None:
         """Return the features as of `now`, or None once they have coasted for too long."""
         age = now - self._seen
-        if self._belief is None or abs(age) > self._settings.max_coast:
+        if self._belief is None or abs(age) > self._max_coast:
             return None
         x, y, scale = (self._belief.mean[:3] + age * self._belief.mean[3:]).tolist()
         return ImageFeatures(now, x, y, scale, self._heading, self._camera) if scale > 0.0 else None

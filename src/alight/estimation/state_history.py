@@ -34,7 +34,8 @@ class Sighting(NamedTuple):
     """The pad from the body's centre, along the world's axes, and where the body then was.
 
     The covariance is of the offset, then of small rotations. `lean` is the level part of the pad's normal.
-    `view_heading` is that of the level camera that stands in for the real one.
+    `view_heading` is that of the level camera that stands in for the real one. `row` is the pad's place down the
+    image, and `flow` is how fast the camera's turn moves it there, both in focal lengths.
     """
 
     stamp: float
@@ -47,6 +48,8 @@ class Sighting(NamedTuple):
     body_turn: Array
     world_from_body: Array
     view_heading: float
+    row: float = 0.0
+    flow: tuple[float, float] = (0.0, 0.0)
 
 
 class StateHistory:
@@ -107,7 +110,10 @@ class StateHistory:
         heading = yaw_of(world_from_pad)
         motion = state.velocity, world_from_body @ state.angular_velocity, world_from_body
         view = self.view_heading(detection.camera, yaw)
-        return Sighting(stamp, offset, covariance, heading, world_from_pad[:2, 2], position, *motion, view)
+        x, y = (detection.position[:2] / detection.position[2]).tolist()
+        p, q, r = (state.angular_velocity @ body_from_camera).tolist()
+        flow = p * x * y - q * (1.0 + x * x) + r * y, p * (1.0 + y * y) - q * x * y - r * x
+        return Sighting(stamp, offset, covariance, heading, world_from_pad[:2, 2], position, *motion, view, y, flow)
 
     def state_at(self, stamp: float) -> VehicleState | None:
         """Return the body's state at a recent time."""

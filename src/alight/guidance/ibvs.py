@@ -19,12 +19,12 @@ def interaction_matrix(features: Array) -> Array:
     return scale * np.array([[-1.0, 0.0, x], [0.0, -1.0, y], [0.0, 0.0, scale]])
 
 
-def servo_velocity(measured: Array, desired: Array, settings: IbvsSettings) -> Array:
+def servo_velocity(measured: Array, desired: Array, settings: IbvsSettings, gain_scale: float = 1.0) -> Array:
     """Return the camera's velocity, in its own frame, that makes the features' error decay."""
     share = {"desired": 0.0, "average": 0.5, "measured": 1.0}[settings.interaction]
     matrix = share * interaction_matrix(measured) + (1.0 - share) * interaction_matrix(desired)
     axes = settings.x, settings.y, settings.z
     limits = np.array([axis.limit for axis in axes])
-    velocity = np.linalg.solve(matrix, desired - measured) * [axis.gain for axis in axes]
+    velocity = np.linalg.solve(matrix, desired - measured) * [gain_scale * axis.gain for axis in axes]
     # Slowing all axes together keeps the pad on its straight path through the image, and so in view.
     return velocity / max(1.0, (np.abs(velocity) / limits).max())

@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from alight.core.frames import Array, limit_length, world_from_level_camera
-from alight.core.records import FRONT, Goal, ImageFeatures, PadTrack, Reference, Setpoint, VehicleState
+from alight.core.records import FRONT, Goal, ImageFeatures, PadTrack, Reference, Setpoint, VehicleModel, VehicleState
 from alight.core.wiring import Stage, takes
 from alight.guidance.ibvs import features_of, servo_velocity
-from alight.guidance.rendezvous import Rendezvous
+from alight.guidance.rendezvous import Rendezvous, gain_scale
 from alight.guidance.settings import PlannerSettings
 
 _MIN_DEPTH = 0.05  # m
@@ -27,12 +27,17 @@ class Planner(Stage):
         self._features: ImageFeatures | None = None
         self._track: PadTrack | None = None
         self._state: VehicleState | None = None
+        self._model: VehicleModel | None = None
         self._servoing: Setpoint | None = None
         self._earlier: Setpoint | None = None  # the last one at the stamp before
         self._rendezvous: Rendezvous | None = None
 
     def configure(self, settings: PlannerSettings) -> None:
         self._settings = settings
+
+    @takes(VehicleModel)
+    def observe_model(self, model: VehicleModel) -> None:
+        self._model = model if model.applied else None
 
     @takes(Goal)
     def observe_goal(self, goal: Goal) -> None:
@@ -69,7 +74,7 @@ class Planner(Stage):
             return None
         if goal.reference is Reference.DECK:
             self._rendezvous = rendezvous or Rendezvous(self._settings.rendezvous, state)
-            self._rendezvous.settings = self._settings.rendezvous
+            self._rendezvous.settings, self._rendezvous.model = self._settings.rendezvous, self._model
             return self._rendezvous.step(goal, self._track, state)
 
         track = self._track.at(state.stamp)
@@ -98,7 +103,9 @@ class Planner(Stage):
         )
         desired = features_of(_in_front(world_from_camera.T @ wanted))
         law = self._settings.front_ibvs if ahead else self._settings.ibvs
-        return world_from_camera @ servo_velocity(measured, desired, law)
+        return world_from_camera @ servo_velocity(
+            measured, desired, law, gain_scale(self._settings.rendezvous, self._model)
+        )
 
 
 def _in_front(point: Array) -> Array:

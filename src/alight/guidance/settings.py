@@ -25,7 +25,10 @@ class RendezvousSettings(Settings):
     gain: float = number(2.5, "1/s", 0.05, 10, "The rate at which the last of the offset decays.")
     vertical_gain: float = number(0.8, "1/s", 0.05, 10, "The same for the height.")
     response: float = number(5.0, "1/s", 0.5, 25, "The rate at which the plan takes up the velocity that is wanted.")
-    look_ahead: float = number(0.17, "s", 0.01, 1, "How long the vehicle takes to tilt.")
+    look_ahead: float = number(
+        0.17, "s", 0.01, 1, "The time to tilt that these gains suit, and that is assumed unless it is learnt."
+    )
+    thrust_lag: float = number(0.07, "s", 0.01, 1, "The time that the thrust is assumed to take, unless it is learnt.")
     slip_time: float = number(0.5, "s", 0.02, 1000, "How fast it makes up for a vehicle that strays from the plan.")
     braking: float = number(1.5, "m/s²", 0.1, 10, "The deceleration, relative to the pad, that the approach plans on.")
     max_acceleration: float = number(3.5, "m/s²", 0.1, 15, "The most that is planned.")

@@ -6,6 +6,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, Callable
 
+import numpy as np
+
 from alight.core import topics
 from alight.core.errors import InputError
 from alight.core.frames import Array
@@ -47,6 +49,10 @@ class FlightBag:
             if item is not None:
                 items.append(item)
         return items
+
+    def latest(self, topic: str, convert: Callable[[Any], Any]) -> Any:
+        """Return what `convert` makes of the topic's last message, or None."""
+        return next(iter(self.read(topic, convert, lambda times: np.arange(len(times))[-1:])), None)
 
 
 def _namespaces(bag: Bag) -> list[str]:

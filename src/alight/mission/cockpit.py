@@ -6,13 +6,16 @@ from abc import ABC, abstractmethod
 from typing import Union, get_args
 
 from alight.core.records import (
+    CameraModel,
     Change,
+    Command,
     Focus,
     Goal,
     LaserPose,
     MissionStatus,
     PadTrack,
     Request,
+    VehicleModel,
     VehicleState,
     VehicleStatus,
 )
@@ -30,6 +33,9 @@ class Cockpit(Wired, ABC):
     status: VehicleStatus | None = None
     track: PadTrack | None = None
     laser: LaserPose | None = None
+    command: Command | None = None
+    vehicle_model: VehicleModel | None = None
+    camera_model: CameraModel | None = None
 
     @takes(VehicleState)
     def observe_state(self, state: VehicleState) -> None:
@@ -46,6 +52,18 @@ class Cockpit(Wired, ABC):
     @takes(LaserPose)
     def observe_laser(self, pose: LaserPose) -> None:
         self.laser = pose
+
+    @takes(Command)
+    def observe_command(self, command: Command) -> None:
+        self.command = command
+
+    @takes(VehicleModel)
+    def observe_vehicle_model(self, model: VehicleModel) -> None:
+        self.vehicle_model = model
+
+    @takes(CameraModel)
+    def observe_camera_model(self, model: CameraModel) -> None:
+        self.camera_model = model
 
     @abstractmethod
     def now(self) -> float:

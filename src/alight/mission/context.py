@@ -12,6 +12,7 @@ from alight.core.records import Focus, MissionStatus, Phase
 from alight.mission.glide_path import GlidePath
 from alight.mission.pad_course import PadCourse
 from alight.mission.supervisor.supervisor import Supervisor
+from alight.mission.touchdown import TouchdownDetector
 from alight.perception.pad import Pad
 
 
@@ -34,6 +35,9 @@ class MissionContext:
     deck: bool = False  # the pad in focus is one to land on, and so one to keep clear of otherwise
     glide: GlidePath = field(default_factory=GlidePath)
     course: PadCourse = field(default_factory=PadCourse)
+    touchdown: TouchdownDetector | None = None  # of the descent, which the last descent carries on
+    lowest_in_sight: float = 0.0  # the clearance below which the camera was found to lose the pad
+    contact_clearance: float = 0.0  # where vision put the feet at contact
     task: int = 0
     tasks: int = 0
     time_left: float = math.inf  # for the task; it stands still in a pause

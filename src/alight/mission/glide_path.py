@@ -12,7 +12,7 @@ from alight.core.records import PadTrack, VehicleState
 from alight.core.timing import lag_weight
 from alight.mission.settings import MissionSettings
 
-_LEAN_TIME = 0.7  # s
+_LEAN_TIME, _SLOPE_TIME = 0.7, 3.0  # s: the second is long, so that a deck's roll is not followed
 
 
 class RelativeState(NamedTuple):
@@ -36,11 +36,15 @@ class GlidePath:
     def __init__(self) -> None:
         self.lean = np.zeros(2)  # the level part of the thrust's axis, when it keeps pace with the pad
         self._stamp = -math.inf
+        self._slope, self._slide = np.zeros(2), 0.0
 
-    def observe(self, state: VehicleState, track: PadTrack) -> None:
+    def observe(self, state: VehicleState, track: PadTrack, slide: float = 0.0) -> None:
+        """`slide` is how far it goes on after a foot has touched, for each radian that it leans from the deck."""
         # From the drag that is felt, and not from the tilt itself, which would feed back on the line.
         drag = state.world_from_body[:2, :2] @ state.specific_force[:2] / max(state.world_from_body[2, 2], 0.5)
         dt, self._stamp = clamp(state.stamp - self._stamp, 0.0, 10.0), state.stamp
+        self._slide = slide
+        self._slope = self._slope + lag_weight(dt, _SLOPE_TIME) * (track.lean[:2] - self._slope)
         self.lean = self.lean + lag_weight(dt, _LEAN_TIME) * ((track.acceleration[:2] - drag) / GRAVITY - self.lean)
 
     def slope(self, view: float) -> Array:
@@ -51,7 +55,8 @@ class GlidePath:
     def point(self, height: float, settings: MissionSettings) -> Array:
         """Return the level offset from the pad at which the body belongs, at a height over it."""
         above = max(0.0, height - settings.leg_height - settings.commit_height)
-        return settings.leg_height * self.lean + above * self.slope(math.radians(settings.view_deg))
+        aim = settings.leg_height * self.lean + self._slide * (self.lean - self._slope)
+        return aim + above * self.slope(math.radians(settings.view_deg))
 
     def relative_state(self, state: VehicleState, track: PadTrack, settings: MissionSettings) -> RelativeState:
         (*level, height), velocity = state.position - track.position, state.velocity - track.velocity

@@ -16,7 +16,7 @@ ON_PAD: dict[type[MissionState], dict[str, str]] = {
     Search: {"found": "ALIGN", "hand_over": "HAND_OVER", "chase": "CHASE", "beacon": "INTERCEPT", "failed": "GIVE_UP"},
     Intercept: {"seen": "SEARCH", "lost": "GO_HOME", "failed": "GIVE_UP"},
     Align: {"aligned": "DESCEND", "poor": "RETRY", "gone": "GO_HOME"},
-    Descend: {"ready": "COMMIT", "poor": "RETRY", "gone": "GO_HOME"},
+    Descend: {"ready": "COMMIT", "contact": "DISARM", "poor": "RETRY", "gone": "GO_HOME"},
     Commit: {"contact": "DISARM", "poor": "RETRY"},
     Disarm: {"disarmed": "landed", "poor": "RETRY", "failed": "aborted"},
     Retry: {"again": "ALIGN", "gone": "GO_HOME", "failed": "GIVE_UP"},

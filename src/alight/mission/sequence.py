@@ -112,6 +112,7 @@ def build(
     plan = chosen_mission(settings) if tasks is None else tasks
     machine = Landing(cockpit, settings.mission) if plan is None else Mission(cockpit, settings, plan)
     machine.context.pad, machine.context.supervisor.fence = settings.pad, settings.geofence
+    machine.context.supervisor.mount_yaw_deg = settings.mount.yaw_deg
     sensors = settings.estimator.sensors if settings.state_source == "estimator" else ()
     machine.context.supervisor.needs_laser = "laser" in sensors and "gps" not in sensors
     if origin is not None:

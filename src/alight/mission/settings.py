@@ -17,7 +17,8 @@ from alight.estimation.laser.settings import LaserSettings
 from alight.estimation.navigation.settings import EstimatorSettings
 from alight.estimation.pad.settings import TrackerSettings
 from alight.estimation.settings import ImageStateSettings
-from alight.guidance.settings import PlannerSettings, RoverPidSettings
+from alight.estimation.vehicle.settings import VehicleModelSettings
+from alight.guidance.settings import PlannerSettings, RendezvousSettings, RoverPidSettings
 from alight.mission.funnel import Funnel
 from alight.mission.supervisor.geofence import Geofence
 from alight.mission.supervisor.settings import SupervisorSettings
@@ -67,6 +68,7 @@ class MissionSettings(Settings):
     commit_patience: float = number(5.0, "s", 0.1, 120, "How long to wait at that height before a retry.")
     wave_off_offset: float = number(0.25, "m", 0.02, 5, "Once committed, climb again if this far off.")
     wave_off_speed: float = number(0.5, "m/s", 0.05, 5, "Or if a swerve is set to make it touch this fast across.")
+    slide_speed: float = number(3.0, "m/s", 0, 10, "Aim upwind by this, times the lean and the learnt thrust's time.")
     touchdown: TouchdownSettings = option(TouchdownSettings(), "What counts as contact.")
     retry_height: float = number(2.5, "m", 0.3, 50, "The height over the pad from which to try again.")
     climb_rate: float = number(1.2, "m/s", 0.1, 5, "The climb to it.")
@@ -113,6 +115,12 @@ class FlightSettings(Settings):
         needs=lambda sensors: "laser" in sensors,
     )
     state_source: Literal["autopilot", "estimator"] = option("autopilot", "Whose estimate the stack flies by.")
+    vehicle_model: VehicleModelSettings = stage(
+        "vehicle_model",
+        "estimation.vehicle.model_estimator.VehicleModelEstimator",
+        VehicleModelSettings(),
+        "Learning how the vehicle answers, in flight.",
+    )
     planner: PlannerSettings = stage("planner", "guidance.planner.Planner", PlannerSettings(), "The approach laws.")
     control: ControlSettings = stage(
         "controller", "control.controller.Controller", ControlSettings(), "The navigation controller."
@@ -138,6 +146,16 @@ class FlightSettings(Settings):
             keys = ("estimator", "sensors"), ("state_source",)
             raise Conflict(f"to be flown by, the estimator needs {needs}. Add one to estimator.sensors.", *keys)
         return self
+
+    @property
+    def adapts(self) -> bool:
+        """Whether the stack flies by what it learns of the vehicle. Gains of the owner's own are flown as they are."""
+        if self.vehicle_model.adapt != "auto":
+            return self.vehicle_model.adapt == "always"
+        control, default = self.control, ControlSettings()
+        gains = ("horizontal_position", "vertical_position", "horizontal_speed", "vertical_speed", "velocity_lag")
+        own_pids = any(getattr(control, name) != getattr(default, name) for name in gains)
+        return not own_pids and self.planner.rendezvous == RendezvousSettings()
 
     @property
     def state_topic(self) -> topics.Topic:

@@ -29,8 +29,17 @@ FIXED = (
     "state_source",
     "estimator.sensors",
     "estimator.filter",
+    "tracker.delay",
+    "tracker.mount_error_deg",
+    "tracker.readout",
     "tracker.mount_std_deg",
+    "tracker.readout_std",
+    "tracker.scale_std",
     "tracker.beacon_offset_std",
+    "vehicle_model.adapt",
+    "vehicle_model.tilt",
+    "vehicle_model.thrust",
+    "vehicle_model.velocity",
     "laser.map",
     "laser.initial",
     "laser.mount",
@@ -53,7 +62,12 @@ def changed(settings: FlightSettings, values: dict[str, Any] | Document) -> Flig
         key = tuple(fixed.split("."))
         if _holds(document.values, key):
             raise document.error(key, "this cannot change in flight. Set it in the config file, before the start.")
-    return load(FlightSettings, document, settings)
+    result = load(FlightSettings, document, settings)
+    if result.adapts == settings.adapts:
+        return result
+    # A slider must not switch the adaptation, in this flight or in one from the saved settings.
+    adapt = "always" if settings.adapts else "never"
+    return load(FlightSettings, Document({"vehicle_model": {"adapt": adapt}}, ""), result)
 
 
 def differences(before: FlightSettings, after: FlightSettings) -> list[str]:

@@ -15,6 +15,7 @@ from alight.logs.bag import Warn
 from alight.logs.result import SUCCESSES, tasks_of
 from alight.reports import flight_plots, plots
 from alight.reports.animation import animate
+from alight.reports.learnt_table import learnt_rows
 from alight.reports.page import render_page
 from alight.reports.recording import Recording, read_recording
 from alight.reports.trajectory import Trajectory, trajectory_of
@@ -92,6 +93,7 @@ def _render(recording: Recording, name: str) -> str:
         figures=_figures(recording, trajectory, last - first),
         visits=visits,
         tasks=tasks_of(recording.mission, recording.origin),
+        learnt=list(learnt_rows(recording.learnt)),
         successes=SUCCESSES,
         frames=frames,
         plots=flight_plots.draw_plots(trajectory, [visit.band for visit in visits], span, recording),

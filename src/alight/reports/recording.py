@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import groupby
 from pathlib import Path
-from typing import Any, Callable, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from alight.core.records import BOTTOM, FRONT, Detection, Estimate, MissionStatu
 from alight.logs.bag import Choice, Warn
 from alight.logs.boards import Board
 from alight.logs.flight_bag import FlightBag
+from alight.logs.learnt import Learnt, read_learnt
 from alight.logs.messages import from_camera_info, from_message, seconds
 from alight.logs.result import RESULT_TOPIC, Result
 from alight.logs.room import Room
@@ -52,6 +53,7 @@ class Recording:
     snapshots: list[Snapshot]
     estimates: list[Estimate] = field(default_factory=list)  # Alight's own
     active_camera: str = BOTTOM  # the camera that was last in focus
+    learnt: Learnt = field(default_factory=dict)
 
     @cached_property
     def room(self) -> Room:
@@ -110,16 +112,17 @@ def read_recording(path: Path, warn: Warn) -> Recording:
     truths = _records(bag, TRUTH, samples)
     return Recording(
         namespaces=bag.namespaces,
-        result=_latest(bag, RESULT_TOPIC, lambda text: json.loads(text.data)),
-        pad=_latest(bag, topics.SETTINGS, _pad),
-        cameras={name: _latest(bag, each.info, _camera) for name, each in topics.CAMERAS.items()},
+        result=bag.latest(RESULT_TOPIC, lambda text: json.loads(text.data)),
+        pad=bag.latest(topics.SETTINGS, _pad),
+        cameras={name: bag.latest(each.info, _camera) for name, each in topics.CAMERAS.items()},
         mission=mission,
         truths=truths,
         states=[] if truths else _records(bag, topics.STATE, samples),
         tracks=[] if truths else _records(bag, topics.TRACK, samples),
         snapshots=_snapshots(bag, partial(thin, limit=MAX_SNAPSHOTS, end=end)),
         estimates=_records(bag, topics.ESTIMATE, samples),
-        active_camera=_latest(bag, topics.FOCUS.name, lambda focus: focus.camera) or BOTTOM,
+        active_camera=bag.latest(topics.FOCUS.name, lambda focus: focus.camera) or BOTTOM,
+        learnt=read_learnt(bag),
     )
 
 
@@ -133,10 +136,6 @@ def thin(times: Array, limit: int, end: float) -> Array:
     others = np.flatnonzero(~late)
     detailed = spread(np.flatnonzero(late), max(limit // 2, limit - len(others)))
     return np.union1d(detailed, spread(others, limit - len(detailed)))
-
-
-def _latest(bag: FlightBag, topic: str, convert: Callable[[Any], Any]) -> Any:
-    return next(iter(bag.read(topic, convert, lambda times: np.arange(len(times))[-1:])), None)
 
 
 def _records(bag: FlightBag, topic: topics.Topic, choose: Choice | None = None) -> list[Any]:

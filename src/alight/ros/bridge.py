@@ -31,7 +31,7 @@ class BridgeNode:
     def __init__(self, node: Node) -> None:
         settings = node.settings()
         self._mavros = mavros = Mavros(node)
-        bridge = MavlinkBridge(settings.bridge, mavros)
+        bridge = MavlinkBridge(settings.bridge, mavros, steady_heading=settings.state_source == "autopilot")
         self._autopilot = autopilot = bridge.autopilot
         autopilot.sensors = settings.estimator.sensors
         self._targets = LandingTargets(settings.mount)

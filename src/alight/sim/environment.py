@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from typing import Any, Iterator
 
-from alight.core.records import VehicleState, VehicleStatus
+from alight.core.records import Command, VehicleState, VehicleStatus
 from alight.sim.simulation import Simulation
-from alight.vehicles.position_jump_filter import PositionJumpFilter
+from alight.vehicles.steady_frame import SteadyFrame
 
 
 class SimulatedEnvironment:
     """There is no bridge, so it takes the jumps out of the states as one would."""
 
     def __init__(self, simulation: Simulation) -> None:
-        self.calibrations, self.receive = simulation.calibrations, simulation.receive
-        self._simulation, self._jumps = simulation, PositionJumpFilter()
+        self.calibrations = simulation.calibrations
+        self._simulation, self._frame = simulation, SteadyFrame(heading=simulation.settings.state_source == "autopilot")
         self._armed = False
 
     @property
@@ -24,12 +24,15 @@ class SimulatedEnvironment:
     def now(self) -> float:
         return self._simulation.now
 
+    def receive(self, record: Any) -> None:
+        self._simulation.receive(self._frame.command(record) if isinstance(record, Command) else record)
+
     def advance(self, duration: float) -> Iterator[Any]:
         for _ in range(max(1, round(duration / self._simulation.autopilot.step))):
             for record in self._simulation.step():
                 if isinstance(record, VehicleStatus):
                     self._armed = record.armed
                 elif isinstance(record, VehicleState):
-                    record = self._jumps.convert(record, self._armed)
+                    record = self._frame.state(record, self._armed)
                 if record is not None:
                     yield record

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from alight.logs.learnt import learnt_of
 from alight.logs.result import RESULT_VERSION, Result, tasks_of
 from alight.sim.simulation import Simulation
 
@@ -31,6 +32,7 @@ def result_of(simulation: Simulation, scenario: str, seed: int) -> Result:
         "max_stray_m": round(scorer.max_stray, 2) if seen else None,
         "armed_on_deck_s": round(scorer.armed_on_deck, 2),
         **({"drawn": simulation.drawn} if simulation.drawn else {}),
+        "learnt": learnt_of(simulation.vehicle_model, simulation.camera_model),
         "tasks": tasks_of(simulation.statuses),
         **({} if simulation.room.is_empty else {"room": simulation.room.model_dump(mode="json")}),
         **({"markers": [each.model_dump(mode="json") for each in simulation.markers]} if simulation.markers else {}),

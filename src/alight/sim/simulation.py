@@ -10,7 +10,19 @@ import numpy as np
 
 from alight.core.body import Body
 from alight.core.frames import from_euler, length
-from alight.core.records import BOTTOM, FRONT, Command, Detection, Ending, Focus, MissionStatus, Phase, Request
+from alight.core.records import (
+    BOTTOM,
+    FRONT,
+    CameraModel,
+    Command,
+    Detection,
+    Ending,
+    Focus,
+    MissionStatus,
+    Phase,
+    Request,
+    VehicleModel,
+)
 from alight.logs.truth import Truth
 from alight.perception.camera import Camera
 from alight.sim import navigation
@@ -64,6 +76,8 @@ class Simulation:
         self.now = 0.0
         self.settings, self.room, self.markers = scenario.flight, scenario.room, scenario.markers
         self.statuses: list[MissionStatus] = []
+        self.vehicle_model: VehicleModel | None = None  # the flight code's, only for the result
+        self.camera_model: CameraModel | None = None
         self.watched = BOTTOM  # only this camera is exposed, since rendering is most of the cost
         # The scenario's times count from when the autopilot has booted.
         booted = autopilot.boot_time if autopilot else 0.0
@@ -137,6 +151,10 @@ class Simulation:
             seen = record.has_pad or any(marker.id in self._deck_ids for marker in record.markers)
             if self.scorer.first_detection is None and seen and record.pad in self._deck_pads:
                 self.scorer.first_detection = record.stamp
+        elif isinstance(record, VehicleModel):
+            self.vehicle_model = record
+        elif isinstance(record, CameraModel):
+            self.camera_model = record
         elif isinstance(record, Focus):
             self.watched = record.camera
         elif isinstance(record, MissionStatus):

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 
 from alight.core.records import Action, Cause, Command, Request, VehicleState, VehicleStatus
 from alight.core.wiring import Wired, takes
-from alight.vehicles.position_jump_filter import PositionJumpFilter
+from alight.vehicles.steady_frame import SteadyFrame
 
 _MAX_REQUEST_AGE = 1.0  # s: an older one comes from a backlog or a bag
 _MAX_DISARM_AGE = 0.15  # s: by then the vehicle may have left the deck again
@@ -15,13 +15,16 @@ _FIRST_COMMAND_GRACE = 0.3  # s, since the stages have yet to hear that they may
 
 
 class Bridge(Wired, ABC):
-    """Stands between the stack and one kind of vehicle. Each input comes with the time on the stack's clock."""
+    """Stands between the stack and one kind of vehicle. Each input comes with the time on the stack's clock.
+
+    A vehicle that measures its velocity along its own axes has no heading to keep steady against it.
+    """
 
     gives = VehicleState, VehicleStatus
 
-    def __init__(self, command_timeout: float) -> None:
+    def __init__(self, command_timeout: float, steady_heading: bool = False) -> None:
         self._command_timeout = command_timeout
-        self._jumps = PositionJumpFilter()
+        self._frame = SteadyFrame(steady_heading)
         self._since = self._commanded = -math.inf
         self._detail, self._cause = "", Cause.OTHER
 
@@ -40,7 +43,7 @@ class Bridge(Wired, ABC):
 
     def without_jumps(self, state: VehicleState) -> VehicleState | None:
         """Return the vehicle's own state as the stack is to have it, or None if it is not valid."""
-        return self._jumps.convert(state, self.armed)
+        return self._frame.state(state, self.armed)
 
     @takes(Request, queue=5)
     def observe_request(self, now: float, request: Request) -> None:
@@ -52,7 +55,8 @@ class Bridge(Wired, ABC):
 
     @takes(Command)
     def observe_command(self, now: float, command: Command) -> None:
-        if self.following and abs(now - command.stamp) <= self._command_timeout and self._fly(now, command):
+        fresh = abs(now - command.stamp) <= self._command_timeout
+        if self.following and fresh and self._fly(now, self._frame.command(command)):
             self._commanded = now
 
     @abstractmethod

@@ -21,10 +21,7 @@ def repeats(state: VehicleState, last: VehicleState) -> bool:
 
 
 class PositionJumpFilter:
-    """Takes out each step in position that the velocity does not explain, as from a GPS glitch or a filter's reset.
-
-    It stands where the states come in, so that all stages share one frame, like the `odom` of REP 105.
-    """
+    """Takes out each step in position that the velocity does not explain, as from a GPS glitch or a filter's reset."""
 
     def __init__(self) -> None:
         self.offset = np.zeros(3)  # the autopilot's position less Alight's

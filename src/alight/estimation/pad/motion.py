@@ -14,8 +14,8 @@ from alight.estimation.pad.settings import MotionModels
 POSITION, VELOCITY, ACCELERATION, HEADING, TURN = slice(0, 3), slice(3, 6), slice(6, 9), 9, 10
 LEAN, LEAN_RATE = slice(11, 13), slice(13, 15)
 # The sensors' errors, which outlast a track.
-DELAY, MOUNT, BEACON = 15, slice(16, 19), slice(19, 22)
-SIZE = 22
+DELAY, MOUNT, READOUT, SCALE, BEACON = 15, slice(16, 19), 19, 20, slice(21, 24)
+SIZE = 24
 # Single states within those slices.
 X, Y, Z = 0, 1, 2
 VX, VY, VZ = 3, 4, 5

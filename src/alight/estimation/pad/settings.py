@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal
 
-from alight.core.settings import Settings, number, option
+from alight.core.settings import Point, Settings, number, option
 
 
 class MotionModelSettings(Settings):
@@ -53,12 +53,18 @@ class TrackerSettings(Settings):
     attitude_drift_deg: float = number(0.3, "°/√s", 0, 10, "How fast the autopilot's error of tilt wanders.")
     position_std: float = number(0.0015, "m", 0.0, 10, "The noise of the drone's position at a frame's time.")
     slope_std_deg: float = number(2.0, "°", 0.01, 30, "How far from level the deck may be.")
+    delay: float = number(0.0, "s", -1, 1, "How late the frames' stamps are known to be, as from learnt.yaml.")
+    mount_error_deg: Point = option((0.0, 0.0, 0.0), "The same for the mount, about the body's axes.", "°")
+    readout: float = number(0.0, "s", -1, 1, "The same for the time in which the shutter rolls one focal length.")
     delay_std: float = number(0.05, "s", 0, 0.3, "How far off the frames' stamps may be; 0 trusts them.")
     mount_std_deg: float = number(3.0, "°", 0, 20, "How far off the camera's mount may be; 0 trusts it.")
+    readout_std: float = number(0.015, "s", 0, 0.2, "How far off that time of the shutter may be; 0 trusts it.")
+    scale_std: float = number(0.03, "", 0, 0.3, "By what share the print's size may be off; 0 trusts the pad's file.")
     beacon_offset_std: float = number(3.0, "m", 0.01, 100, "How far from the pad its beacon may seem to be.")
     beacon_std: float = number(0.15, "m", 0.001, 100, "The noise of the beacon's position, beside that offset.")
     beacon_velocity_std: float = number(0.15, "m/s", 0.001, 10, "The noise of its velocity.")
     gate: float = number(7.0, "σ", 1, 100, "A sighting further than this from every model's prediction is rejected.")
     max_rejections: int = number(5, "", 1, 1000, "After this many rejections in a row the track restarts.")
     max_coast: float = number(5.0, "s", 0.1, 60, "A track that is unseen for this long is forgotten.")
+    camera_model_rate: float = number(10.0, "Hz", 1, 50, "How often what is learnt of the camera is given.")
     front: FrontSettings = option(FrontSettings(), "In place of these, for a pad that the front camera sees.")

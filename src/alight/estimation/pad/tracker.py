@@ -9,7 +9,8 @@ import numpy as np
 
 from alight.core.frames import Array, clamp, length, skew, wrap
 from alight.core.kalman import Gaussian
-from alight.core.records import FRONT, Beacon, Detection, PadTrack, VehicleState
+from alight.core.records import FRONT, Beacon, CameraModel, Detection, PadTrack, VehicleState
+from alight.estimation.frame_timing import FrameTiming
 from alight.estimation.pad.delay_search import DELAYS, DelaySearch
 from alight.estimation.pad.front_filter import FrontFilter
 from alight.estimation.pad.imm import ImmFilter
@@ -24,6 +25,8 @@ from alight.estimation.pad.motion import (
     LEAN_Y,
     MOUNT,
     POSITION,
+    READOUT,
+    SCALE,
     SIZE,
     TURN,
     VELOCITY,
@@ -42,7 +45,7 @@ from alight.perception.mount import FRONT_MOUNT, Mount
 
 _INITIAL_WEIGHTS = np.array([0.6, 0.1, 0.3])
 _SWERVE_WEIGHTS = np.array([0.1, 0.8, 0.1])
-_PAD = slice(0, DELAY)
+_PAD, _CAMERA = slice(0, DELAY), slice(DELAY, BEACON.start)
 _MEASURED = [X, Y, Z, HEADING, LEAN_X, LEAN_Y]
 _POSITION_ROWS, _HEADING_ROW, _LEAN_ROWS = slice(0, 3), 3, slice(4, 6)  # of a sighting
 _MANOEUVRE = 1  # its place in MotionModels
@@ -59,6 +62,7 @@ class PadTracker:
     def __init__(self, settings: TrackerSettings, mount: Mount, front_mount: Mount = FRONT_MOUNT) -> None:
         self._history = StateHistory(mount, 0.0, front_mount)
         self._delay_search = DelaySearch(self._history)
+        self._timing = FrameTiming()
         self._front = FrontFilter(settings.front, front_mount)
         self.configure(settings)
         self._pad = ""
@@ -67,8 +71,12 @@ class PadTracker:
         self._rejections = 0
         deviations = np.zeros(SIZE)
         deviations[DELAY], deviations[MOUNT] = settings.delay_std, math.radians(settings.mount_std_deg)
+        deviations[READOUT], deviations[SCALE] = settings.readout_std, settings.scale_std
         deviations[BEACON] = settings.beacon_offset_std
-        self._imm = ImmFilter.of(Gaussian(np.zeros(SIZE), np.diag(deviations**2)), _INITIAL_WEIGHTS)
+        mean = np.zeros(SIZE)
+        mean[DELAY], mean[MOUNT], mean[READOUT] = settings.delay, np.radians(settings.mount_error_deg), settings.readout
+        self._history.calibrate(settings.delay, mean[MOUNT])
+        self._imm = ImmFilter.of(Gaussian(mean, np.diag(deviations**2)), _INITIAL_WEIGHTS)
 
     def configure(self, settings: TrackerSettings) -> None:
         self._settings, self._front.settings = settings, settings.front
@@ -92,6 +100,7 @@ class PadTracker:
         if self._uses_front:
             state = self._history.state_at(detection.stamp)
             return self._front.observe(detection, (state.position, state.world_from_body) if state else None)
+        self._timing.observe(detection.stamp, self._now - detection.stamp + self._history.delay)
         if detection.pad != self._pad:
             self._pad, self._stamp, self._last_frame = detection.pad, -math.inf, -math.inf
         sighting = self._history.locate(detection)
@@ -110,6 +119,21 @@ class PadTracker:
             return None
         self._sighted, self._rejections = sighting.stamp, 0
         return self._track()
+
+    def camera_model(self, now: float) -> CameraModel:
+        timing, history = self._timing, self._history
+        mean = self._imm.mean
+        return CameraModel(
+            now,
+            frame_period=timing.period,
+            latency=timing.latency,
+            delay=history.delay,
+            mount_error=history.mount_error,
+            turn_deg=self._delay_search.turn_deg,
+            readout=float(mean[READOUT]),
+            print_scale=1.0 + float(mean[SCALE]),
+            slope=length(mean[LEAN]),
+        )
 
     def observe_beacon(self, beacon: Beacon) -> PadTrack | None:
         settings = self._settings
@@ -176,14 +200,26 @@ class PadTracker:
         model[:, DELAY] = by_rotation @ sighting.body_turn
         model[_POSITION_ROWS, DELAY] += sighting.body_velocity - mean[VELOCITY]
         model[_HEADING_ROW, DELAY] -= mean[TURN]
-        errors = np.append(mean[DELAY] - self._history.delay, mean[MOUNT] - self._history.mount_error)
-        innovation -= model[:, DELAY : MOUNT.stop] @ errors
+        # A rolling shutter takes each row later than the one above, and so stretches and shears a moving image.
+        model[:, READOUT] = -sighting.row * model[:, DELAY]
+        model[_POSITION_ROWS, READOUT] -= sighting.flow[1] / 2.0 * sighting.offset
+        model[_HEADING_ROW, READOUT] += sighting.flow[0] / 2.0
+        # A print that is too large seems too near. The measured offset would bring its own noise, and bias the scale.
+        model[_POSITION_ROWS, SCALE] = sighting.body_position - mean[POSITION]
+        errors = mean[_CAMERA] - (self._history.delay, *self._history.mount_error, 0.0, 0.0)
+        innovation -= model[:, _CAMERA] @ errors
         model = model @ to_stamp
 
         to_measured = np.eye(6)
         to_measured[3:, 3:] = _HEADING_AND_LEAN_FROM_ROTATION
         noise = to_measured @ sighting.covariance @ to_measured.T
         noise[_POSITION_ROWS, _POSITION_ROWS] += self._settings.position_std**2 * np.eye(3)
+        # The pose takes some of that stretch for a tilt, by an amount and a sign that cannot be foreseen.
+        readout = math.sqrt(mean[READOUT] ** 2 + imm.covariances[0, READOUT, READOUT])
+        stretch = readout * math.hypot(*sighting.flow)
+        noise[_POSITION_ROWS, _POSITION_ROWS] += stretch**2 * np.outer(sighting.offset, sighting.offset)
+        noise[_HEADING_ROW, _HEADING_ROW] += (stretch / 2.0) ** 2
+        noise[_LEAN_ROWS, _LEAN_ROWS] += 2.0 * stretch * np.eye(2)
         lean_variance = (model[_LEAN_ROWS] @ imm.covariances @ model[_LEAN_ROWS].T).max() + noise[
             _LEAN_ROWS, _LEAN_ROWS
         ].max()

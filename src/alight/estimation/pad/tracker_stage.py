@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from alight.core.readings import BeaconReading, OwnFix, PadFix, PadVelocity
-from alight.core.records import Beacon, Detection, PadTrack, VehicleState
-from alight.core.wiring import Stage, takes
+from alight.core.records import Beacon, CameraModel, Detection, PadTrack, VehicleState
+from alight.core.wiring import Stage, every, takes
 from alight.estimation.navigation.settings import EstimatorSettings
 from alight.estimation.pad.beacon_receiver import BeaconReceiver
 from alight.estimation.pad.settings import TrackerSettings
@@ -14,7 +14,7 @@ from alight.perception.mount import Mount
 
 class TrackerStage(Stage):
     reads = "mount", "front_mount", "estimator"
-    gives = (PadTrack,)
+    gives = PadTrack, CameraModel
 
     def __init__(
         self, settings: TrackerSettings, mount: Mount, front_mount: Mount, estimator: EstimatorSettings
@@ -33,6 +33,10 @@ class TrackerStage(Stage):
     @takes(Detection, queue=10)
     def observe_detection(self, detection: Detection) -> PadTrack | None:
         return self._tracker.observe_detection(detection)
+
+    @every("camera_model_rate")
+    def camera_model(self, now: float) -> CameraModel:
+        return self._tracker.camera_model(now)
 
     @takes(PadFix, PadVelocity, OwnFix, queue=20)
     def observe_reading(self, reading: BeaconReading) -> PadTrack | None:

@@ -15,7 +15,10 @@ from alight.mission.touchdown import TouchdownDetector
 _COMMIT_MARGIN = 1.5  # s, beyond the time that the last descent should take
 _HOLD_MARGIN = 0.02  # m below the commit height, so that a good moment is taken at once
 _HOLD_GAIN = 3.0  # 1/s, towards the commit height while the approach is not yet good
-_MAX_FRAME_GAP = 0.08  # s since a sighting last came in: after that, frames are being lost or rejected
+_MAX_FRAME_GAP = 2.4  # frames since a sighting last came in: after that, they are being lost or rejected
+_SIGHT_MARGIN = 0.04  # m
+_PRESS, _UNLOADING = 1.6, 2.5  # times the touchdown rate, and m/s²
+_EARLY_PRESS, _EARLY_CLEARANCE = 2.2, 0.035  # times the touchdown rate, and m
 _MIN_WAVE_OFF_HEIGHT = 0.04  # m: from lower, a climb would touch all the same
 # So near the deck, a pad that sets off has soon left the view for good, unless the view widens at once.
 _BLIND_CLIMB_HEIGHT, _BLIND_CLIMB_DELAY = 0.6, 0.5  # m, and times `lost_after` since a sighting last came in
@@ -63,45 +66,88 @@ class Align(OverPad):
         return None
 
 
-class Descend(OverPad):
-    """Sinks inside the funnel, never blind, and no lower than the commit height until the approach is good."""
-
-    label, results, by_sight = "DESCEND", ("ready", "poor", "gone"), True
+class Sinking(MissionState):
+    """A state in which the feet may meet the deck, wherever vision puts it."""
 
     def enter(self) -> None:
+        self._touchdown = self.context.touchdown or TouchdownDetector(self.settings.touchdown, 0.0)
+        self.context.touchdown = self._touchdown
+
+    def contact(self, relative: RelativeState) -> Verdict:
+        model = self.cockpit.vehicle_model
+        lag = model.thrust_time if model and model.thrust_confidence else 0.0
+        self._touchdown.observe(self.state, self.cockpit.command)
+        if not self._touchdown.update(self.state.stamp, relative.clearance, relative.sink_rate, lag):
+            return None
+        self.context.contact_clearance = relative.clearance
+        return "contact", "the deck stopped the descent"
+
+    def sink(self, rate: float, press: float = 1.0) -> None:
+        if self._touchdown.suspected:
+            press_down(self)
+        else:
+            self._touchdown.commanded_rate = rate
+            self.follow_pad(-rate * press)
+
+
+def press_down(state: MissionState) -> None:
+    """Take the weight off the rotors, and do not steer: a foot that is down would trip the vehicle."""
+    sink = state.pad().velocity[2] - _PRESS * state.settings.funnel.touchdown_rate
+    state.fly_to(np.full(3, math.nan), np.append(state.state.velocity[:2], sink), -_UNLOADING * UP)
+
+
+class Descend(OverPad, Sinking):
+    """Sinks inside the funnel, never blind, and no lower than the commit height until the approach is good."""
+
+    label, results, by_sight = "DESCEND", ("ready", "contact", "poor", "gone"), True
+
+    def enter(self) -> None:
+        self.context.touchdown = None
+        super().enter()
         self._waiting_since = math.inf
         self._sighted, self._last_frame = -math.inf, 0.0
+        self._seen_from = math.inf  # the clearance, when a frame last showed the pad
 
     def tick(self, elapsed: float) -> Verdict:
-        settings, relative = self.settings, self.relative_state()
+        settings, relative, context = self.settings, self.relative_state(), self.context
+        if verdict := self.contact(relative):
+            return verdict
         if elapsed > settings.descent_timeout:
             return "poor", "the descent took too long"
-        above = relative.clearance - settings.commit_height
+        above = relative.clearance - max(settings.commit_height, context.lowest_in_sight)
         if above < settings.commit_height:
             self._waiting_since = min(self._waiting_since, elapsed)
         waited = max(0.0, elapsed - self._waiting_since) / settings.commit_patience
         if waited > 1.0:
             return "poor", f"still {100 * relative.offset:.0f} cm from the axis, at {relative.drift:.2f} m/s"
         # The tolerance widens while it waits.
-        fair = self.context.tolerance or settings.max_commit_offset
+        fair = context.tolerance or settings.max_commit_offset
         close = min(settings.commit_offset, fair)
         tolerance = close + waited**2 * (fair - close)
         locked = self.pad_locked()
         good = locked and relative.miss <= tolerance and relative.drift <= settings.commit_speed
         good = good and (waited > _DECK_WAIT_FRACTION or self._deck_is_ready(relative)) and self._on_heading()
-        if (track := self.cockpit.track) and track.sighted > self._sighted:
-            self._sighted, self._last_frame = track.sighted, elapsed
-        good = good and (above > 0.0 or elapsed - self._last_frame <= _MAX_FRAME_GAP)
+        unseen = self._since_last_sighting(elapsed, relative)
+        good = good and (above > 0.0 or unseen <= max(_MAX_FRAME_GAP * self.frame_period, 2.0 / settings.rate))
         if good and above <= 0.0:
             return "ready", f"{100 * relative.offset:.1f} cm from the axis"
         rate = settings.funnel.descent_rate(relative.clearance, relative.offset) if locked else 0.0
-        if (
-            elapsed - self._last_frame > _BLIND_CLIMB_DELAY * settings.lost_after
-            and relative.clearance < _BLIND_CLIMB_HEIGHT
-        ):
+        if unseen > _BLIND_CLIMB_DELAY * self.lost_after and relative.clearance < _BLIND_CLIMB_HEIGHT:
             rate = -settings.climb_rate
-        self.follow_pad(-(rate if good else min(rate, _HOLD_GAIN * (above + _HOLD_MARGIN))))
+            if relative.offset < fair:  # so it is not that the pad has moved away
+                context.lowest_in_sight = min(
+                    max(context.lowest_in_sight, self._seen_from + _SIGHT_MARGIN), _BLIND_CLIMB_HEIGHT
+                )
+        room = above + _HOLD_MARGIN - relative.sink_rate * self.thrust_time
+        self.sink(rate if good else min(rate, _HOLD_GAIN * room))
         return None
+
+    def _since_last_sighting(self, elapsed: float, relative: RelativeState) -> float:
+        """Return the time since one came in, however old it was by then."""
+        if (track := self.cockpit.track) and track.sighted > self._sighted:
+            self._sighted, self._last_frame = track.sighted, elapsed
+            self._seen_from = relative.clearance + relative.sink_rate * relative.unseen
+        return elapsed - self._last_frame
 
     def _deck_is_ready(self, relative: RelativeState) -> bool:
         """A deck that is rolling away from the feet, or has begun to swerve, will soon be a better one."""
@@ -111,7 +157,7 @@ class Descend(OverPad):
         return not self.settings.align_yaw or abs(wrap(self.context.yaw - self.state.yaw)) <= _ALIGNED
 
 
-class Commit(MissionState):
+class Commit(Sinking):
     """The last descent, carried through on the track if the pad leaves the image."""
 
     label, results, interruptible, by_sight = "COMMIT", ("contact", "poor"), False, True
@@ -120,26 +166,32 @@ class Commit(MissionState):
         return "poor", _OUT_OF_REACH
 
     def enter(self) -> None:
-        self._touchdown = TouchdownDetector(self.settings.touchdown, self.settings.funnel.touchdown_rate)
+        super().enter()
         self._acceleration = self.pad().acceleration
+        self._duration = self.relative_state().clearance / self.settings.funnel.touchdown_rate
+
+    @property
+    def blind_after(self) -> float:
+        return math.inf if self._touchdown.suspected else self._duration + self.settings.retry_after
 
     def tick(self, elapsed: float) -> Verdict:
         settings, relative = self.settings, self.relative_state()
-        rate = settings.funnel.touchdown_rate
-        if self._touchdown.update(self.state.stamp, relative.clearance, relative.sink_rate):
-            return "contact", "the deck stopped the descent"
+        rate, leg_error = settings.funnel.touchdown_rate, settings.touchdown.leg_error
+        if verdict := self.contact(relative):
+            return verdict
         if relative.offset > settings.wave_off_offset:
             return "poor", f"pushed {100 * relative.offset:.0f} cm off the axis"
         swerve = length((self.pad().acceleration - self._acceleration)[:2])
-        if (
-            relative.clearance > _MIN_WAVE_OFF_HEIGHT
-            and relative.drift + swerve * relative.clearance / rate > settings.wave_off_speed
-        ):
+        can_climb = relative.clearance > _MIN_WAVE_OFF_HEIGHT and not self._touchdown.suspected
+        if can_climb and relative.drift + swerve * relative.clearance / rate > settings.wave_off_speed:
             return "poor", "the pad swerved"
-        overdue = elapsed > settings.commit_height / rate + _COMMIT_MARGIN
-        if overdue or relative.clearance < -settings.touchdown.max_clearance:
+        if elapsed > self._duration + leg_error / rate + _COMMIT_MARGIN or relative.clearance < -leg_error:
             return "poor", "no contact where the deck should be"
-        self.follow_pad(-rate)
+        # The thrust begins to fall as the feet arrive, so that the vehicle neither bounces nor skids on one foot.
+        arriving = (
+            self.thrust_time and abs(relative.clearance) < relative.sink_rate * self.thrust_time + _EARLY_CLEARANCE
+        )
+        self.sink(rate, _EARLY_PRESS if arriving else 1.0)
         return None
 
 
@@ -149,10 +201,10 @@ class Disarm(Disarming):
 
     @property
     def clearance(self) -> float:
-        return self.relative_state().clearance
+        return self.relative_state().clearance - self.context.contact_clearance
 
     def press(self) -> None:
-        self.follow_pad(-self.settings.funnel.touchdown_rate)
+        press_down(self)
 
 
 class Retry(OverPad):

@@ -10,6 +10,7 @@ import smach
 
 from alight.core.frames import Array, length, wrap
 from alight.core.records import Action, Focus, Goal, PadTrack, Phase, Reference, Request, VehicleState
+from alight.estimation.frame_timing import sighting_timeout
 from alight.mission.cockpit import Cockpit
 from alight.mission.context import MissionContext
 from alight.mission.glide_path import RelativeState
@@ -89,7 +90,7 @@ class MissionState(smach.State):
         state, context = self.state, self.context
         stop = MissionState.resting_place(self) + self.fence_lead * state.velocity * _LEVEL
         track = self.cockpit.track
-        blind = self.by_sight and track is not None and state.stamp - track.sighted > self.settings.retry_after
+        blind = self.by_sight and track is not None and state.stamp - track.sighted > self.blind_after
         finishing = not context.paused and self.finishing()
         inputs = SupervisorInputs(
             state.position - context.origin, stop - context.origin, self.fence_leeway, blind, finishing
@@ -155,11 +156,34 @@ class MissionState(smach.State):
     def home(self) -> Array:
         return self.context.home
 
+    @property
+    def frame_period(self) -> float:
+        """The bottom camera's, or zero while it is not known."""
+        return self.cockpit.camera_model.frame_period if self.cockpit.camera_model else 0.0
+
+    @property
+    def lost_after(self) -> float:
+        """The setting, or more where the camera is slow or late."""
+        camera, vehicle = self.cockpit.camera_model, self.cockpit.vehicle_model
+        latency = (camera.latency if camera else 0.0) + (vehicle.state_age if vehicle else 0.0)
+        return sighting_timeout(self.settings.lost_after, latency, self.frame_period)
+
+    @property
+    def thrust_time(self) -> float:
+        """How long a commanded thrust takes to come, if that is learnt and flown by. Otherwise zero."""
+        model = self.cockpit.vehicle_model
+        return model.thrust_time if model and model.applied and model.thrust_confidence >= model.KNOWN else 0.0
+
+    @property
+    def blind_after(self) -> float:
+        """How long the pad may go unseen before a state that flies by sight ends."""
+        return self.settings.retry_after
+
     def pad(self) -> PadTrack:
         """Return the track as of the vehicle's state."""
         assert self.cockpit.track is not None, "the search waits for the first track"
         track = self.cockpit.track.at(self.state.stamp)
-        self.context.glide.observe(self.state, track)
+        self.context.glide.observe(self.state, track, self.settings.slide_speed * self.thrust_time)
         self.context.course.observe(self.cockpit.track)
         return track
 
@@ -174,7 +198,7 @@ class MissionState(smach.State):
     def pad_locked(self) -> bool:
         """Tell whether the pad is in sight, and its motion known well enough to follow."""
         track, context = self.cockpit.track, self.context
-        if track is None or self.cockpit.now() - track.sighted > self.settings.lost_after:
+        if track is None or self.cockpit.now() - track.sighted > self.lost_after:
             return False
         if context.focus and track.stamp < context.focus.stamp:
             return False

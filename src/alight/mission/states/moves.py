@@ -20,7 +20,6 @@ from alight.mission.states.base import MissionState, Verdict
 T = TypeVar("T", bound=tasks.Task)
 
 _DWELL = 0.3  # s within the tolerances, so that it has arrived and is not passing through
-_TILT_TIME = 0.15  # s that an acceleration takes to come, and so is asked for early
 _FENCE_MARGIN = 0.3  # m
 
 
@@ -74,7 +73,11 @@ class TravelState(TaskState[T]):
 
     def travel(self, tolerance: float, tolerance_deg: float = 180.0) -> Verdict:
         time = self.cockpit.now() - self._began
-        self.fly_to(*self._leg.at(time)[:2], self._leg.at(time + _TILT_TIME)[2])
+        # An acceleration takes this long to come, and so is asked for early.
+        model, lead = self.cockpit.vehicle_model, self.flight.planner.rendezvous.look_ahead
+        if model and model.applied and not model.by_velocity:
+            lead = model.tilt_time
+        self.fly_to(*self._leg.at(time)[:2], self._leg.at(time + lead)[2])
         verdict = self.arrival(length(self._leg.end - self.state.position), tolerance, tolerance_deg)
         if verdict and verdict[0] == "done":
             if time < self._leg.duration:

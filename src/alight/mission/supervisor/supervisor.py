@@ -57,7 +57,7 @@ class Supervisor:
     def __init__(self, cockpit: Cockpit, settings: SupervisorSettings) -> None:
         self.settings = settings
         self.needs_laser = False  # nothing else tells where the vehicle is
-        self.fence = Geofence()
+        self.fence, self.mount_yaw_deg = Geofence(), 0.0
         self.link = LinkMonitor(cockpit)
         self._cockpit = cockpit
         self._since: dict[str, float] = {}
@@ -75,6 +75,7 @@ class Supervisor:
             Rule("Critical battery", lambda: self._drained(settings.critical_battery), None, _SAG_TIME),
             Rule("Low battery", lambda: self._drained(settings.low_battery), None, _SAG_TIME, when_low),
             Rule("Geofence", lambda: self._at_the_fence(inputs), Response.TURN_BACK),
+            Rule("Camera mount", self._camera_turned, Response.TURN_BACK),
             Rule("Laser", self._off_the_map, Response.HOVER, settings.laser_patience),
             Rule("Camera", lambda: "the pad was lost" if inputs.blind else "", Response.RETRY),
         )
@@ -113,6 +114,13 @@ class Supervisor:
         self._outside = min(self._outside, max(0.0, self.fence.excess(inputs.place)))
         allowed = inputs.leeway + (self._outside and self._outside + _OUTSIDE_SLACK)
         return "it came to the geofence" if self.fence.excess(inputs.stop) > allowed else ""
+
+    def _camera_turned(self) -> str:
+        model = self._cockpit.camera_model
+        if not (model and model.turn_deg):
+            return ""
+        cause = f"the pad moves in the image as if the camera were turned {model.turn_deg:g}° from its configured mount"
+        return f"{cause}. Set mount.yaw_deg to {(self.mount_yaw_deg + model.turn_deg) % 360.0:g}"
 
     def _diverged(self) -> str:
         state, settings = self._cockpit.state, self.settings

@@ -18,9 +18,11 @@ from alight.core import topics
 from alight.core.errors import InputError
 from alight.core.readings import GpsFix, GpsVelocity, Inertial, OwnFix, Pressure
 from alight.core.records import (
+    CameraModel,
     Focus,
     Frame,
     Mode,
+    VehicleModel,
     VehicleStatus,
 )
 from alight.core.sensor_topics import BEACON_TOPICS, sensor_topics
@@ -57,7 +59,7 @@ class Simulator:
         # With a firmware, it is the bridge that gives the state and takes the requests.
         self._builtin = isinstance(simulation.autopilot, BuiltinAutopilot)
         outputs = [TRUTH, topics.STATE, topics.STATUS] if self._builtin else [TRUTH]
-        inputs = [topics.DETECTION, topics.FOCUS, topics.MISSION]
+        inputs = [topics.DETECTION, topics.FOCUS, topics.MISSION, topics.VEHICLE_MODEL, topics.CAMERA_MODEL]
         for topic in (*inputs, topics.COMMAND, topics.REQUEST) if self._builtin else inputs:
             node.subscribe(topic, self._inbox.append, queue=20)
         self._crazyflie = simulation.autopilot if isinstance(simulation.autopilot, SimCrazyflie) else None
@@ -132,13 +134,13 @@ class Simulator:
         # The estimator or the tracker, and the recorder. They ask for the drone's own fix only once a pad's has come.
         awaited = (sensor for kind, sensor in self._sensors.items() if kind is not OwnFix)
         sensed = all(sensor.publisher.get_num_connections() >= 2 for sensor in awaited)
-        flying = any(not isinstance(record, Focus) for record in self._inbox.copy())
+        flying = any(not isinstance(record, (Focus, VehicleModel, CameraModel)) for record in self._inbox.copy())
         linked = self._crazyflie is None or self._crazyflie.log.is_running
         return bool(flying and watched and sensed and linked and self.result.get_num_connections())
 
     def _hear_stack(self) -> None:
         while self._inbox:
-            self._simulation.receive(self._inbox.popleft())
+            self._environment.receive(self._inbox.popleft())
 
     def _publish_clock(self) -> None:
         self._clock.publish(rospy.Time(nsecs=max(1, round(self._simulation.now * 1e9))))  # zero means no clock

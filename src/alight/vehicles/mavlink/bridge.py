@@ -42,8 +42,8 @@ class MavlinkBridge(Bridge):
     In the air it asks for control once.
     """
 
-    def __init__(self, settings: BridgeSettings, link: Link) -> None:
-        super().__init__(settings.command_timeout)
+    def __init__(self, settings: BridgeSettings, link: Link, steady_heading: bool = True) -> None:
+        super().__init__(settings.command_timeout, steady_heading)
         self.autopilot = Autopilot(link, settings.link_timeout)
         self._settings, self._link = settings, link
         self._phase = _BridgePhase.IDLE

@@ -1,0 +1,1 @@
+"""What is learnt of the airframe and its link, in flight."""

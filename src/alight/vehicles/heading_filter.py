@@ -1,0 +1,85 @@
+"""Keeping the autopilot's heading true to its velocity, through the resets of its compass."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from alight.core.frames import (
+    GRAVITY,
+    Array,
+    clamp,
+    from_euler,
+    from_quaternion,
+    from_rotation_vector,
+    length,
+    to_quaternion,
+    yaw_of,
+)
+from alight.core.records import Command, VehicleState
+from alight.core.timing import lag_weight
+
+_SMALLEST_STEP = math.radians(1.5)
+_GYRO_ERROR, _MAX_YAW_ACCELERATION = 0.3, 10.0  # a share, and rad/s² that may hide between two states
+_BAND, _MEMORY, _MAX_GAP = (0.15, 2.0), 60.0, 0.2  # s
+_DISTURBANCE = 0.02  # m²/s³: the power of what accelerates the vehicle beside its tilt
+_WORTH_TURNING, _TURN_RATE = math.radians(6.0), math.radians(8.0)  # and rad/s
+
+
+class HeadingFilter:
+    """Takes out each step in the heading that the gyro does not explain, since it would move all that the camera sees.
+
+    A reset may have been right, so it also compares the way that the vehicle leans with the way that it accelerates,
+    and slowly turns out any large error that this shows.
+    """
+
+    def __init__(self) -> None:
+        self._last: VehicleState | None = None
+        self._restart()
+
+    @property
+    def offset(self) -> float:
+        """Alight's heading less the autopilot's."""
+        return self._steps + self._error
+
+    def convert(self, state: VehicleState, armed: bool) -> VehicleState:
+        last, self._last = self._last, state
+        if not armed or last is None:
+            self._restart()
+        elif 0.0 < (dt := state.stamp - last.stamp) <= _MAX_GAP:
+            turn = (state.angular_velocity + last.angular_velocity) * dt / 2.0
+            step = yaw_of(state.world_from_body @ (last.world_from_body @ from_rotation_vector(turn)).T)
+            if abs(step) > _SMALLEST_STEP + _GYRO_ERROR * length(turn) + _MAX_YAW_ACCELERATION * dt**2 / 4.0:
+                self._steps -= step
+            self._compare(state, (state.velocity - last.velocity) / dt, dt)
+        return replace(state, orientation=_turned(state.orientation, self.offset)) if self.offset else state
+
+    def restore(self, command: Command) -> Command:
+        """Return the command in the autopilot's own terms. A velocity is in those already."""
+        if not (self.offset and abs(length(command.orientation) - 1.0) < 1e-3):
+            return command
+        return replace(command, orientation=_turned(command.orientation, -self.offset))
+
+    def _restart(self) -> None:
+        self._steps = self._error = self._power = 0.0
+        self._fast, self._slow, self._product = np.zeros(2, complex), np.zeros(2, complex), 0j
+
+    def _compare(self, state: VehicleState, acceleration: Array, dt: float) -> None:
+        lean = GRAVITY * complex(*state.world_from_body[:2, 2]) * cmath.rect(1.0, self._steps)
+        self._fast += lag_weight(dt, _BAND[0]) * (np.array([lean, complex(*acceleration[:2])]) - self._fast)
+        self._slow += lag_weight(dt, _BAND[1]) * (self._fast - self._slow)
+        (leaning, accelerating), kept = (self._fast - self._slow).tolist(), math.exp(-dt / _MEMORY)
+        self._product = kept * self._product + dt * leaning.conjugate() * accelerating
+        self._power = kept * self._power + dt * abs(leaning) ** 2
+        # Only as much of the lean counts as was answered: on the ground none is.
+        answered = min(self._power, abs(self._product))
+        error, deviation = cmath.phase(self._product), math.sqrt(_DISTURBANCE / (answered + 1e-9))
+        if deviation < _WORTH_TURNING and (self._error or abs(error) > _WORTH_TURNING + 2.0 * deviation):
+            self._error += clamp(error - self._error, -_TURN_RATE * dt, _TURN_RATE * dt)
+
+
+def _turned(orientation: Array, yaw: float) -> Array:
+    return to_quaternion(from_euler(yaw=yaw) @ from_quaternion(orientation))
