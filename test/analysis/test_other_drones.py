@@ -53,7 +53,12 @@ def test_a_camera_that_is_turned_is_named_and_the_drone_stays_near(turn):
 
 
 def test_a_flight_reports_what_it_learnt_and_writes_the_config_of_the_next(tmp_path):
-    drone = ["link.command_delay=0.08", "camera.unreported_delay=0.06", "flight.mission.max_attempts=3", *LOW]
+    drone = [
+        "link.command_delay=0.08",
+        "camera={unreported_delay: 0.06, readout: 0.03}",
+        "flight.mission.max_attempts=3",
+        *LOW,
+    ]
     outcome = CliRunner().invoke(
         app, ["fly", "calm", "--json", "--out", tmp_path, *(f"--set={each}" for each in drone)]
     )
@@ -61,6 +66,7 @@ def test_a_flight_reports_what_it_learnt_and_writes_the_config_of_the_next(tmp_p
 
     assert learnt["thrust"]["delay_s"] + learnt["thrust"]["lag_s"] == pytest.approx(0.08 + 0.04, rel=0.25)
     assert following.tracker.delay == learnt["camera"]["delay_s"] == pytest.approx(0.06, abs=0.012)
+    assert following.tracker.readout == pytest.approx(0.03 * 356 / 480, rel=0.3)  # the focal length, over the rows
     assert following.vehicle_model.tilt.delay == learnt["tilt"]["delay_s"]
     assert (following.mission.max_attempts, following.adapts) == (3, True)
     assert f"{round(1e3 * learnt['tilt']['delay_s'])} ms of delay" in (tmp_path / "report.html").read_text()

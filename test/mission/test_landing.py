@@ -54,7 +54,8 @@ def outrun(cockpit):
 
 
 def held_up_by_the_air(cockpit):
-    cockpit.push = vector(0, 0, 0.5 * (cockpit.phase == "COMMIT" and cockpit.clearance < 0.2))
+    held = cockpit.phase == "COMMIT" and cockpit.clearance < 0.2
+    cockpit.push = vector(0, 0, -cockpit.sent(Goal)[-1].record.velocity[2] if held else 0)
 
 
 @pytest.mark.parametrize("pad_velocity", [(0, 0, 0), (1.5, -1, 0)], ids=["still", "moving"])

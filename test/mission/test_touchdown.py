@@ -37,7 +37,10 @@ def stop(clearance, jolt, thrusts, asked=(0.5,) * 30):
         stopped, now = n - len(asked), 0.02 * n
         force = np.array([0.0, 0.0, GRAVITY + jolt / 0.02 * (stopped == 0)])
         detector.commanded_rate = asked[n] if stopped < 0 else 0.5
-        detector.observe(VehicleState(now, specific_force=force), Command(now, 0.0, thrust=thrust))
+        detector.observe(
+            VehicleState(now, np.zeros(3), np.zeros(3), np.array([0.0, 0.0, 0.0, 1.0]), np.zeros(3), force),
+            Command(now, 0.0, thrust=thrust),
+        )
         if detector.update(now, clearance, 0.5 if stopped < 0 else 0.0):
             return round(0.02 * stopped, 2)
     return None
