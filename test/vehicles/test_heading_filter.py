@@ -10,7 +10,8 @@ from alight.vehicles.heading_filter import HeadingFilter
 
 def state(stamp, yaw_deg, yaw_rate=0.0, pitch=0.0, velocity=(0.0, 0.0, 0.0)):
     orientation = to_quaternion(from_euler(pitch=pitch, yaw=math.radians(yaw_deg)))
-    return VehicleState(stamp, np.zeros(3), np.array(velocity), orientation, np.array([0.0, 0.0, yaw_rate]))
+    turn = np.array([0.0, 0.0, yaw_rate])
+    return VehicleState(stamp, np.zeros(3), np.array(velocity), orientation, turn, np.zeros(3))
 
 
 def last_yaw_deg(heading, states, armed=True):

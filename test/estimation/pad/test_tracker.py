@@ -129,8 +129,8 @@ def test_a_second_ahead_is_predicted_far_better_than_by_the_velocity_alone(path,
 
 @pytest.mark.parametrize(("late", "turned"), [(0.0, (0, 0, 0)), (0.12, (0, 0, 0)), (0.08, (5, -4, 0))])
 def test_a_late_stamp_and_a_turned_mount_are_learnt(late, turned):
-    *_, (_, track) = fly_over(PadTracker(TrackerSettings(readout_std=0), MOUNT), still, 8.0, late, turned)
-    assert track.delay == pytest.approx(late, abs=0.005)
+    *_, (_, track) = fly_over(PadTracker(TrackerSettings(), MOUNT), still, 8.0, late, turned)
+    assert track.delay == pytest.approx(late, abs=0.007)  # a little of it is taken for the shutter's time
     assert_allclose(np.degrees(track.mount_error[:2]), turned[:2], atol=1.0)
     assert np.linalg.norm(track.position) < 0.06 and np.linalg.norm(track.velocity) < 0.05
 
