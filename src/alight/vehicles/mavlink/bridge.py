@@ -43,7 +43,7 @@ class MavlinkBridge(Bridge):
     """
 
     def __init__(self, settings: BridgeSettings, link: Link, steady_heading: bool = True) -> None:
-        super().__init__(settings.command_timeout, steady_heading)
+        super().__init__(settings.command_timeout, steady_heading and settings.steady_heading)
         self.autopilot = Autopilot(link, settings.link_timeout)
         self._settings, self._link = settings, link
         self._phase = _BridgePhase.IDLE

@@ -16,6 +16,7 @@ class BridgeSettings(Settings):
     take_off_height: float = number(1.0, "m", 0.3, 20, "The autopilot climbs this high before Alight flies.")
     take_off_rate: float = number(1.0, "m/s", 0.2, 5, "PX4's climb to it; ArduCopter uses WPNAV_SPEED_UP.")
     engage_timeout: float = number(15.0, "s", 1, 600, "How long the mode change, arming and climb may each take.")
+    steady_heading: bool = option(True, "Take the resets of the autopilot's heading out of the state, while armed.")
     command_timeout: float = number(0.4, "s", 0.05, 2, "Without a command for this long, brake and hand over.")
     link_timeout: float = number(0.3, "s", 0.1, 3, "Without a position for this long, the link counts as lost.")
     pose: PoseFeedSettings = option(PoseFeedSettings(), "Sending Alight's own estimate to the autopilot.")
