@@ -19,9 +19,9 @@ from alight.runtime.radio import Radio
 from alight.runtime.radio_scan import only_crazyflie
 from alight.vehicles.crazyflie.bridge import RATE, CrazyflieBridge
 from alight.vehicles.crazyflie.settings import check_flyable
-from alight.vehicles.crazyflie.telemetry import Telemetry
+from alight.vehicles.crazyflie.telemetry import PERIOD, Telemetry
 
-_POLL = 0.05  # s of wall time
+_POLL, _SIMULATOR_TIMEOUT = 0.05, 12.0  # s of wall time
 
 
 class CrazyflieNode:
@@ -29,8 +29,9 @@ class CrazyflieNode:
         settings = node.settings()
         check_flyable(settings.control.output, settings.estimator.sensors, settings.cameras)
         self._node, self._images = node, CvBridge()
-        self._skew: float | None = None  # from the wall clock to ours, once it is ending
-        simulated = rospy.get_param("/use_sim_time", False)
+        self._ending: float | None = None  # our time, once ROS no longer keeps it
+        self._heard = self._skew = 0.0  # the wall time of the last telemetry, and from the wall clock to ours
+        self._simulated = simulated = rospy.get_param("/use_sim_time", False)
         uri = _uri(simulated)
         self._connected = False
         self._radio = Radio(uri, self._now, self._on_telemetry)
@@ -41,26 +42,33 @@ class CrazyflieNode:
         node.listen(topics.CAMERAS[settings.cameras[0]].image, Image, self._on_image)
 
     def step(self, now: float) -> None:
-        if self._skew is None:
+        if self._ending is None:
             self._vehicle.step(now)
 
     def close(self) -> None:
-        """Land on the wall clock and without topics, since ROS may have ended, and a simulated clock with it."""
+        """Land without topics, since ROS may have ended. A simulator's time then passes only with its telemetry."""
         with closing(self._radio):
             with self._node.lock:
-                self._skew = self._now() - time.monotonic()
+                self._ending, self._heard = self._now(), time.monotonic()
+                self._skew = self._ending - time.monotonic()
                 self._bridge.end(self._now(), "the program is ending")
             while not self._bridge.is_idle:
+                if self._simulated and time.monotonic() - self._heard > _SIMULATOR_TIMEOUT:
+                    return
                 with self._node.lock:
                     self._bridge.step(self._now())
                 time.sleep(1.0 / RATE)
 
     def _now(self) -> float:
-        return rospy.get_time() if self._skew is None else time.monotonic() + self._skew
+        if self._ending is None:
+            return float(rospy.get_time())
+        return self._ending if self._simulated else time.monotonic() + self._skew
 
     def _on_telemetry(self, telemetry: Telemetry) -> None:
         if self._connected:
             with self._node.lock:
+                if self._ending is not None:
+                    self._ending, self._heard = self._ending + PERIOD, time.monotonic()
                 self._bridge.observe_telemetry(telemetry)
                 self._vehicle.publish_state(telemetry.state)
 
