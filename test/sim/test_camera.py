@@ -1,6 +1,7 @@
 import math
 from functools import lru_cache
 
+import cv2
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -183,3 +184,25 @@ def test_leaving_out_the_ground_that_the_deck_hides_changes_no_pixel():
         assert np.array_equal(lazy.capture(drone, DECK), thorough.capture(drone, DECK))
         hidden += lazy.renderer._fills_view(drone._replace(rotation=drone.rotation @ lazy.body_from_camera), DECK)
     assert 3 < hidden < 17
+
+
+@pytest.mark.parametrize(
+    ("height", "speed", "pitch", "expected"),
+    [
+        (12.0, 0.0, 0.0, (19.18, 2.80, 3.90, 5.15, 5.26)),
+        (6.0, 0.0, 0.0, (22.33, 3.00, 4.12, 5.49, 5.79)),
+        (3.0, 2.0, 0.1, (23.83, 1.98, 3.35, 5.18, 5.93)),
+        (1.5, 2.0, 0.0, (23.96, 0.99, 2.06, 4.12, 5.63)),
+        (0.6, 2.0, 0.0, (23.68, 0.32, 0.62, 1.79, 3.77)),
+    ],
+)
+def test_the_ground_has_the_contrast_and_the_spectrum_of_version_1(height, speed, pitch, expected):
+    """That renderer sampled every pixel. The figures are the deviation of its whole image, and of four octaves."""
+    camera, statistics = camera_of(noise=0.0), []
+    for k in range(8):
+        drone = body((9 + 2 * k, 9 - 3 * k, height), (speed, 0, 0), pitch=pitch, yaw=k)
+        image = camera.capture(drone, body((-50, 0, 0.4))).astype(np.float32)
+        blurred = [image, *(cv2.GaussianBlur(image, (0, 0), sigma) for sigma in (0.7, 1.4, 2.8, 5.6))]
+        statistics.append([image.std(), *((fine - coarse).std() for fine, coarse in zip(blurred, blurred[1:]))])
+    assert_allclose(np.mean(statistics, axis=0), expected, rtol=0.1)
+    assert np.mean(statistics, axis=0)[0] == pytest.approx(expected[0], rel=0.02)

@@ -39,7 +39,7 @@ class Bench:
     def __init__(self, height=50.0, airborne=True):
         start = body((0, 0, height))
         self.airframe = Airframe(EXACT_F450, PLATFORM.size, rng())
-        self.airframe.thrusts[:] = airborne * F450.max_rotor_thrust / F450.thrust_to_weight
+        self.airframe.thrusts = [airborne * F450.max_rotor_thrust / F450.thrust_to_weight] * 4
         self.world = MujocoWorld(self.airframe, PLATFORM, start)
         self.autopilot = BuiltinAutopilot(EXACT_F450, start, airborne, rng())
         self.steps = 0

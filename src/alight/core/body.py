@@ -16,12 +16,12 @@ class Body(NamedTuple):
     angular_velocity: Array
 
     def after(self, dt: float) -> Body:
-        rotation = self.rotation @ from_rotation_vector(self.angular_velocity * dt)
-        return self._replace(position=self.position + self.velocity * dt, rotation=rotation)
+        rotation = self.rotation.dot(from_rotation_vector(self.angular_velocity * dt))
+        return Body(self.position + self.velocity * dt, rotation, self.velocity, self.angular_velocity)
 
     def velocity_at(self, point: Array) -> Array:
-        return self.velocity + skew(self.rotation @ self.angular_velocity) @ (point - self.position)
+        return self.velocity + skew(self.rotation.dot(self.angular_velocity)).dot(point - self.position)
 
     def local(self, points: Array) -> Array:
         """Return points of the world in this body's frame."""
-        return (points - self.position) @ self.rotation
+        return (points - self.position).dot(self.rotation)

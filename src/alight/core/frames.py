@@ -1,4 +1,8 @@
-"""Rotations and angles. The world is ENU, the body FLU, a camera optical; quaternions are (x, y, z, w)."""
+"""Rotations and angles. The world is ENU, the body FLU, a camera optical; quaternions are (x, y, z, w).
+
+NumPy costs about as much for each call as thirty operations on floats, and `dot` half as much as `@`. So code that runs
+for every state or physics step does its small sums on floats, and its small products by `dot`.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +27,7 @@ def wrap(angle: float) -> float:
 
 
 def clamp(value: float, low: float, high: float) -> float:
-    return min(max(value, low), high)
+    return high if value > high else low if value < low else value
 
 
 def length(vector: Array) -> float:
@@ -56,12 +60,17 @@ def from_euler(roll: float = 0.0, pitch: float = 0.0, yaw: float = 0.0) -> Array
 
 
 def from_rotation_vector(vector: Array) -> Array:
-    half = length(vector) / 2.0
-    return from_quaternion(np.append(vector * (math.sin(half) / half / 2.0 if half else 0.5), math.cos(half)))
+    x, y, z = vector.tolist()
+    half = math.sqrt(x * x + y * y + z * z) / 2.0
+    scale = math.sin(half) / half / 2.0 if half else 0.5
+    return _rotation(scale * x, scale * y, scale * z, math.cos(half))
 
 
 def from_quaternion(quaternion: Array) -> Array:
-    x, y, z, w = quaternion.tolist()
+    return _rotation(*quaternion.tolist())
+
+
+def _rotation(x: float, y: float, z: float, w: float) -> Array:
     s = 2.0 / (x * x + y * y + z * z + w * w)
     return np.array(
         [
@@ -75,29 +84,33 @@ def from_quaternion(quaternion: Array) -> Array:
 def to_quaternion(rotation: Array) -> Array:
     """Return the unit quaternion of a rotation matrix, with w ≥ 0."""
     (a, b, c), (d, e, f), (g, h, i) = rotation.tolist()
-    # Each row is the quaternion times one of its own components; the largest is the best conditioned.
-    rows = (
-        (1.0 + a - e - i, b + d, c + g, h - f),
-        (b + d, 1.0 - a + e - i, f + h, c - g),
-        (c + g, f + h, 1.0 - a - e + i, d - b),
-        (h - f, c - g, d - b, 1.0 + a + e + i),
-    )
-    quaternion = np.array(rows[max(range(4), key=lambda k: rows[k][k])])
-    return quaternion / math.copysign(length(quaternion), quaternion[3])
+    # Each case is the quaternion times one of its own components; the largest is the best conditioned.
+    largest = max(a + e + i, a, e, i)
+    if largest == a:
+        x, y, z, w = 1.0 + a - e - i, b + d, c + g, h - f
+    elif largest == e:
+        x, y, z, w = b + d, 1.0 - a + e - i, f + h, c - g
+    elif largest == i:
+        x, y, z, w = c + g, f + h, 1.0 - a - e + i, d - b
+    else:
+        x, y, z, w = h - f, c - g, d - b, 1.0 + a + e + i
+    size = math.copysign(math.sqrt(x * x + y * y + z * z + w * w), w)
+    return np.array([x / size, y / size, z / size, w / size])
 
 
 def from_thrust_axis(axis: Array, yaw: float) -> Array:
     """Return the attitude whose z axis points along `axis`, and whose nose points along `yaw`."""
-    forward, left, up = (from_euler(yaw=yaw).T @ axis).tolist()
+    (east, north, up), cosine, sine = axis.tolist(), math.cos(yaw), math.sin(yaw)
+    forward, left = cosine * east + sine * north, cosine * north - sine * east
     return from_euler(math.atan2(-left, math.hypot(forward, up)), math.atan2(forward, up), yaw)
 
 
 def yaw_of(rotation: Array) -> float:
-    return math.atan2(rotation[1, 0], rotation[0, 0])
+    return math.atan2(rotation.item(1, 0), rotation.item(0, 0))
 
 
 def tilt_of(rotation: Array) -> float:
-    return math.acos(clamp(rotation[2, 2], -1.0, 1.0))
+    return math.acos(clamp(rotation.item(2, 2), -1.0, 1.0))
 
 
 def world_from_level_camera(heading: float, ahead: bool = False) -> Array:

@@ -10,7 +10,7 @@ from pydantic import Field, field_validator
 from typing_extensions import Annotated
 
 from alight.core.body import Body
-from alight.core.frames import GRAVITY, Array, length
+from alight.core.frames import GRAVITY, Array, clamp
 from alight.core.settings import REQUIRED, Settings, number, option
 from alight.perception.mount import FRONT_MOUNT, Mount
 from alight.sim.navigation import EstimateSettings
@@ -22,6 +22,7 @@ ROTOR_HEIGHT = 0.03  # m above the body's centre
 # Cheeseman and Bennett's ground effect is for one rotor. Several close together gain some times more.
 _GROUND_EFFECT = 3.4
 _MAX_GROUND_GAIN = 1.25
+_FAR = 5.0  # arms up, from where all rotors gain alike, and less than half a percent
 # Front right, back left, front left, back right: the order of PX4 and ArduPilot. The first two spin anticlockwise.
 _CORNERS = np.array([[1.0, -1.0], [-1.0, 1.0], [1.0, 1.0], [-1.0, -1.0]])
 _SPINS = np.array([1.0, 1.0, -1.0, -1.0])
@@ -133,36 +134,50 @@ class Airframe:
     ) -> None:
         self.vehicle, self._floor = vehicle, floor
         self.mass = vehicle.true_mass(rng)
-        self.thrusts = np.zeros(vehicle.rotor_count)
+        self.thrusts = [0.0] * vehicle.rotor_count
         drag = 1.0 + vehicle.drag_error * rng.uniform(-1.0, 1.0)
         self._rotor_drag = drag * vehicle.rotor_drag * vehicle.mass
         self._body_drag = drag * vehicle.drag_area * AIR_DENSITY / 2.0
         self._rotors, self._allocation = vehicle.rotors, vehicle.allocation
         self._max_thrust = vehicle.max_rotor_thrust
         self._half_deck = deck_size / 2.0
+        self._ground_loss = _GROUND_EFFECT * (vehicle.rotor_radius / 4.0) ** 2  # at a height of 1 m
+        self._rotor_rate = vehicle.agility / vehicle.rotor_lag
         self._flown = 0.0  # s
 
     def step(self, throttles: Array, body: Body, deck: Body, wind: Array, dt: float) -> tuple[Array, Array]:
         """Take each rotor's command, 0 to 1. Return force and torque in the world frame."""
-        vehicle, commands = self.vehicle, np.minimum(np.maximum(throttles, 0.0), 1.0)
-        self._flown += dt if commands.any() else 0.0
+        vehicle, commands = self.vehicle, [clamp(throttle, 0.0, 1.0) for throttle in throttles.tolist()]
+        self._flown += dt if any(commands) else 0.0
         available = self._max_thrust * (1.0 - vehicle.thrust_sag * min(1.0, self._flown / _SAG_TIME))
-        wanted = available * commands * (1.0 - vehicle.thrust_curve + vehicle.thrust_curve * commands)
-        self.thrusts += (1.0 - math.exp(-dt * vehicle.agility / vehicle.rotor_lag)) * (wanted - self.thrusts)
-        wrench = self._allocation @ (self.thrusts * self._ground_gain(body, deck))
-
-        air, axis = wind - body.velocity, body.rotation[:, 2]
+        curve, weight = vehicle.thrust_curve, 1.0 - math.exp(-dt * self._rotor_rate)
+        self.thrusts = [
+            thrust + weight * (available * command * (1.0 - curve + curve * command) - thrust)
+            for thrust, command in zip(self.thrusts, commands)
+        ]
+        wrench = self._allocation.dot(self._with_ground_effect(body, deck))
+        (east, north, up), (x, y, z) = (wind - body.velocity).tolist(), body.rotation[:, 2].tolist()
         # Rotor drag comes from the blades, so it fades as they stop; it is whole from half the hover thrust up.
-        spinning = min(1.0, 2.0 * wrench[0] / (self.mass * GRAVITY))
-        drag = spinning * self._rotor_drag * (air - axis * (air @ axis)) + self._body_drag * length(air) * air
-        return wrench[0] * axis + drag, body.rotation @ wrench[1:]
+        thrust = wrench.item(0)
+        in_plane = self._rotor_drag * min(1.0, 2.0 * thrust / (self.mass * GRAVITY))
+        along_axis = thrust - in_plane * (east * x + north * y + up * z)
+        along_air = in_plane + self._body_drag * math.hypot(east, north, up)
+        force = along_axis * x + along_air * east, along_axis * y + along_air * north, along_axis * z + along_air * up
+        return np.array(force), body.rotation.dot(wrench[1:])
 
-    def _ground_gain(self, body: Body, deck: Body) -> Array:
-        rotors = body.position + self._rotors @ body.rotation.T
-        gains = []
-        for (x, y, over_deck), (east, north, up) in zip(deck.local(rotors).tolist(), rotors.tolist()):
-            over_ground = up - self._floor(east, north)
-            height = over_deck if max(abs(x), abs(y)) < self._half_deck and over_deck > 0.0 else over_ground
-            loss = _GROUND_EFFECT * (self.vehicle.rotor_radius / (4.0 * max(height, 1e-3))) ** 2
-            gains.append(1.0 / max(1.0 - loss, 1.0 / _MAX_GROUND_GAIN))
-        return np.array(gains)
+    def _with_ground_effect(self, body: Body, deck: Body) -> list[float]:
+        height = self._height(body.position.tolist(), deck.local(body.position).tolist())
+        if min(height, body.position.item(2) - deck.position.item(2)) > _FAR * self.vehicle.arm:
+            gain = self._ground_gain(height + ROTOR_HEIGHT)
+            return [gain * thrust for thrust in self.thrusts]
+        rotors = body.position + self._rotors.dot(body.rotation.T)
+        heights = map(self._height, rotors.tolist(), deck.local(rotors).tolist())
+        return [self._ground_gain(height) * thrust for height, thrust in zip(heights, self.thrusts)]
+
+    def _height(self, place: list[float], from_deck: list[float]) -> float:
+        """Return how far a point is over whatever is below it."""
+        (east, north, up), (x, y, over_deck), half = place, from_deck, self._half_deck
+        return over_deck if -half < x < half and -half < y < half and over_deck > 0.0 else up - self._floor(east, north)
+
+    def _ground_gain(self, height: float) -> float:
+        return 1.0 / max(1.0 - self._ground_loss / (height * height + 1e-6), 1.0 / _MAX_GROUND_GAIN)

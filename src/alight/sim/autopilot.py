@@ -8,7 +8,7 @@ from typing import Any, Protocol, Sequence
 import numpy as np
 
 from alight.core.body import Body
-from alight.core.frames import GRAVITY, UP, Array, clamp, from_quaternion, length, limit_length
+from alight.core.frames import GRAVITY, UP, Array, clamp, from_quaternion
 from alight.core.records import Action, Cause, Command, Mode, Request, VehicleStatus
 from alight.sim import navigation
 from alight.sim.airframe import Vehicle
@@ -80,8 +80,7 @@ class BuiltinAutopilot:
         self._navigation = navigation.Navigation(start, rng, vehicle.estimate, vehicle.vibration)
         self._take_off_height = vehicle.take_off_height
         self._climb_rate = _CLIMB_RATE * min(1.0, math.sqrt(vehicle.take_off_height))  # or a low one overshoots
-        self._inertia = np.array(vehicle.inertia)
-        self._mixer = vehicle.mixer
+        self._mixer = (vehicle.mixer[:, 1:] * vehicle.inertia).tolist()  # from angular accelerations
         self._hover = vehicle.hover_command(vehicle.mass)
         self._angle_gain, self._rate_gain = vehicle.agility * _ANGLE_GAIN, vehicle.agility * _RATE_GAIN
         self._outer_scale = min(1.0, vehicle.agility)  # of the speed and position loops
@@ -129,15 +128,17 @@ class BuiltinAutopilot:
             self._execute(now, message)
         if not (self.armed and self._charge):
             return np.zeros(len(self._mixer))
-        forward, left, _ = (self._axis @ self.attitude(body)).tolist()
+        forward, left, _ = self._axis.dot(self.attitude(body)).tolist()
         p, q, r = body.angular_velocity.tolist()
-        roll, pitch, yaw = self._inertia * (
-            self._rate_gain * (-self._angle_gain * left - p),
-            self._rate_gain * (self._angle_gain * forward - q),
-            self._outer_scale * _YAW_RATE_GAIN * (self._yaw_rate - r),
+        roll = self._rate_gain * (-self._angle_gain * left - p)
+        pitch = self._rate_gain * (self._angle_gain * forward - q)
+        yaw = self._outer_scale * _YAW_RATE_GAIN * (self._yaw_rate - r)
+        return np.array(
+            [
+                self._thrust + by_roll * roll + by_pitch * pitch + clamp(by_yaw * yaw, -_MAX_YAW_SHARE, _MAX_YAW_SHARE)
+                for by_roll, by_pitch, by_yaw in self._mixer
+            ]
         )
-        turning = np.minimum(np.maximum(self._mixer[:, 3] * yaw, -_MAX_YAW_SHARE), _MAX_YAW_SHARE)
-        return self._thrust + self._mixer[:, 1:3] @ (roll, pitch) + turning
 
     def _execute(self, now: float, message: Command | Request) -> None:
         if isinstance(message, Command):
@@ -198,12 +199,12 @@ class BuiltinAutopilot:
         if not climb_only:
             self._point(force)
         cos_tilt = max(self._state.world_from_body[2, 2], math.cos(MAX_TILT))
-        self._thrust = self._hover * force[2] / GRAVITY / cos_tilt
+        self._thrust = float(self._hover * force[2] / GRAVITY / cos_tilt)
 
     def _point(self, axis: Array) -> None:
-        up = max(axis[2], 1e-3)
-        axis = np.append(limit_length(axis[:2], up * math.tan(MAX_TILT)), up)
-        self._axis = axis / length(axis)
+        east, north, up = axis.tolist()
+        up = max(up, 1e-3, math.hypot(east, north) / math.tan(MAX_TILT))
+        self._axis = np.array([east, north, up]) / math.hypot(east, north, up)
 
 
 def _has_tilt(command: Command) -> bool:

@@ -97,7 +97,8 @@ class SimCamera:
         # Most of a stamp's error is a steady offset, which no filter can average away.
         self._stamp_offset = rng.uniform(-settings.stamp_error, settings.stamp_error)
         # Each frame takes its noise from a random place in this store: drawing it afresh costs more than rendering.
-        self._noise = np.rint(rng.normal(0.0, settings.noise, 3 * settings.width * settings.height)).astype(np.int16)
+        noise = np.rint(settings.noise * rng.standard_normal(3 * settings.width * settings.height))
+        self._brighter, self._darker = (np.clip(part, 0, 255).astype(np.uint8) for part in (noise, -noise))
         self._pacer = Pacer(settings.rate)
         self._in_transit: deque[tuple[float, Frame]] = deque()
         self._image: Array | None = None
@@ -137,5 +138,7 @@ class SimCamera:
             image = self._sunlight.add_glare(image, lens, deck, self.faults["glare"])
         if self.blacked_out:
             image[:] = 0
-        start = self._rng.integers(len(self._noise) - image.size)
-        return cv2.add(image, self._noise[start : start + image.size].reshape(image.shape), dtype=cv2.CV_8U)
+        start = self._rng.integers(len(self._brighter) - image.size)
+        part = slice(start, start + image.size)
+        brighter = cv2.add(image, self._brighter[part].reshape(image.shape))
+        return cv2.subtract(brighter, self._darker[part].reshape(image.shape), dst=brighter)

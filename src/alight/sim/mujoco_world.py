@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import os
+import string
 from typing import Sequence
 
 import numpy as np
@@ -18,6 +20,8 @@ from alight.sim.world import CONTACT_STEP, FRICTION, Contacts
 os.environ.setdefault("MUJOCO_GL", "disable")  # or importing it looks for a GL library
 import mujoco
 
+_NO_CONTACTS = Contacts()
+_OUT_OF_THE_WAY = Body(np.array([0.0, 0.0, -1e3]), np.eye(3), np.zeros(3), np.zeros(3))
 _MODEL = """
 <mujoco>
   <compiler balanceinertia="true"/>
@@ -88,31 +92,37 @@ class MujocoWorld:
         )
         self._model = mujoco.MjModel.from_xml_string(text)
         self._data = mujoco.MjData(self._model)
-        self._names = [self._model.geom(n).name for n in range(self._model.ngeom)]
-        self._wrench = self._data.xfrc_applied[self._model.body("drone").id]
-        self._position, self._velocity = self._data.qpos, self._data.qvel
+        self._kinds = [self._model.geom(n).name.rstrip(string.digits) for n in range(self._model.ngeom)]
+        self._force, self._torque = np.split(self._data.xfrc_applied[self._model.body("drone").id], 2)
+        self._position, self._velocity, self._options = self._data.qpos, self._data.qvel, self._model.opt
+        # From further apart than this, the drone cannot touch the deck.
+        span = vehicle.arm + vehicle.rotor_radius + vehicle.foot_span + vehicle.leg_height
+        self._reach = span + platform.size + platform.height
+        self._placed: Body | None = None
         self._place(0, start)
         self.drone = start
 
     def step(self, force: Array, torque: Array, deck: Body, dt: float) -> None:
-        self._wrench[:3], self._wrench[3:] = force, torque
-        self._place(1, deck)
+        self._force[:], self._torque[:] = force, torque
+        if math.dist(self.drone.position.tolist(), deck.position.tolist()) > self._reach:
+            deck = _OUT_OF_THE_WAY
+        if not (deck is self._placed is _OUT_OF_THE_WAY):
+            self._place(1, deck)
+            self._placed = deck
         steps = max(1, round(dt / CONTACT_STEP))
-        self._model.opt.timestep = dt / steps
+        self._options.timestep = dt / steps
         mujoco.mj_step(self._model, self._data, steps)
-        rotation = np.empty(9)
-        mujoco.mju_quat2Mat(rotation, self._position[3:7])
-        motion = self._velocity[:6].copy()
-        self.drone = Body(self._position[:3].copy(), rotation.reshape(3, 3), motion[:3], motion[3:])
+        rotation, pose, motion = np.empty(9), self._position.copy(), self._velocity.copy()
+        mujoco.mju_quat2Mat(rotation, pose[3:7])
+        self.drone = Body(pose[:3], rotation.reshape(3, 3), motion[:3], motion[3:6])
 
     @property
     def contacts(self) -> Contacts:
         if not self._data.ncon:
-            return Contacts()
-        pairs = [{self._names[geom] for geom in pair} for pair in self._data.contact.geom.tolist()]
-        feet = [pair for pair in pairs if pair & {"ground", "deck"} and any(name.startswith("foot") for name in pair)]
-        on_deck = sum("deck" in pair for pair in feet)
-        return Contacts(on_deck, len(feet) - on_deck, len(feet) < len(pairs))
+            return _NO_CONTACTS
+        pairs = [{self._kinds[one], self._kinds[other]} for one, other in self._data.contact.geom.tolist()]
+        on_deck, on_ground = pairs.count({"foot", "deck"}), pairs.count({"foot", "ground"})
+        return Contacts(on_deck, on_ground, on_deck + on_ground < len(pairs))
 
     def close(self) -> None:
         """There is nothing to end."""

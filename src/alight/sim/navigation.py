@@ -21,6 +21,7 @@ _POSITION_LEAK_TIME = 60.0
 _HEADING_STD = math.radians(3.0)
 _ACCELEROMETER_STD, _ACCELEROMETER_BIAS_STD = 0.3, 0.05
 _GYRO_STD = 0.005
+_LIFT = GRAVITY * UP
 _MAX_JUMP = 3.0  # m: as much of a jump in the fix as its filter lets through
 
 
@@ -76,25 +77,20 @@ class Navigation:
 
     def attitude(self, body: Body) -> Array:
         """Return the autopilot's estimate of the attitude, between samples too."""
-        return self._attitude_error @ body.rotation
+        return self._attitude_error.dot(body.rotation)
 
     def sample(self, now: float, body: Body) -> VehicleState:
         """Call at RATE. The accelerometer is the mean since the last sample, as an IMU's driver gives it."""
         dt, errors = 1.0 / RATE, self._errors
         errors.drift(dt)
         roll, pitch = errors.tilt.step(dt).tolist()
-        heading_step, climb_step = (signed(self.faults, kind) for kind in ("heading_reset", "velocity_step"))
+        heading_step = signed(self.faults, "heading_reset")
         self._attitude_error = from_euler(roll, pitch, errors.heading + math.radians(heading_step))
-        force = body.rotation.T @ ((body.velocity - self._last_velocity) / dt + GRAVITY * UP)
+        force = ((body.velocity - self._last_velocity) / dt + _LIFT).dot(body.rotation)
         self._last_velocity = body.velocity
         force, angular_velocity = errors.imu(force, body.angular_velocity)
-        return VehicleState(
-            now,
-            position=body.position
-            + errors.position
-            + limit_length(self.faults.get("gps_glitch", np.zeros(3)), _MAX_JUMP),
-            velocity=body.velocity + errors.velocity.value + climb_step * UP,
-            orientation=to_quaternion(self.attitude(body)),
-            angular_velocity=angular_velocity,
-            specific_force=force,
-        )
+        position, velocity = body.position + errors.position, body.velocity + errors.velocity.value
+        if "gps_glitch" in self.faults:
+            position += limit_length(self.faults["gps_glitch"], _MAX_JUMP)
+        velocity[2] += signed(self.faults, "velocity_step")
+        return VehicleState(now, position, velocity, to_quaternion(self.attitude(body)), angular_velocity, force)

@@ -106,7 +106,7 @@ class Platform:
             if settings.position:
                 to_centre = self._side * settings.radius if self._moves and settings.path == "circle" else 0.0
                 self._anchor = (*settings.position, settings.height) - to_centre * from_euler(yaw=self._heading)[:, 1]
-            if math.hypot(*self.at(0.0).position[:2]) > clearance:
+            if math.hypot(*self._pose(0.0).position[:2]) > clearance or not settings.exists:
                 break
         periods, phases = rng.uniform(*_SWELL_PERIODS, 2).tolist(), rng.uniform(0.0, math.tau, 2).tolist()
         self._heave, self._roll = map(Swell, (settings.heave, math.radians(settings.roll_deg)), periods, phases)
@@ -114,6 +114,7 @@ class Platform:
             self._slope = from_rotation_vector(
                 math.radians(settings.slope_deg) * from_euler(yaw=rng.uniform(0.0, math.tau))[:, 0]
             )
+        self._parked = self._pose(0.0)
 
     @property
     def laps(self) -> bool:
@@ -132,6 +133,12 @@ class Platform:
         settings = self._settings
         if not settings.exists:
             return _ABSENT
+        if self._swerves or settings.heave or settings.roll_deg or (self._moves and now > self._departure):
+            return self._pose(now)
+        return self._parked
+
+    def _pose(self, now: float) -> Body:
+        settings = self._settings
         (place, turn, speed), turn_rate = self._drive(now)
         heading = self._heading + turn
         place, velocity = place * cmath.rect(1.0, self._heading), cmath.rect(speed, heading)
@@ -147,9 +154,9 @@ class Platform:
         roll, roll_rate = self._roll.at(now)
         return Body(
             self._anchor + np.array([place.real, place.imag, rise]),
-            from_euler(roll, 0.0, heading) @ self._slope,
+            from_euler(roll, 0.0, heading).dot(self._slope),
             np.array([velocity.real, velocity.imag, climb]),
-            np.array([roll_rate, turn_rate * math.sin(roll), turn_rate * math.cos(roll)]) @ self._slope,
+            np.array([roll_rate, turn_rate * math.sin(roll), turn_rate * math.cos(roll)]).dot(self._slope),
         )
 
     def _drive(self, now: float) -> tuple[Place, float]:

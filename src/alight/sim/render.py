@@ -19,10 +19,11 @@ BLACK, WHITE, DECK, SKY = 35, 215, 165, 225  # grey levels: ink, paper, the deck
 
 GROUND = Body(np.zeros(3), np.eye(3), np.zeros(3), np.zeros(3))
 GROUND_TILE, _GROUND_TEXELS = 15.36, 1024  # m, and texels across it
-_REPEATS = 3
+_REPEATS, _CACHE_LINE = 3, 64
 _DECK_TEXELS, _BOARD_TEXELS = 3000, 1500
 _GRID = 8  # pixels between the rays that are traced; the texture's place in between is interpolated
 _MAX_EXPOSURES = 8
+_SHARP = 0.12  # pixels²: a Gaussian of less variance gives a neighbour under 2 % of a pixel
 _WITHIN_EDGE = 0.49  # of the deck's side, from its centre
 _MIN_DIP = 0.01  # rays that meet a plane at less than this slope count as missing it
 
@@ -40,12 +41,17 @@ class Texture:
         if repeats:
             # OpenCV samples several times faster inside an image than when it has to wrap around.
             self.size *= _REPEATS
-            self._levels = [np.tile(level, (_REPEATS, _REPEATS)) for level in self._levels]
+            self._levels = [_staggered(np.tile(level, (_REPEATS, _REPEATS))) for level in self._levels]
 
     def level(self, metres_per_pixel: float) -> Array:
         """Return the coarsest copy whose texels are smaller than a pixel."""
         fine = [level for level in self._levels if self.size / len(level) <= metres_per_pixel]
         return fine[-1] if fine else self._levels[0]
+
+
+def _staggered(image: Array) -> Array:
+    """Return a copy whose rows do not all fall in the same few sets of the processor's cache."""
+    return np.pad(image, ((0, 0), (0, _CACHE_LINE)))[:, :-_CACHE_LINE]
 
 
 @lru_cache(maxsize=1)
@@ -107,10 +113,18 @@ class Shutter(NamedTuple):
         count = min(_MAX_EXPOSURES, max(1, math.ceil(streak / 1.5)))
         return ((np.arange(count) + 0.5) / count - 0.5) * self.exposure
 
-    def blur(self, image: Array, streak: float) -> Array:
+    def coarseness(self, texel: float) -> int:
+        """Return how many pixels may share a sample of a rough texture whose texels are this many pixels wide.
+
+        The lens passes next to nothing finer than three times its defocus. Enlarging by k then blurs by k / √6.
+        """
+        return min(_GRID, 2 ** int(math.log2(max(3.0 * self.defocus, texel / 2.0, 1.0))))
+
+    def blur(self, image: Array, streak: float, coarseness: int = 1) -> Array:
         # The streak between two moments is too short to sample, and is blurred in instead.
-        sigma = math.sqrt(self.defocus**2 + (streak / len(self.moments(streak))) ** 2 / 12.0)
-        return cv2.GaussianBlur(image, (0, 0), min(sigma, _GRID)) if sigma > 0.1 else image
+        variance = self.defocus**2 + (streak / len(self.moments(streak / coarseness))) ** 2 / 12.0
+        variance -= coarseness**2 / 6.0 if coarseness > 1 else 0.0
+        return cv2.GaussianBlur(image, (0, 0), min(math.sqrt(variance), _GRID)) if variance > _SHARP else image
 
 
 def ray_grid(camera: Camera) -> Array:
@@ -120,9 +134,19 @@ def ray_grid(camera: Camera) -> Array:
     return camera.normalize(pixels).reshape(pixels.shape).astype(np.float32)
 
 
-def for_each_pixel(grid: Array, height: int, width: int) -> Array:
-    """Interpolate values that were found for the rays of a grid, or of a part of it."""
-    return cv2.resize(grid, None, fx=_GRID, fy=_GRID)[_GRID : _GRID + height, _GRID : _GRID + width]
+def for_each_pixel(grid: Array, height: int, width: int, *, samples: int = 1) -> Array:
+    """Interpolate values that were found for a grid, or for a part of it, with this many across each cell."""
+    size = grid.shape[1] // samples * _GRID, grid.shape[0] // samples * _GRID
+    return cv2.resize(grid, size)[_GRID : _GRID + height, _GRID : _GRID + width]
+
+
+def _mean(images: list[Array]) -> Array:
+    if len(images) == 1:
+        return images[0]
+    total = images[0].astype(np.float32)
+    for image in images[1:]:
+        cv2.accumulate(image, total)
+    return cv2.convertScaleAbs(total, alpha=1.0 / len(images))
 
 
 class Renderer:
@@ -138,8 +162,7 @@ class Renderer:
         self._sides = [side for board in boards for side in _sides(board)]
         self.decoys: list[tuple[Body, Texture]] = []  # sheets that lie on the ground
         self._backdrop = backdrop or self._ground
-        rays = ray_grid(shutter.camera)
-        self._rays = self._steady_rays = np.dstack([rays, np.ones(rays.shape[:2])]).astype(np.float32)
+        self._rays = self._steady_rays = rays = ray_grid(shutter.camera)
         # When each row of rays is exposed, from -0.5 to 0.5 of the readout.
         self._rows = ((np.arange(len(rays), dtype=np.float32) - 0.5) * _GRID / shutter.camera.size[1] - 0.5)[
             :, None, None
@@ -148,7 +171,7 @@ class Renderer:
     def shake(self, angle: float, rate: float, phases: Array) -> None:
         """Turn each row of the next image by a sine of its time, about the image's two axes."""
         turns = angle * np.sin(rate * self._shutter.readout * self._rows + phases)
-        self._rays = (self._steady_rays + np.pad(turns, ((0, 0), (0, 0), (0, 1)))).astype(np.float32)
+        self._rays = (self._steady_rays + turns).astype(np.float32)
 
     def render(self, lens: Body, deck: Body) -> Array:
         """`lens` is the optical frame's motion at the middle of the exposure."""
@@ -167,7 +190,7 @@ class Renderer:
             return False
         ends = (-self._shutter.exposure / 2.0, self._shutter.exposure / 2.0)
         traces = (self._trace(lens.after(end), deck.after(end), self._deck.size, 1) for end in ends)
-        return all(hits.all() and np.abs(places).max() < _WITHIN_EDGE for places, hits in traces)
+        return all(cv2.norm(places, cv2.NORM_INF) < _WITHIN_EDGE and hits.all() for places, hits in traces)
 
     def _ground(self, lens: Body) -> Array:
         image = np.full(self._camera.size[::-1], SKY, np.uint8)
@@ -180,43 +203,45 @@ class Renderer:
         if height <= 0.0:
             return
         depth = height if texture.repeats else max(height, (plane.position - lens.position) @ lens.rotation[:, 2])
-        streak = self._shutter.streak(lens, plane, depth)
-        moments = self._shutter.moments(streak)
         level = texture.level(depth / self._camera.fx)
-
+        texel = texture.size / len(level) * self._camera.fx / depth  # in pixels
+        streak = self._shutter.streak(lens, plane, depth)
         places, hits = self._trace(lens, plane, texture.size, len(level))
         if texture.repeats:
             tile = len(level) // _REPEATS
-            shift = (np.floor(places[len(places) // 2, places.shape[1] // 2] / tile) - _REPEATS // 2) * tile
-            seen = hits
+            shift = np.rint(plane.local(lens.position)[:2] * (1.0, -1.0) * _REPEATS / texture.size) * tile
+            seen, samples = hits, _GRID // self._shutter.coarseness(texel)
         else:
+            margin = (2.0 * _GRID + streak) / texel
             shift = np.zeros(2, np.float32)
-            reach = len(level) / 2.0 + (2.0 * _GRID + streak) * len(level) / texture.size * depth / self._camera.fx
-            seen = hits & (np.maximum(*cv2.split(np.abs(places - len(level) / 2.0))) < reach)
-        left, top, columns, rows = cv2.boundingRect(seen[1:-1, 1:-1].astype(np.uint8))
+            seen = hits & cv2.inRange(places, (-margin,) * 2, (len(level) + margin,) * 2)
+            samples = _GRID  # a marker's edges are to be true to a fraction of a pixel
+        left, top, columns, rows = cv2.boundingRect(seen[1:-1, 1:-1])
         if not columns:
             return
         cells = np.s_[top : top + rows + 2, left : left + columns + 2]
         view = image[top * _GRID : (top + rows) * _GRID, left * _GRID : (left + columns) * _GRID]
-
-        border = cv2.BORDER_WRAP if texture.repeats else cv2.BORDER_TRANSPARENT
-        total = np.zeros(view.shape, np.float32) if len(moments) > 1 else None
-        for moment in moments:
+        layers = []
+        for moment in self._shutter.moments(streak * samples / _GRID):
             if moment:
                 places, _ = self._trace(lens.after(moment), plane.after(moment), texture.size, len(level))
-            fine = for_each_pixel(places[cells] - shift, *view.shape)
-            layer = cv2.remap(level, fine, None, cv2.INTER_LINEAR, view.copy(), border)
-            if total is not None:
-                cv2.accumulate(layer, total)
-        if total is not None:
-            layer = cv2.convertScaleAbs(total, alpha=1.0 / len(moments))
+            grid = cv2.subtract(places[cells], (*shift.tolist(), 0.0, 0.0))
+            if texture.repeats:
+                fine = cv2.resize(grid, None, fx=samples, fy=samples)
+                layers.append(cv2.remap(level, fine, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_WRAP))
+            else:
+                fine = for_each_pixel(grid, *view.shape)
+                layers.append(cv2.remap(level, fine, None, cv2.INTER_LINEAR, view.copy(), cv2.BORDER_TRANSPARENT))
+        layer = _mean(layers)
+        if texture.repeats:
+            layer = for_each_pixel(layer, *view.shape, samples=samples)
         if not hits[cells].all():
-            missed = for_each_pixel((~hits[cells]).astype(np.float32), *view.shape) > 0.0
+            missed = for_each_pixel((hits[cells] == 0).astype(np.float32), *view.shape) > 0.0
             layer[missed] = view[missed]
-        view[:] = self._shutter.blur(layer, streak)
+        view[:] = self._shutter.blur(layer, streak, _GRID // samples)
 
     def _trace(self, lens: Body, plane: Body, size: float, texels: int) -> tuple[Array, Array]:
-        """Return where each ray meets the plane, in texels, and whether it does. Each row has its own time."""
+        """Return where each ray meets the plane, in texels, and a mask of those that do. Each row has its own time."""
         if not (half := self._shutter.readout / 2.0):
             return self._trace_at_once(lens, plane, size, texels)
         (first, hits), (last, still_hits) = (
@@ -225,9 +250,10 @@ class Renderer:
         return first + (self._rows + 0.5) * (last - first), hits & still_hits
 
     def _trace_at_once(self, lens: Body, plane: Body, size: float, texels: int) -> tuple[Array, Array]:
-        right, ahead, down = cv2.split(cv2.transform(self._rays, plane.rotation.T @ lens.rotation))
         x, y, height = plane.local(lens.position).tolist()
         density, centre = texels / size, (texels - 1) / 2.0
-        reach = height * density / np.maximum(-down, _MIN_DIP)
-        places = cv2.merge([centre + x * density + right * reach, centre - y * density - ahead * reach])
-        return places, down < -_MIN_DIP
+        reach, column, row = height * density, centre + x * density, centre - y * density
+        texels_from_plane = np.array([[reach, 0.0, -column], [0.0, -reach, -row], [0.0, 0.0, -1.0]])
+        homography = texels_from_plane.dot(plane.rotation.T).dot(lens.rotation)
+        hits = cv2.compare(cv2.transform(self._rays, homography[2:]), _MIN_DIP, cv2.CMP_GT)
+        return cv2.perspectiveTransform(self._rays, homography), hits

@@ -106,13 +106,13 @@ class Scorer:
             pad = self.spot.pose if self.spot else deck
             self.max_tilt = max(self.max_tilt, tilt_of(drone.rotation))
             if self.spot or self._has_deck:
-                self.max_stray = max(self.max_stray, length((drone.position - pad.position)[:2]))
+                self.max_stray = max(self.max_stray, math.dist(drone.position.tolist()[:2], pad.position.tolist()[:2]))
 
     def _clearance(self, drone: Body, deck: Body) -> float:
         """Return the height of the lowest foot over whatever is below it."""
-        feet = drone.position + self._feet @ drone.rotation.T
-        rows = zip(deck.local(feet).tolist(), feet[:, 2].tolist())
-        return min(z if max(abs(x), abs(y)) <= self._half_deck else ground for (x, y, z), ground in rows)
+        feet, half = drone.position + self._feet.dot(drone.rotation.T), self._half_deck
+        rows = zip(deck.local(feet).tolist(), feet.tolist())
+        return min([z if -half <= x <= half and -half <= y <= half else up for (x, y, z), (_, _, up) in rows])
 
     def _stands(self, drone: Body, deck: Body) -> bool:
         """Return whether every foot is on the deck. On one that rolls, a foot's contact comes and goes."""

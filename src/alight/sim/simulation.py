@@ -84,11 +84,13 @@ class Simulation:
         self.target = target = scenario.target
         spot = Spot(target.before(scenario.markers[target.marker]), target.radius) if target else None
         self.scorer = Scorer(vehicle, scenario.platform, booted + scenario.time_limit, spot)
+        self._lone_camera = scenario.flight.cameras[0] if len(scenario.flight.cameras) == 1 else ""  # is always on
         self.cameras = _fit_cameras(scenario, bottom, front)
         pad = (scenario.markers[target.marker] if target else scenario.flight).pad
         self._deck_pads, self._deck_ids = ("", pad.fingerprint), {marker.id for marker in pad.markers}
         self._airframe = Airframe(vehicle, scenario.platform.size, body, scenario.room.floor)
-        self._airframe.thrusts[:] = vehicle.max_rotor_thrust / vehicle.thrust_to_weight if airborne else 0.0
+        if airborne:
+            self._airframe.thrusts = [vehicle.max_rotor_thrust / vehicle.thrust_to_weight] * vehicle.rotor_count
         self._platform = Platform(scenario.platform, self._station, platform)
         self.autopilot = autopilot or BuiltinAutopilot(vehicle, drone, airborne, errors, scenario.link)
         self._downlink = Downlink(scenario.link)
@@ -179,8 +181,7 @@ class Simulation:
         # Before and after the mission nothing looks at the frames.
         looking = not self.scorer.given_up and now >= autopilot.boot_time
         records: list[Any] = []
-        fitted = self.settings.cameras
-        watched = fitted[0] if len(fitted) == 1 else self.watched  # a lone camera is always on
+        watched = self._lone_camera or self.watched
         for name, camera in self.cameras.items():
             frame = camera.step(now, world.drone, deck, looking and name == watched)
             if frame and looking:
@@ -193,9 +194,8 @@ class Simulation:
             self._downlink.offer(now, autopilot.report(now, world.drone), abs(signed(self._effects, "slow_states")))
         if reports := self._downlink.arrivals(now):
             records += reports + (self.beacon.own_fixes(reports) if self.beacon else [])
-        world_state = WorldState(now, dt, world.drone, deck, self._surroundings, self._effects)
         for sensor in self._sensors:
-            records += sensor.step(world_state)
+            records += sensor.step(WorldState(now, dt, world.drone, deck, self._surroundings, self._effects))
         return records
 
     def _trigger_events(self, drone: Body) -> None:
