@@ -29,8 +29,8 @@ def glide_at(degrees):
 def test_the_line_leans_only_as_far_as_keeps_the_pad_in_view(lean, slope):
     glide = glide_at(lean)
     high, low = glide.point(5.32, SETTINGS), glide.point(0.32, SETTINGS)
-    assert_allclose(high - low, [5 * math.tan(math.radians(slope)), 0], atol=1e-3)
-    assert_allclose(low, [0.12 * math.sin(math.radians(lean)), 0], atol=1e-4)
+    assert_allclose(high - low, 5 * math.tan(math.radians(slope)), atol=1e-3)
+    assert_allclose(low, 0.12 * math.sin(math.radians(lean)), atol=1e-4)
 
 
 def test_the_clearance_is_that_of_the_lowest_foot():

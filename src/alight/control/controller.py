@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import cmath
 import math
-
-import numpy as np
+from typing import Tuple
 
 from alight.control.adaptation import (
     QUICKER_DRAG,
@@ -12,21 +12,35 @@ from alight.control.adaptation import (
     VibrationFilter,
     is_known,
     position_scale,
+    predicted_shares,
     probe,
     scheduled,
 )
 from alight.control.forces import Drag, HoverThrust, fade
 from alight.control.module import Module
 from alight.control.settings import ControlSettings, ModuleSettings
-from alight.core.frames import GRAVITY, Array, clamp, from_euler, from_thrust_axis, limit_length, to_quaternion, wrap
+from alight.core.frames import (
+    GRAVITY,
+    clamp,
+    from_thrust_axis,
+    join,
+    limit_level,
+    split,
+    thrust_axis,
+    to_quaternion,
+    wrap,
+)
 from alight.core.records import Command, Estimate, Mode, PidTerms, Setpoint, VehicleModel, VehicleState, VehicleStatus
 from alight.core.response import Response
 from alight.core.wiring import Stage, takes
 
 _MIN_LIFT = 0.2 * GRAVITY  # with less, the rotors could not hold the attitude
 MAX_THRUST = 0.95
-_LEAD_FACTORS = np.array([1.0, 1.0, 0.5])  # a climb need not wait for a tilt
+_CLIMB_LEAD = 0.5  # of the level one: a climb need not wait for a tilt
 _STALL_MARGIN = 0.2  # m/s
+_SPEED_LOOPS = "horizontal_speed", "vertical_speed"
+
+_Pair = Tuple[complex, float]  # level, and up
 
 
 class Controller(Stage):
@@ -43,6 +57,7 @@ class Controller(Stage):
         self._setpoint: Setpoint | None = None
         self._command: Command | None = None
         self._model: VehicleModel | None = None
+        self._scales: dict[str, float] = {}  # of each module's speed
         self._yaw = 0.0
         self._tilt_offset = 0.0  # degrees
 
@@ -86,26 +101,30 @@ class Controller(Stage):
 
         # The yaw PID sees an angle that never wraps, and a reference the short way round from it.
         self._yaw += wrap(state.yaw - self._yaw)
-        yaws = np.array([[self._yaw + wrap(setpoint.yaw - self._yaw)], [self._yaw], [setpoint.yaw_rate]])
-        yaw_rate = float(self.modules["yaw"].step(now, *yaws)[0])
-        velocity = self._run("position", now, setpoint.position, state.position, setpoint.velocity)
+        modules, wanted_yaw = self.modules, self._yaw + wrap(setpoint.yaw - self._yaw)
+        yaw_rate = modules["yaw"].step(now, wanted_yaw, self._yaw, setpoint.yaw_rate).real
+        (goal, goal_height), (place, height) = split(setpoint.position), split(state.position)
+        (velocity, climb), (acceleration, lift) = split(setpoint.velocity), split(setpoint.acceleration)
+        velocity = modules["horizontal_position"].step(now, goal, place, velocity)
+        climb = modules["vertical_position"].step(now, goal_height, height, climb).real
+
         # The autopilot takes commands in its own frame, which may be turned from that of Alight's estimate.
         turn = state.heading_offset if isinstance(state, Estimate) else 0.0
-        model = self._model
+        to_autopilot, model = cmath.rect(1.0, -turn), self._model
         velocity_lag = model.velocity_time if model and model.by_velocity else self._settings.velocity_lag
         # Its speed loops take no acceleration, so they are given the velocity that they will have caught up with.
-        lead_velocity = velocity + setpoint.acceleration * velocity_lag * _LEAD_FACTORS
-        turned = from_euler(yaw=-turn) @ lead_velocity if turn else lead_velocity
+        lead = (velocity + acceleration * velocity_lag) * to_autopilot
+        lead_climb = climb + lift * velocity_lag * _CLIMB_LEAD
         if self._settings.output == "velocity" or not self._settings.horizontal_speed.enabled:
-            for name in ("horizontal_speed", "vertical_speed"):
-                self.modules.pop(name, None)
-            self._command = Command(now, yaw_rate, velocity=turned + self._probe(now, by_velocity=True))
+            for name in _SPEED_LOOPS:
+                modules.pop(name, None)
+            self._command = Command(now, yaw_rate, velocity=join(lead + self._probe(now, True)[0], lead_climb))
         else:
-            acceleration = self._speed_loops(velocity, setpoint.acceleration, state)
-            attitude, thrust = self._attitude_and_thrust(acceleration, state)
-            orientation = to_quaternion(from_euler(yaw=-turn) @ attitude if turn else attitude)
+            accelerations = self._speed_loops((velocity, climb), (acceleration, lift), state)
+            level, up, thrust = self._force_and_thrust(*accelerations, state)
+            orientation = to_quaternion(from_thrust_axis(join(level * to_autopilot, up), state.yaw - turn))
             thrust = thrust if self._settings.vertical_speed.enabled else math.nan
-            self._command = Command(now, yaw_rate, orientation, thrust, turned)
+            self._command = Command(now, yaw_rate, orientation, thrust, join(lead, lead_climb))
         return self._command
 
     def terms(self, module: str, axis: int) -> PidTerms | None:
@@ -117,96 +136,91 @@ class Controller(Stage):
         """Begin from what the vehicle is already doing."""
         self._drag.start(state)
         self._tilt_offset = 0.0
-        outputs = {
-            "horizontal_position": state.velocity[:2],
-            "vertical_position": state.velocity[2:],
-            "horizontal_speed": self._tilt_acceleration(state, GRAVITY),
-            "vertical_speed": np.zeros(1),
-            "yaw": state.angular_velocity[2:],
+        velocity, climb = split(state.velocity)
+        self.modules = {
+            "horizontal_position": Module(self._gains("horizontal_position"), velocity, axes=2),
+            "vertical_position": Module(self._gains("vertical_position"), climb),
+            "horizontal_speed": self._horizontal_speed(state, GRAVITY),
+            "vertical_speed": Module(self._gains("vertical_speed"), 0.0),
+            "yaw": Module(self._gains("yaw"), state.angular_velocity.item(2)),
         }
-        self.modules = {name: Module(self._gains(name), value) for name, value in outputs.items()}
-        self._predictor, self._vibration = Predictor(state.stamp), VibrationFilter(state)
-        self._thrust = Response(state.stamp, np.array([self.hover.value]))
+        self._predictors, self._vibration = (Predictor(state.stamp), Predictor(state.stamp)), VibrationFilter(state)
+        self._thrust = Response(state.stamp, self.hover.value)
         self._started, self._probing = state.stamp, True
+
+    def _horizontal_speed(self, state: VehicleState, lift: float) -> Module:
+        """Return the module, starting from the acceleration that would be commanded as the present attitude."""
+        lean, up = thrust_axis(state.world_from_body)
+        return Module(self._gains("horizontal_speed"), lift * lean / max(up, 0.5) + self._drag.level, axes=2)
 
     def _gains(self, name: str) -> ModuleSettings:
         module: ModuleSettings = getattr(self._settings, name)
-        if self._model is None or name == "yaw":
-            return module
-        return scheduled(
-            module,
-            position_scale(self._model, self._settings) if name == "horizontal_position" else self._model.back_off,
-        )
+        return scheduled(module, scale) if (scale := self._scales.get(name, 1.0)) < 1.0 else module
 
     def _schedule(self) -> None:
-        self._drag.time_constant = self._settings.drag_filter * (QUICKER_DRAG if self._model else 1.0)
+        model, self._scales = self._model, {}
+        self._drag.time_constant = self._settings.drag_filter * (QUICKER_DRAG if model else 1.0)
+        if model:
+            # Rounded, so that a module is not configured anew for each model.
+            self._scales = dict.fromkeys(("vertical_position", *_SPEED_LOOPS), round(model.back_off, 1))
+            self._scales["horizontal_position"] = round(position_scale(model, self._settings), 1)
+            self._shares = predicted_shares(model, self._settings)
         for name, module in self.modules.items():
             module.configure(self._gains(name))
 
-    def _speed_loops(self, velocity: Array, feed_forward: Array, state: VehicleState) -> Array:
-        now, model = state.stamp, self._model
+    def _speed_loops(self, velocities: _Pair, feed_forwards: _Pair, state: VehicleState) -> _Pair:
+        now, model, measured, outputs = state.stamp, self._model, split(state.velocity), []
         if model is None:
-            return self._run("speed", now, velocity, state.velocity, feed_forward)
-        predicted = state.velocity + self._predictor.velocity_to_come(now, model, self._settings)
-        # The reference moves as the vehicle can, so its rate is the feed-forward as late as that will act.
-        rate = self._predictor.acting(now, feed_forward, model)
-        correction = self._run("speed", now, velocity, predicted, rate) - rate + self._probe(now, by_velocity=False)
-        self._predictor.command(correction, model.state_period)
-        return feed_forward + correction
+            loops = zip(_SPEED_LOOPS, velocities, measured, feed_forwards)
+            level, up = (self.modules[name].step(now, *signals) for name, *signals in loops)
+            return level, up.real
+        responses = (model.tilt_delay, model.tilt_lag), (model.thrust_delay, model.thrust_lag)
+        for n, excitation in enumerate(self._probe(now, by_velocity=False)):
+            module, predictor = self.modules[_SPEED_LOOPS[n]], self._predictors[n]
+            predictor.advance(now, *responses[n], feed_forwards[n])
+            predicted = measured[n] + self._shares[n] * predictor.velocity_to_come
+            # The reference moves as the vehicle can, so its rate is the feed-forward as late as that will act.
+            correction = module.step(now, velocities[n], predicted, predictor.acting) - predictor.acting + excitation
+            predictor.command(correction, model.state_period)
+            outputs.append(feed_forwards[n] + correction)
+        return outputs[0], outputs[1].real
 
-    def _probe(self, now: float, by_velocity: bool) -> Array:
+    def _probe(self, now: float, by_velocity: bool) -> _Pair:
         """Excite a vehicle that is not yet known, once, as Alight begins to fly it."""
         if self._model is None:
-            return np.zeros(3)
+            return 0j, 0.0
         excitation = probe(now - self._started, by_velocity)
-        if not excitation.any():
+        if not any(excitation):
             self._probing = not is_known(self._model, by_velocity)
-        return excitation if self._probing else np.zeros(3)
+        return excitation if self._probing else (0j, 0.0)
 
     def _continue(self, last: Command, setpoint: Setpoint, state: VehicleState) -> None:
         """Learn from the last command, and take back any speed loop that the vehicle is no longer to fly."""
-        dt, settings = state.stamp - last.stamp, self._settings
-        model = self._model
-        state = self._vibration(state) if model else state
+        dt, settings, model = state.stamp - last.stamp, self._settings, self._model
+        force = self._vibration.specific_force(state) if model else state.specific_force
         # In a stalled descent the vehicle may be on its feet, and their force would be mistaken for thrust or drag.
-        stalled = setpoint.velocity[2] < min(0.0, 2.0 * state.velocity[2]) - _STALL_MARGIN
+        stalled = setpoint.velocity.item(2) < min(0.0, 2.0 * state.velocity.item(2)) - _STALL_MARGIN
         if not (model and stalled):
-            self._drag.update(state, dt)
+            self._drag.update(state.world_from_body, force, dt)
         self._tilt_offset = fade(self._tilt_offset, dt)
         if not last.is_velocity:
-            self._thrust.command(np.array([last.thrust]))
+            self._thrust.command(last.thrust)
             delay, lag = (model.thrust_delay, model.thrust_lag) if model else (0.0, settings.thrust_time)
             self._thrust.advance(state.stamp, delay, lag)
             if not stalled:
-                self.hover.update(float(self._thrust.output[0]), state, dt)
+                self.hover.update(self._thrust.output.real, force.item(2), dt)
             return
-        lift = max(state.specific_force[2] * state.world_from_body[2, 2], _MIN_LIFT)
+        lift = max(force.item(2) * state.world_from_body.item(2, 2), _MIN_LIFT)
         if "horizontal_speed" not in self.modules:
-            self.modules["horizontal_speed"] = Module(
-                self._gains("horizontal_speed"), self._tilt_acceleration(state, lift)
-            )
+            self.modules["horizontal_speed"] = self._horizontal_speed(state, lift)
         if "vertical_speed" not in self.modules or settings.vertical_speed.enabled:
-            self.modules["vertical_speed"] = Module(
-                self._gains("vertical_speed"), lift - GRAVITY + self._drag.value[2:]
-            )
+            self.modules["vertical_speed"] = Module(self._gains("vertical_speed"), lift - GRAVITY + self._drag.up)
 
-    def _tilt_acceleration(self, state: VehicleState, lift: float) -> Array:
-        """Return the horizontal acceleration that would be commanded as the present attitude."""
-        axis = state.world_from_body[:, 2]
-        acceleration: Array = lift * axis[:2] / max(axis[2], 0.5) + self._drag.value[:2]
-        return acceleration
-
-    def _run(self, loop: str, now: float, *signals: Array) -> Array:
-        horizontal = self.modules[f"horizontal_{loop}"].step(now, *(signal[:2] for signal in signals))
-        vertical = self.modules[f"vertical_{loop}"].step(now, *(signal[2:] for signal in signals))
-        return np.append(horizontal, vertical)
-
-    def _attitude_and_thrust(self, acceleration: Array, state: VehicleState) -> tuple[Array, float]:
-        force = acceleration - self._drag.value
+    def _force_and_thrust(self, level: complex, up: float, state: VehicleState) -> tuple[complex, float, float]:
+        """Return the rotors' specific force for this acceleration, level and up, and the thrust that gives it."""
         max_tilt = math.radians(self._settings.max_tilt_deg + self._tilt_offset)
-        lift = max(force[2] + GRAVITY, _MIN_LIFT)
-        axis = np.append(limit_length(force[:2], lift * math.tan(max_tilt)), lift)
+        lift = max(up - self._drag.up + GRAVITY, _MIN_LIFT)
         # The present tilt, not the commanded one, decides how much of the thrust lifts.
-        cos_tilt = max(state.world_from_body[2, 2], math.cos(max_tilt))
+        cos_tilt = max(state.world_from_body.item(2, 2), math.cos(max_tilt))
         thrust = clamp(self.hover.value * lift / GRAVITY / cos_tilt, 0.0, MAX_THRUST)
-        return from_thrust_axis(axis, state.yaw), float(thrust)
+        return limit_level(level - self._drag.level, lift * math.tan(max_tilt)), lift, thrust

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
-from alight.core.frames import GRAVITY, Array, clamp
+from alight.core.frames import GRAVITY, Array, clamp, lateral_force
 from alight.core.records import VehicleState
 from alight.core.timing import lag_weight
 
@@ -34,14 +32,14 @@ class HoverThrust:
             self._restart(initial)
         self._memory = memory
 
-    def update(self, acting: float, state: VehicleState, dt: float) -> None:
-        """`acting` is the commanded thrust, as late as the vehicle gives it."""
+    def update(self, acting: float, specific_force: float, dt: float) -> None:
+        """`acting` is the commanded thrust, as late as the vehicle gives it, and `specific_force` is along it."""
         self._offset = fade(self._offset, dt)
         if self._memory:
             weight = lag_weight(dt, min(self._elapsed, self._memory))
             self._elapsed += dt
             self._thrust += weight * (acting - self._thrust)
-            self._load += weight * (state.specific_force[2] / GRAVITY - self._load)
+            self._load += weight * (specific_force / GRAVITY - self._load)
         self.value = clamp(self._thrust / max(self._load, 0.1) + self._offset, *_HOVER_RANGE)
 
     def _restart(self, initial: float) -> None:
@@ -55,23 +53,24 @@ class Drag:
 
     def __init__(self, time_constant: float) -> None:
         self.time_constant = time_constant
-        self._filtered = np.zeros(3)
+        self._level, self._up = 0j, 0.0
         self._share = float(bool(time_constant))  # fades between none and all when the cancelling is switched
 
     @property
-    def value(self) -> Array:
-        return self._share * self._filtered
+    def level(self) -> complex:
+        return self._share * self._level
+
+    @property
+    def up(self) -> float:
+        return self._share * self._up
 
     def start(self, state: VehicleState) -> None:
-        self._filtered, self._share = _lateral_force(state), float(bool(self.time_constant))
+        self._level, self._up = lateral_force(state.world_from_body, state.specific_force)
+        self._share = float(bool(self.time_constant))
 
-    def update(self, state: VehicleState, dt: float) -> None:
-        wanted = float(bool(self.time_constant))
+    def update(self, world_from_body: Array, specific_force: Array, dt: float) -> None:
+        wanted, weight = float(bool(self.time_constant)), lag_weight(dt, self.time_constant or _FADE_TIME)
         self._share = wanted + fade(self._share - wanted, dt)
-        self._filtered = self._filtered + lag_weight(dt, self.time_constant or _FADE_TIME) * (
-            _lateral_force(state) - self._filtered
-        )
-
-
-def _lateral_force(state: VehicleState) -> Array:
-    return state.world_from_body[:, :2] @ state.specific_force[:2]
+        level, up = lateral_force(world_from_body, specific_force)
+        self._level += weight * (level - self._level)
+        self._up += weight * (up - self._up)

@@ -1,12 +1,14 @@
 """Rotations and angles. The world is ENU, the body FLU, a camera optical; quaternions are (x, y, z, w).
 
 NumPy costs about as much for each call as thirty operations on floats, and `dot` half as much as `@`. So code that runs
-for every state or physics step does its small sums on floats, and its small products by `dot`.
+for every state or physics step does its small sums on floats, with a level vector as one complex number, and its small
+products by `dot`.
 """
 
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -38,6 +40,30 @@ def limit_length(vector: Array, limit: float) -> Array:
     """Shorten a vector to `limit`, keeping its direction."""
     size = length(vector)
     return vector * (limit / size) if size > limit else vector
+
+
+def split(vector: Array) -> tuple[complex, float]:
+    """Return a vector's level part, as east + i north, and its upward part."""
+    east, north, up = vector.tolist()
+    return complex(east, north), up
+
+
+def join(level: complex, up: float) -> Array:
+    return np.array([level.real, level.imag, up])
+
+
+def limit_level(level: complex, limit: float) -> complex:
+    """Shorten a level vector to `limit`, keeping its direction."""
+    size = abs(level)
+    return level * (limit / size) if size > limit else level
+
+
+@lru_cache(maxsize=None)
+def identity(size: int) -> Array:
+    """Return an identity matrix that is shared, and so cannot be written to."""
+    matrix = np.eye(size)
+    matrix.flags.writeable = False
+    return matrix
 
 
 def skew(vector: Array) -> Array:
@@ -105,6 +131,18 @@ def from_thrust_axis(axis: Array, yaw: float) -> Array:
     return from_euler(math.atan2(-left, math.hypot(forward, up)), math.atan2(forward, up), yaw)
 
 
+def lateral_force(world_from_body: Array, specific_force: Array) -> tuple[complex, float]:
+    """Return the part of a specific force that is across the body's z axis, in the world: level, and up."""
+    (a, b, _), (d, e, _), (g, h, _) = world_from_body.tolist()
+    forward, left, _ = specific_force.tolist()
+    return complex(a * forward + b * left, d * forward + e * left), g * forward + h * left
+
+
+def thrust_axis(world_from_body: Array) -> tuple[complex, float]:
+    """Return the body's z axis: level, and up."""
+    return complex(world_from_body.item(0, 2), world_from_body.item(1, 2)), world_from_body.item(2, 2)
+
+
 def yaw_of(rotation: Array) -> float:
     return math.atan2(rotation.item(1, 0), rotation.item(0, 0))
 
@@ -115,4 +153,4 @@ def tilt_of(rotation: Array) -> float:
 
 def world_from_level_camera(heading: float, ahead: bool = False) -> Array:
     """Return the attitude of a camera that looks straight down with `heading` at its top, or `ahead` along that."""
-    return from_euler(pitch=0.0 if ahead else math.pi / 2.0, yaw=heading) @ FLU_FROM_OPTICAL
+    return from_euler(pitch=0.0 if ahead else math.pi / 2.0, yaw=heading).dot(FLU_FROM_OPTICAL)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alight.core.frames import Array
+from alight.core.frames import Array, identity
 
 
 class Gaussian(NamedTuple):
@@ -29,30 +29,32 @@ def constant_velocity(dt: float, noise_density: Array) -> tuple[Array, Array]:
     `noise_density` holds each value's white acceleration, in units a second per √second.
     """
     n = len(noise_density)
-    spectral_density = np.diag(noise_density**2)
-    noise = np.empty((2 * n, 2 * n))
-    noise[:n, :n] = spectral_density * dt**3 / 3.0
-    noise[:n, n:] = noise[n:, :n] = spectral_density * dt**2 / 2.0
-    noise[n:, n:] = spectral_density * dt
-    return np.eye(2 * n) + dt * np.eye(2 * n, k=n), noise
+    transition, noise = identity(2 * n).copy(), np.zeros((2 * n, 2 * n))
+    for value, density in enumerate(noise_density.tolist()):
+        rate, variance = n + value, density * density * dt
+        transition[value, rate] = dt
+        noise[value, value], noise[rate, rate] = variance * dt * dt / 3.0, variance
+        noise[value, rate] = noise[rate, value] = variance * dt / 2.0
+    return transition, noise
 
 
 def predict(belief: Gaussian, transition: Array, noise: Array, mean: Array | None = None) -> Gaussian:
     """Advance a belief. An extended filter passes its own new `mean`, and its Jacobian as `transition`."""
     return Gaussian(
-        transition @ belief.mean if mean is None else mean,
-        transition @ belief.covariance @ transition.T + noise,
+        transition.dot(belief.mean) if mean is None else mean,
+        transition.dot(belief.covariance).dot(transition.T) + noise,
     )
 
 
 def update(belief: Gaussian, innovation: Array, model: Array, noise: Array, gate: float = math.inf) -> Update:
     """Fuse a measurement unless it lies more than `gate` standard deviations from the prediction."""
-    information = np.linalg.inv(model @ belief.covariance @ model.T + noise)
-    distance = math.sqrt(innovation @ information @ innovation)
+    cross_covariance = belief.covariance.dot(model.T)
+    information = np.linalg.inv(model.dot(cross_covariance) + noise)
+    distance = math.sqrt(innovation.dot(information).dot(innovation))
     if not distance <= gate:
         return Update(belief, False, distance)
-    gain = belief.covariance @ model.T @ information
-    kept = np.eye(len(belief.mean)) - gain @ model
+    gain = cross_covariance.dot(information)
+    kept = identity(len(belief.mean)) - gain.dot(model)
     # Joseph's form stays symmetric and positive under rounding.
-    covariance = kept @ belief.covariance @ kept.T + gain @ noise @ gain.T
-    return Update(Gaussian(belief.mean + gain @ innovation, covariance), True, distance)
+    covariance = kept.dot(belief.covariance).dot(kept.T) + gain.dot(noise).dot(gain.T)
+    return Update(Gaussian(belief.mean + gain.dot(innovation), covariance), True, distance)

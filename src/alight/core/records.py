@@ -23,7 +23,7 @@ BOTTOM, FRONT = "bottom", "front"  # the cameras
 
 
 def _unset(*shape: int) -> Array:
-    return field(default_factory=lambda: np.full(shape, np.nan))
+    return field(default_factory=np.full(shape, np.nan).copy)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +67,14 @@ class VehicleState:
     def world_from_body(self) -> Array:
         return from_quaternion(self.orientation)
 
-    @property
+    @cached_property
     def yaw(self) -> float:
         return yaw_of(self.world_from_body)
 
-    @property
+    @cached_property
     def is_finite(self) -> bool:
         vectors = self.position, self.velocity, self.orientation, self.angular_velocity, self.specific_force
-        return bool(np.isfinite(np.concatenate(vectors)).all())
+        return all(map(math.isfinite, np.concatenate(vectors).tolist()))
 
 
 class Mode(str, Enum):
@@ -147,14 +147,14 @@ class Detection:
     markers: tuple[Marker, ...] = ()
     position: Array = _unset(3)
     orientation: Array = _unset(4)
-    covariance: Array = field(default_factory=lambda: np.full((6, 6), np.nan), metadata={"shape": (6, 6)})
+    covariance: Array = field(default_factory=np.full((6, 6), np.nan).copy, metadata={"shape": (6, 6)})
     reprojection_error: float = math.nan
     camera: str = BOTTOM
     pad: str = ""
 
     @property
     def has_pad(self) -> bool:
-        return bool(np.isfinite(self.position).all())
+        return all(map(math.isfinite, self.position.tolist()))
 
 
 @dataclass(frozen=True)
@@ -216,6 +216,10 @@ class Command:
     orientation: Array = _unset(4)
     thrust: float = math.nan
     velocity: Array = _unset(3)
+
+    @property
+    def has_tilt(self) -> bool:
+        return not math.isnan(self.orientation.item(0))
 
     @property
     def is_velocity(self) -> bool:

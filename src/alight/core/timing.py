@@ -10,6 +10,19 @@ def lag_weight(dt: float, time_constant: float) -> float:
     return dt / (time_constant + dt)
 
 
+class BandPass:
+    """Passes what changes more slowly than `fast` and faster than `slow`, both in seconds."""
+
+    def __init__(self, fast: float, slow: float, initial: complex = 0.0) -> None:
+        self._time_constants = fast, slow
+        self._fast = self._slow = initial
+
+    def __call__(self, value: complex, dt: float) -> complex:
+        self._fast += lag_weight(dt, self._time_constants[0]) * (value - self._fast)
+        self._slow += lag_weight(dt, self._time_constants[1]) * (self._fast - self._slow)
+        return self._fast - self._slow
+
+
 class Pacer:
     """Picks, out of a faster stream of calls, those that keep to a rate."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from alight.core.frames import Array, wrap
 
 def zeros(compare: bool = True) -> Array:
     """Define a record's vector that is zero by default."""
-    return field(default_factory=lambda: np.zeros(3), compare=compare)
+    return field(default_factory=np.zeros(3).copy, compare=compare)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class PadTrack:
     @property
     def acceleration(self) -> Array:
         east, north, _ = self.velocity.tolist()
-        return self.surge + self.turn_rate * np.array([-north, east, 0.0])
+        return self.surge + np.array([-self.turn_rate * north, self.turn_rate * east, 0.0])
 
     def at(self, stamp: float, memory: float = 2.0) -> PadTrack:
         """Carry the track to another time: along its arc, with its swell, and with a surge that lasts `memory` s."""
@@ -65,8 +65,9 @@ class PadTrack:
         swell = max(self.swell, 1e-4)
         sine, cosine = math.sin(swell * dt) / swell, math.cos(swell * dt)
         rise = climb * sine + 2.0 * heave * (math.sin(swell * dt / 2.0) / swell) ** 2
-        return replace(
-            self,
+        later = object.__new__(type(self))  # `replace` would take longer than all the rest
+        vars(later).update(
+            vars(self),
             stamp=stamp,
             position=self.position + np.array([way.real, way.imag, rise]),
             velocity=np.array([velocity.real, velocity.imag, climb * cosine + heave * sine]),
@@ -74,6 +75,7 @@ class PadTrack:
             surge=np.array([left.real / memory, left.imag / memory, heave * cosine - climb * sine * swell**2]),
             unseen=self.unseen + dt,
         )
+        return later
 
 
 @dataclass(frozen=True, eq=False)

@@ -66,15 +66,15 @@ class ImageStateEstimator(Stage):
         if sighting is None:
             return
         camera_from_world = world_from_level_camera(sighting.view_heading, self._camera == FRONT).T
-        right, down, depth = camera_from_world @ sighting.offset
+        right, down, depth = camera_from_world.dot(sighting.offset).tolist()
         if depth < _MIN_DEPTH:
             return
-        features = np.array([right, down, 1.0]) / depth
+        x, y, scale = right / depth, down / depth, 1.0 / depth
+        features = np.array([x, y, scale])
         # Metres of relative motion, as changes of the features.
-        sensitivity = (np.diag([1.0, 1.0, 0.0]) - np.outer(features, (0.0, 0.0, 1.0))) / depth
-        to_features = sensitivity @ camera_from_world
-        noise = to_features @ sighting.covariance[:3, :3] @ to_features.T
-        per_metre = np.linalg.norm(sensitivity, axis=1)
+        to_features = (scale * np.array([[1.0, 0.0, -x], [0.0, 1.0, -y], [0.0, 0.0, -scale]])).dot(camera_from_world)
+        noise = to_features.dot(sighting.covariance[:3, :3]).dot(to_features.T)
+        per_metre = scale * np.array([math.hypot(1.0, x), math.hypot(1.0, y), scale])
 
         dt = sighting.stamp - self._seen
         if self._belief is None or self._settings.variant == "static" or abs(dt) > self._max_coast:
@@ -94,5 +94,6 @@ class ImageStateEstimator(Stage):
         age = now - self._seen
         if self._belief is None or abs(age) > self._max_coast:
             return None
-        x, y, scale = (self._belief.mean[:3] + age * self._belief.mean[3:]).tolist()
+        x, y, scale, x_rate, y_rate, scale_rate = self._belief.mean.tolist()
+        x, y, scale = x + age * x_rate, y + age * y_rate, scale + age * scale_rate
         return ImageFeatures(now, x, y, scale, self._heading, self._camera) if scale > 0.0 else None

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import bisect
 import math
-from collections import deque
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +13,7 @@ from alight.core.frames import (
     from_euler,
     from_quaternion,
     from_rotation_vector,
+    identity,
     skew,
     tilt_of,
     to_quaternion,
@@ -61,22 +60,28 @@ class StateHistory:
         self._mounts = {name: (each.body_from_camera, np.array(each.position)) for name, each in mounts.items()}
         self.calibrate(0.0, np.zeros(3))
         self._front_yaw = math.radians(front_mount.yaw_deg)
-        self._states: deque[VehicleState] = deque()
+        self._states: list[VehicleState] = []
+        self._stamps: list[float] = []
 
     def calibrate(self, delay: float, mount_error: Array) -> None:
         """Take how late the bottom camera's stamps are, and the small turn of its mount about the body's axes."""
-        self.delay, self.mount_error, self._correction = delay, mount_error, from_rotation_vector(mount_error)
+        self.delay, self.mount_error = delay, mount_error
+        self.body_from_camera = from_rotation_vector(mount_error).dot(self._mounts[BOTTOM][0])
 
     def remember(self, state: VehicleState) -> None:
-        if not math.isfinite(state.position.sum() + state.velocity.sum() + state.orientation.sum()):
+        stamps, states = self._stamps, self._states
+        if not (
+            state.is_finite or math.isfinite(state.position.sum() + state.velocity.sum() + state.orientation.sum())
+        ):
             return
-        if self._states and state.stamp <= self._states[-1].stamp:
-            if state.stamp > self._states[0].stamp:
+        if stamps and state.stamp <= stamps[-1]:
+            if state.stamp > stamps[0]:
                 return
-            self._states.clear()  # time started again, as when a bag loops
-        self._states.append(state)
-        while self._states[0].stamp < state.stamp - MAX_DELAY:
-            self._states.popleft()
+            del stamps[:], states[:]  # time started again, as when a bag loops
+        stamps.append(state.stamp)
+        states.append(state)
+        while stamps[0] < state.stamp - MAX_DELAY:
+            del stamps[0], states[0]
 
     def view_heading(self, camera: str, yaw: float) -> float:
         return yaw + self._front_yaw if camera == FRONT else yaw
@@ -88,36 +93,42 @@ class StateHistory:
         """
         bottom = detection.camera == BOTTOM
         stamp = detection.stamp - self.delay if bottom else detection.stamp
-        usable = detection.has_pad and detection.orientation.any() and detection.camera in self._mounts
+        usable = detection.has_pad and any(detection.orientation.tolist()) and detection.camera in self._mounts
         state = self.state_at(stamp) if usable else None
         if state is None:
             return None
-        position, world_from_body = state.position, state.world_from_body
-        yaw = yaw_of(world_from_body)
+        world_from_body, yaw = state.world_from_body, state.yaw
         if not level:
             world_from_body = from_euler(yaw=yaw)
         body_from_camera, lens = self._mounts[detection.camera]
-        world_from_camera = world_from_body @ (self._correction @ body_from_camera if bottom else body_from_camera)
-        world_from_pad = world_from_camera @ from_quaternion(detection.orientation)
+        world_from_camera = world_from_body.dot(self.body_from_camera if bottom else body_from_camera)
+        world_from_pad = world_from_camera.dot(from_quaternion(detection.orientation))
         if bottom and tilt_of(world_from_pad) > _MAX_PAD_TILT:
             return None
-        offset = world_from_camera @ detection.position + world_from_body @ lens
-        to_world, turned = np.zeros((6, 6)), np.vstack([-skew(offset), np.eye(3)])
+        offset = world_from_camera.dot(detection.position) + world_from_body.dot(lens)
+
+        to_world, turned = np.zeros((6, 6)), np.concatenate([skew(-offset), identity(3)])
         to_world[:3, :3] = to_world[3:, 3:] = world_from_camera
-        extrapolation_std = _ANGULAR_ACCELERATION * max(0.0, stamp - self._states[-1].stamp) ** 2 / 2.0
+        extrapolation_std = _ANGULAR_ACCELERATION * max(0.0, stamp - self._stamps[-1]) ** 2 / 2.0
         attitude_variance = self.attitude_std**2 + extrapolation_std**2
-        covariance = to_world @ detection.covariance @ to_world.T + attitude_variance * turned @ turned.T
-        heading = yaw_of(world_from_pad)
-        motion = state.velocity, world_from_body @ state.angular_velocity, world_from_body
-        view = self.view_heading(detection.camera, yaw)
-        x, y = (detection.position[:2] / detection.position[2]).tolist()
-        p, q, r = (state.angular_velocity @ body_from_camera).tolist()
+        covariance = to_world.dot(detection.covariance).dot(to_world.T) + attitude_variance * turned.dot(turned.T)
+        pad = yaw_of(world_from_pad), world_from_pad[:2, 2]
+        body = state.position, state.velocity, world_from_body.dot(state.angular_velocity), world_from_body
+        right, down, depth = detection.position.tolist()
+        (x, y), (p, q, r) = (
+            (right / (depth or math.nan), down / (depth or math.nan)),
+            state.angular_velocity.dot(body_from_camera).tolist(),
+        )
         flow = p * x * y - q * (1.0 + x * x) + r * y, p * (1.0 + y * y) - q * x * y - r * x
-        return Sighting(stamp, offset, covariance, heading, world_from_pad[:2, 2], position, *motion, view, y, flow)
+        return Sighting(stamp, offset, covariance, *pad, *body, self.view_heading(detection.camera, yaw), y, flow)
+
+    def from_body(self, detection: Detection) -> Array:
+        """Return where the bottom camera puts the pad, in the body's frame."""
+        return self.body_from_camera.dot(detection.position) + self._mounts[BOTTOM][1]
 
     def state_at(self, stamp: float) -> VehicleState | None:
         """Return the body's state at a recent time."""
-        index = bisect.bisect([state.stamp for state in self._states], stamp)
+        index = bisect.bisect(self._stamps, stamp)
         if index == 0:
             return None
         before = self._states[index - 1]
@@ -125,15 +136,28 @@ class StateHistory:
         if dt > _MAX_LEAD:
             return None
         if index == len(self._states):
-            turned = to_quaternion(before.world_from_body @ from_rotation_vector(before.angular_velocity * dt))
-            return replace(before, stamp=stamp, position=before.position + before.velocity * dt, orientation=turned)
-        after = self._states[index]
-        share = dt / (after.stamp - before.stamp)
-        same_sign = math.copysign(1.0, before.orientation @ after.orientation)
-        return replace(
-            before,
-            stamp=stamp,
-            position=before.position + share * (after.position - before.position),
-            orientation=(1.0 - share) * before.orientation + share * same_sign * after.orientation,
-            angular_velocity=before.angular_velocity + share * (after.angular_velocity - before.angular_velocity),
-        )
+            position, turning = before.position + before.velocity * dt, before.angular_velocity
+            orientation = to_quaternion(before.world_from_body.dot(from_rotation_vector(turning * dt)))
+        else:
+            after = self._states[index]
+            share = dt / (after.stamp - before.stamp)
+            signed_share = math.copysign(share, before.orientation.dot(after.orientation))
+            position = before.position + share * (after.position - before.position)
+            orientation = (1.0 - share) * before.orientation + signed_share * after.orientation
+            turning = before.angular_velocity + share * (after.angular_velocity - before.angular_velocity)
+        return VehicleState(stamp, position, before.velocity, orientation, turning, before.specific_force)
+
+    def poses_at(self, stamps: Array) -> tuple[Array, Array]:
+        """Return the body's positions and attitudes at many times, in their shape. Where none is known they are NaN."""
+        states = [*self._states, self.state_at(self._stamps[-1] + _MAX_LEAD - 1e-9) or self._states[-1]]
+        times = np.array([state.stamp for state in states])
+        places = np.interp(stamps, times, np.arange(len(times)))
+        before = np.minimum(places.astype(int), len(times) - 2)
+        known = (times[0] <= stamps) & (stamps - times[before] <= _MAX_LEAD)
+        share = np.where(known, places - before, np.nan)[..., None]
+
+        def between(rows: Array) -> Array:
+            return rows.take(before, 0) + share * np.diff(rows, axis=0).take(before, 0)
+
+        attitudes = between(np.array([state.world_from_body for state in states]).reshape(-1, 9))
+        return between(np.array([state.position for state in states])), attitudes.reshape(*stamps.shape, 3, 3)

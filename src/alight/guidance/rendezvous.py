@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import cmath
 import math
+from typing import NamedTuple
 
-import numpy as np
-
-from alight.core.frames import clamp, length, limit_length
+from alight.core.frames import Array, clamp, join, limit_level, split
 from alight.core.records import Goal, PadTrack, Setpoint, VehicleModel, VehicleState
 from alight.core.response import Response
 from alight.core.timing import lag_weight
@@ -33,6 +33,19 @@ def gain_scale(settings: RendezvousSettings, model: VehicleModel | None) -> floa
     return model.back_off * math.sqrt(min(1.0, _PREDICTED_RATIO * settings.look_ahead / lag))
 
 
+class _Target(NamedTuple):
+    """The goal from the vehicle, and the pad's motion: all level, or all upward."""
+
+    offset: complex
+    velocity: complex
+    acceleration: complex
+
+    def ahead(self, own_velocity: complex, response: Response, delay: float, lag: float) -> tuple[complex, complex]:
+        """Return the offset and the pad's velocity by the time that a new acceleration has taken effect."""
+        way = (self.velocity - own_velocity) * (delay + lag) + self.acceleration * delay * (lag + delay / 2.0)
+        return self.offset + way - response.displacement, self.velocity + self.acceleration * (delay + lag)
+
+
 class Rendezvous:
     """Plans an acceleration, and gives with it the velocity of a vehicle that follows it as `model` says.
 
@@ -42,9 +55,9 @@ class Rendezvous:
     def __init__(self, settings: RendezvousSettings, state: VehicleState) -> None:
         self.settings = settings
         self.model: VehicleModel | None = None
-        self._stamp, self._velocity = state.stamp, state.velocity
-        self._tilt, self._thrust = Response(state.stamp, np.zeros(2)), Response(state.stamp, np.zeros(1))
-        self._slip = np.zeros(3)
+        self._stamp, (self._velocity, self._climb) = state.stamp, split(state.velocity)
+        self._tilt, self._thrust = Response(state.stamp), Response(state.stamp)
+        self._slip = 0j
 
     def step(self, goal: Goal, track: PadTrack, state: VehicleState) -> Setpoint:
         settings, model, scale = self.settings, self.model, gain_scale(self.settings, self.model)
@@ -54,42 +67,49 @@ class Rendezvous:
             tilt, thrust = (model.tilt_delay + period, model.tilt_lag), (model.thrust_delay + period, model.thrust_lag)
         elif model:
             tilt = 0.0, settings.look_ahead / scale
-        lags = np.array([sum(tilt), sum(tilt), sum(thrust)])
         dt, self._stamp = max(state.stamp - self._stamp, 0.0), state.stamp
         self._tilt.advance(state.stamp, *tilt)
         self._thrust.advance(state.stamp, *thrust)
-        acting = np.append(self._tilt.output, self._thrust.output)
-        pending = np.append(self._tilt.pending, self._thrust.pending)
-        self._velocity = state.velocity + limit_length(self._velocity + acting * dt - state.velocity, _MAX_LEAD)
-        velocity_error = np.append((state.velocity - self._velocity)[:2], 0.0)
-        self._slip = self._slip + lag_weight(dt, settings.slip_time) * (velocity_error - self._slip)
+        velocity, climb = split(state.velocity)
+        self._velocity = velocity + limit_level(self._velocity + self._tilt.output * dt - velocity, _MAX_LEAD)
+        self._climb = climb + clamp(self._climb + self._thrust.output.real * dt - climb, -_MAX_LEAD, _MAX_LEAD)
+        self._slip += lag_weight(dt, settings.slip_time) * (velocity - self._velocity - self._slip)
 
-        # Where both will be by the time that a new acceleration has taken effect.
         pad = track.at(state.stamp)
-        # Where the speed loops predict too, they alone take out a stray: both together would swing.
-        predicts = model and not model.by_velocity
-        slip = np.zeros(3) if predicts else self._slip
-        velocity = self._velocity + slip + pending
-        pad_velocity = pad.velocity + pad.acceleration * lags
-        delays = np.array([tilt[0], tilt[0], thrust[0]])
-        pad_way = pad.velocity * lags + pad.acceleration * delays * (lags - delays / 2.0)
-        own_way = (self._velocity + slip) * lags + np.append(self._tilt.displacement, self._thrust.displacement)
-        if predicts:
-            own_way = own_way + _SETTLING_TIME * velocity_error
-        error = np.nan_to_num(pad.position + pad_way + goal.position - state.position - own_way)
-        distance = length(error[:2])
-        closing = error[:2] * closing_speed(distance, scale * settings.gain, settings.braking) / (distance or 1.0)
-        climb = clamp(settings.vertical_gain * error[2], -settings.max_climb, settings.max_climb)
-        wanted = pad_velocity + goal.velocity + np.append(closing, climb)
-        wanted[:2] = limit_length(wanted[:2], settings.max_speed)
+        offset: Array = pad.position + goal.position - state.position
+        level, up = zip(split(offset), split(pad.velocity), split(pad.acceleration))
+        wanted_velocity, wanted_climb = split(goal.velocity)
+        acceleration = self._steer(_Target(*level), wanted_velocity, velocity, tilt, scale)
+        lift = self._climb_to(_Target(*up), wanted_climb, thrust)
+        self._tilt.command(acceleration)
+        self._thrust.command(lift)
+        planned = join(self._velocity + self._tilt.output * period, self._climb + self._thrust.output.real * period)
+        return Setpoint(state.stamp, velocity=planned, acceleration=join(acceleration, lift), yaw=goal.yaw)
 
-        level_response = settings.response * (1.0 if predicts else scale)
-        response = np.array([level_response, level_response, _VERTICAL_RESPONSE])
-        commanded = pad.acceleration + response * (wanted - velocity)
+    def _steer(
+        self, target: _Target, extra: complex, measured: complex, tilt: tuple[float, float], scale: float
+    ) -> complex:
+        """Return the level acceleration. `extra` is the velocity that is wanted relative to the pad."""
+        settings = self.settings
+        # Where the speed loops predict too, they alone take out a stray: both together would swing.
+        predicts = self.model is not None and not self.model.by_velocity
+        velocity = self._velocity if predicts else self._velocity + self._slip
+        stray = _SETTLING_TIME * (measured - self._velocity) if predicts else 0.0
+        error, pad_velocity = target.ahead(velocity, self._tilt, *tilt)
+        error = error - stray if cmath.isfinite(error) else 0.0
+        closing = error * closing_speed(abs(error), scale * settings.gain, settings.braking) / (abs(error) or 1.0)
+        wanted = limit_level(pad_velocity + extra + closing, settings.max_speed)
+        response, velocity = settings.response * (1.0 if predicts else scale), velocity + self._tilt.pending
         # A small offset is not worth a tilt that swings the camera off the pad.
-        matching = response[0] * length(pad_velocity[:2] - velocity[:2]) + length(pad.acceleration[:2])
-        commanded[:2] = limit_length(commanded[:2], min(settings.max_acceleration, max(settings.braking, matching)))
-        commanded[2] = clamp(commanded[2], -settings.max_acceleration, settings.max_acceleration)
-        self._tilt.command(commanded[:2])
-        self._thrust.command(commanded[2:])
-        return Setpoint(state.stamp, velocity=self._velocity + acting * period, acceleration=commanded, yaw=goal.yaw)
+        matching = response * abs(pad_velocity - velocity) + abs(target.acceleration)
+        limit = min(settings.max_acceleration, max(settings.braking, matching))
+        return limit_level(target.acceleration + response * (wanted - velocity), limit)
+
+    def _climb_to(self, target: _Target, extra: float, thrust: tuple[float, float]) -> float:
+        """The same, upwards."""
+        settings = self.settings
+        error, pad_climb = target.ahead(self._climb, self._thrust, *thrust)
+        closing = 0.0 if cmath.isnan(error) else settings.vertical_gain * error.real
+        wanted = pad_climb + extra + clamp(closing, -settings.max_climb, settings.max_climb)
+        lift = target.acceleration + _VERTICAL_RESPONSE * (wanted - self._climb - self._thrust.pending)
+        return clamp(lift.real, -settings.max_acceleration, settings.max_acceleration)

@@ -62,10 +62,14 @@ class StageRunner:
 
     def handle(self, record: Any) -> list[Any]:
         """Return the records that the stage gives for this one."""
-        given = [handler(record) for handler in self._handlers.get(type(record), ())]
+        given = []
+        for handler in self._handlers.get(type(record), ()):
+            if (answer := handler(record)) is not None:
+                given.append(answer)
         if type(record) is self._clock:
-            given += [step(record.stamp) for step, pacer in self._pacers if pacer.due(record.stamp)]
-        given = [each for each in given if each is not None]
+            for step, pacer in self._pacers:
+                if pacer.due(record.stamp) and (answer := step(record.stamp)) is not None:
+                    given.append(answer)
         for each in given:
             if type(each) not in self.stage.gives:
                 raise TypeError(f"{type(self.stage).__name__} gave a {type(each).__name__}. Add that to its `gives`.")

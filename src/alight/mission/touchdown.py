@@ -56,7 +56,7 @@ class TouchdownDetector:
         """Take the accelerometer and the thrust. Without them, vision and the stall are the only witnesses."""
         if command is None or (self._samples and state.stamp <= self._samples[-1].stamp):
             return
-        acceleration = float(state.world_from_body[2] @ state.specific_force) - GRAVITY
+        acceleration = float(state.world_from_body[2].dot(state.specific_force)) - GRAVITY
         self._samples.append(_Sample(state.stamp, acceleration, command.thrust))
         while self._samples[0].stamp < state.stamp - _HOVER_TIME:
             self._samples.popleft()

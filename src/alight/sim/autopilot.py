@@ -144,7 +144,7 @@ class BuiltinAutopilot:
         if isinstance(message, Command):
             if self.mode is Mode.FOLLOWING:
                 self._command, self._since, self._yaw_rate = message, now, message.yaw_rate
-                if _has_tilt(message):
+                if message.has_tilt:
                     self._point(from_quaternion(message.orientation)[:, 2])
                 if not message.is_velocity:
                     self._thrust = message.thrust
@@ -185,7 +185,7 @@ class BuiltinAutopilot:
             velocity[2] = {Mode.TAKING_OFF: self._climb_rate, Mode.LANDING: -_LANDING_RATE}.get(self.mode, velocity[2])
             self._fly(velocity)
         elif self._command.is_velocity:
-            self._fly(self._command.velocity, climb_only=_has_tilt(self._command))
+            self._fly(self._command.velocity, climb_only=self._command.has_tilt)
 
     def _fly(self, velocity: Array, climb_only: bool = False) -> None:
         error = velocity - self._state.velocity
@@ -205,7 +205,3 @@ class BuiltinAutopilot:
         east, north, up = axis.tolist()
         up = max(up, 1e-3, math.hypot(east, north) / math.tan(MAX_TILT))
         self._axis = np.array([east, north, up]) / math.hypot(east, north, up)
-
-
-def _has_tilt(command: Command) -> bool:
-    return not math.isnan(command.orientation[0])

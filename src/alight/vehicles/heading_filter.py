@@ -6,8 +6,6 @@ import cmath
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from alight.core.frames import (
     GRAVITY,
     Array,
@@ -16,11 +14,13 @@ from alight.core.frames import (
     from_quaternion,
     from_rotation_vector,
     length,
+    split,
+    thrust_axis,
     to_quaternion,
     yaw_of,
 )
 from alight.core.records import Command, VehicleState
-from alight.core.timing import lag_weight
+from alight.core.timing import BandPass
 
 _SMALLEST_STEP = math.radians(1.5)
 _GYRO_ERROR, _MAX_YAW_ACCELERATION = 0.3, 10.0  # a share, and rad/s² that may hide between two states
@@ -50,11 +50,11 @@ class HeadingFilter:
         if not armed or last is None:
             self._restart()
         elif 0.0 < (dt := state.stamp - last.stamp) <= _MAX_GAP:
-            turn = (state.angular_velocity + last.angular_velocity) * dt / 2.0
-            step = yaw_of(state.world_from_body @ (last.world_from_body @ from_rotation_vector(turn)).T)
+            turn = (state.angular_velocity + last.angular_velocity) * (dt / 2.0)
+            step = yaw_of(state.world_from_body.dot(last.world_from_body.dot(from_rotation_vector(turn)).T))
             if abs(step) > _SMALLEST_STEP + _GYRO_ERROR * length(turn) + _MAX_YAW_ACCELERATION * dt**2 / 4.0:
                 self._steps -= step
-            self._compare(state, (state.velocity - last.velocity) / dt, dt)
+            self._compare(state, split(state.velocity - last.velocity)[0] / dt, dt)
         return replace(state, orientation=_turned(state.orientation, self.offset)) if self.offset else state
 
     def restore(self, command: Command) -> Command:
@@ -65,13 +65,12 @@ class HeadingFilter:
 
     def _restart(self) -> None:
         self._steps = self._error = self._power = 0.0
-        self._fast, self._slow, self._product = np.zeros(2, complex), np.zeros(2, complex), 0j
+        self._lean_band, self._acceleration_band, self._product = BandPass(*_BAND), BandPass(*_BAND), 0j
 
-    def _compare(self, state: VehicleState, acceleration: Array, dt: float) -> None:
-        lean = GRAVITY * complex(*state.world_from_body[:2, 2]) * cmath.rect(1.0, self._steps)
-        self._fast += lag_weight(dt, _BAND[0]) * (np.array([lean, complex(*acceleration[:2])]) - self._fast)
-        self._slow += lag_weight(dt, _BAND[1]) * (self._fast - self._slow)
-        (leaning, accelerating), kept = (self._fast - self._slow).tolist(), math.exp(-dt / _MEMORY)
+    def _compare(self, state: VehicleState, acceleration: complex, dt: float) -> None:
+        lean = GRAVITY * thrust_axis(state.world_from_body)[0] * cmath.rect(1.0, self._steps)
+        leaning, accelerating = self._lean_band(lean, dt), self._acceleration_band(acceleration, dt)
+        kept = math.exp(-dt / _MEMORY)
         self._product = kept * self._product + dt * leaning.conjugate() * accelerating
         self._power = kept * self._power + dt * abs(leaning) ** 2
         # Only as much of the lean counts as was answered: on the ground none is.
@@ -82,4 +81,4 @@ class HeadingFilter:
 
 
 def _turned(orientation: Array, yaw: float) -> Array:
-    return to_quaternion(from_euler(yaw=yaw) @ from_quaternion(orientation))
+    return to_quaternion(from_euler(yaw=yaw).dot(from_quaternion(orientation)))

@@ -16,7 +16,7 @@ _MAX_ACCELERATION = 10.0  # m/s², which may hide between two states
 
 def repeats(state: VehicleState, last: VehicleState) -> bool:
     """Tell whether a state claims to move, and yet is to the last bit where the one before was."""
-    same = np.array_equal(state.position, last.position) and np.array_equal(state.velocity, last.velocity)
+    same = state.position.tolist() == last.position.tolist() and state.velocity.tolist() == last.velocity.tolist()
     return same and bool(state.velocity.any())
 
 
@@ -36,8 +36,8 @@ class PositionJumpFilter:
         if not armed or last is None:
             self.offset = np.zeros(3)
             return state
-        dt, velocity = state.stamp - last.stamp, (state.velocity + last.velocity) / 2.0
+        dt, velocity = state.stamp - last.stamp, (state.velocity + last.velocity) * 0.5
         step = state.position - last.position - velocity * dt
         if length(step) > _SMALLEST_STEP + _STAMP_ERROR * length(velocity) + _MAX_ACCELERATION * dt**2 / 4.0:
             self.offset = self.offset + step
-        return replace(state, position=state.position - self.offset) if self.offset.any() else state
+        return replace(state, position=state.position - self.offset) if any(self.offset.tolist()) else state

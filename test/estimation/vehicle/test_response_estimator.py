@@ -18,8 +18,8 @@ def identify(denominator, delay, rate=50, gain=1.0, size=1.0, noise=0.05, known=
     response = gain * signal.lsim(([1.0], denominator), late, FINE * np.arange(len(late)))[1][::stride]
     estimator = ResponseEstimator(known or ResponseSettings(), excitation=0.15, free=free)
     for n, (command, measured) in enumerate(zip(commands, response)):
-        estimator.observe(n / rate, np.array([measured + 0.3 + rng.normal(0.0, noise)]))
-        estimator.command(n / rate, np.array([command + 0.3]))
+        estimator.observe(n / rate, measured + 0.3 + rng.normal(0.0, noise))
+        estimator.command(n / rate, command + 0.3)
     return estimator.fit()
 
 

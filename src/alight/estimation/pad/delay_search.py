@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from dataclasses import replace
 
 import numpy as np
 
@@ -44,28 +43,24 @@ class DelaySearch:
             return None
         present = self._history.delay
         delays = sorted(np.arange(*DELAYS, _STEP).tolist(), key=lambda delay: abs(delay - present))
-        by_turn = np.array([self._residuals(detections, delay - present) for delay in delays])
-        residuals, best = by_turn[:, 0], by_turn.min(axis=0)
+        (now, *_), *rows = self._residuals(detections, np.array([present, *delays]))
+        residuals, best = np.array(rows)[:, 0], np.min(rows, axis=0)
         turn = int(best.argmin()) if _MIN_IMPROVEMENT * best.min() < np.sort(best)[1] else 0
         if turn and turn == self._suspect:
             self.turn_deg = 90.0 * turn
         self._suspect = turn
-        if turn or not _MIN_IMPROVEMENT * residuals.min() < self._residuals(detections, 0.0)[0] < math.inf:
+        if turn or not _MIN_IMPROVEMENT * residuals.min() < now < math.inf:
             return None
         # Until the images show the tilt, every longer delay fits as well.
         return delays[int(np.argmax(residuals <= _TIE_RATIO * residuals.min()))]
 
-    def _residuals(self, detections: list[Detection], extra_delay: float) -> Array:
-        """Return the pad's squared residual from a steady acceleration, in m², if the frames were this much older.
-
-        There is one for each quarter turn of the camera.
-        """
-        times, positions = [], []
-        for detection in detections:
-            sighting = self._history.locate(replace(detection, stamp=detection.stamp - extra_delay))
-            if sighting is None:
-                return np.full(len(_QUARTER_TURNS), math.inf)
-            times.append(detection.stamp - detections[0].stamp)
-            offsets = _QUARTER_TURNS @ (sighting.offset @ sighting.world_from_body) @ sighting.world_from_body.T
-            positions.append((sighting.body_position + offsets)[:, :2].ravel())
-        return np.polyfit(times, positions, 2, full=True)[1].reshape(-1, 2).sum(axis=1)
+    def _residuals(self, detections: list[Detection], delays: Array) -> Array:
+        """Return the pad's squared residual from a steady acceleration, in m², by delay and by quarter turn."""
+        stamps = np.array([detection.stamp for detection in detections])
+        positions, attitudes = self._history.poses_at(stamps - delays[:, None])
+        offsets = _QUARTER_TURNS.dot(np.transpose([self._history.from_body(each) for each in detections])).T
+        paths = positions[..., :2, None] + attitudes[..., :2, :] @ offsets  # by delay, frame, axis and turn
+        paths = (paths - paths[:, :1]).reshape(len(delays), len(stamps), -1)
+        basis = np.linalg.qr(np.vander(stamps - stamps[0], 3))[0]
+        squares = np.square(paths - basis.dot(basis.T) @ paths).reshape(len(delays), -1, len(_QUARTER_TURNS))
+        return np.nan_to_num(squares.sum(axis=1), nan=math.inf)

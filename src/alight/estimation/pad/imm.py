@@ -24,7 +24,12 @@ class ImmFilter(NamedTuple):
 
     @property
     def mean(self) -> Array:
-        return self.weights @ self.means
+        return self.weights.dot(self.means)
+
+    @property
+    def variances(self) -> Array:
+        """The diagonal of the mixture's covariance."""
+        return self.weights.dot(self.covariances.diagonal(0, 1, 2) + np.square(self.means - self.mean))
 
     def merged(self) -> Gaussian:
         means, covariances = self._mix(self.weights[None])
@@ -38,8 +43,8 @@ class ImmFilter(NamedTuple):
 
     def predict(self, mean: Array, transition: Array, process_noises: Array) -> ImmFilter:
         """Advance every model, linearised about the mixture's mean, which goes to `mean`."""
-        means = mean + (self.means - self.mean) @ transition.T
-        return ImmFilter(self.weights, means, transition @ self.covariances @ transition.T + process_noises)
+        means = mean + (self.means - self.mean).dot(transition.T)
+        return ImmFilter(self.weights, means, transition @ self.covariances @ transition.T.copy() + process_noises)
 
     def scale(self, factors: Array) -> ImmFilter:
         """Multiply each model's states by its own factors."""
@@ -47,25 +52,27 @@ class ImmFilter(NamedTuple):
 
     def update(self, innovation: Array, model: Array, noise: Array, gate: float = math.inf) -> ImmFilter | None:
         """Fuse a measurement, given its innovation from the mixture's mean. None if it is beyond every model's gate."""
-        innovations = innovation - (self.means - self.mean) @ model.T
+        innovations = innovation - (self.means - self.mean).dot(model.T)
         cross_covariances = self.covariances @ model.T
         innovation_covariances = model @ cross_covariances + noise
         informations = np.linalg.inv(innovation_covariances)
         weighted_innovations = informations @ innovations[..., None]
-        squared_distances = (innovations * weighted_innovations[..., 0]).sum(axis=1)
-        if not squared_distances.min() <= gate**2:
+        squared_distances = (innovations[:, None] @ weighted_innovations).ravel().tolist()
+        if not min(squared_distances) <= gate**2:
             return None
-        log_likelihoods = -0.5 * (squared_distances + np.linalg.slogdet(innovation_covariances)[1])
-        weights = np.maximum(self.weights * np.exp(log_likelihoods - log_likelihoods.max()), 1e-300)  # never 0 / 0
+        costs = np.linalg.slogdet(innovation_covariances)[1] + squared_distances
+        weights = np.maximum(self.weights * np.exp(0.5 * (min(costs.tolist()) - costs)), 1e-300)  # never 0 / 0
         covariances = self.covariances - cross_covariances @ informations @ cross_covariances.transpose(0, 2, 1)
-        covariances = (covariances + covariances.transpose(0, 2, 1)) / 2.0
-        return ImmFilter(
-            weights / weights.sum(), self.means + (cross_covariances @ weighted_innovations)[..., 0], covariances
-        )
+        covariances = 0.5 * (covariances + covariances.transpose(0, 2, 1))
+        means = self.means + (cross_covariances @ weighted_innovations)[..., 0]
+        return ImmFilter(weights / sum(weights.tolist()), means, covariances)
 
     def _mix(self, mixing_weights: Array) -> tuple[Array, Array]:
         """Return the mean and covariance of each row's mixture."""
-        means = mixing_weights @ self.means
+        means = mixing_weights.dot(self.means)
         offsets = self.means - means[:, None]
+        within_models = mixing_weights.dot(self.covariances.reshape(len(self.weights), -1)).reshape(
+            -1, *self.covariances.shape[1:]
+        )
         between_models = (offsets * mixing_weights[..., None]).transpose(0, 2, 1) @ offsets
-        return means, np.tensordot(mixing_weights, self.covariances, 1) + between_models
+        return means, within_models + between_models

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from alight.core.frames import Array, clamp, length, skew, wrap
+from alight.core.frames import Array, clamp, identity, length
 from alight.core.kalman import Gaussian
 from alight.core.records import FRONT, Beacon, CameraModel, Detection, PadTrack, VehicleState
 from alight.estimation.frame_timing import FrameTiming
@@ -21,8 +20,6 @@ from alight.estimation.pad.motion import (
     HEADING,
     LEAN,
     LEAN_RATE,
-    LEAN_X,
-    LEAN_Y,
     MOUNT,
     POSITION,
     READOUT,
@@ -35,22 +32,18 @@ from alight.estimation.pad.motion import (
     PadMotion,
     X,
     Y,
-    Z,
     advance,
     track_of,
 )
 from alight.estimation.pad.settings import TrackerSettings
+from alight.estimation.pad.sighting_model import LEAN_ROWS, sighting_innovation, sighting_noise
 from alight.estimation.state_history import Sighting, StateHistory
 from alight.perception.mount import FRONT_MOUNT, Mount
 
 _INITIAL_WEIGHTS = np.array([0.6, 0.1, 0.3])
 _SWERVE_WEIGHTS = np.array([0.1, 0.8, 0.1])
-_PAD, _CAMERA = slice(0, DELAY), slice(DELAY, BEACON.start)
-_MEASURED = [X, Y, Z, HEADING, LEAN_X, LEAN_Y]
-_POSITION_ROWS, _HEADING_ROW, _LEAN_ROWS = slice(0, 3), 3, slice(4, 6)  # of a sighting
+_PAD = slice(0, DELAY)
 _MANOEUVRE = 1  # its place in MotionModels
-# From a small rotation in the world, to the changes of a level pad's heading and lean.
-_HEADING_AND_LEAN_FROM_ROTATION = np.array([[0.0, 0.0, 1.0], [0.0, 1.0, 0.0], [-1.0, 0.0, 0.0]])
 _LEAN_GATE = 3.0  # σ: beyond it, the fit has taken the wrong one of a flat target's two poses
 _MAX_LATENESS = 1.0  # s
 _BEACON_AGES = (-0.2, 0.8)  # s: one beyond these would make the sightings seem stale, or itself
@@ -181,50 +174,22 @@ class PadTracker:
         dt = stamp - self._stamp
         if dt <= 0.0:
             return (self._imm, *advance(self._imm.mean, dt))
-        imm = self._imm.switch(self._motion.switch_probabilities(dt))
+        step = self._motion.step(dt)
+        imm = self._imm.switch(step.switch_probabilities)
         mean, transition = advance(imm.mean, dt)
-        imm = imm.predict(mean, transition, self._motion.process_noises(transition, dt)).scale(
-            self._motion.decay_factors(dt)
-        )
-        return imm, imm.mean, np.eye(SIZE)
+        imm = imm.predict(mean, transition, self._motion.process_noises(transition, dt)).scale(step.decay_factors)
+        return imm, imm.mean, identity(SIZE)
 
     def _fuse_sighting(self, sighting: Sighting) -> bool:
         imm, mean, to_stamp = self._at(sighting.stamp)
-        innovation = np.array([*(sighting.body_position + sighting.offset), sighting.pad_heading, *sighting.lean])
-        innovation -= mean[_MEASURED]
-        innovation[_HEADING_ROW] = wrap(innovation[_HEADING_ROW])
-        # A stamp that is late and a mount that is turned both show as the whole sighting being turned.
-        by_rotation = np.vstack([-skew(sighting.offset), _HEADING_AND_LEAN_FROM_ROTATION])
-        model = np.eye(SIZE)[_MEASURED]
-        model[:, MOUNT] = -by_rotation @ sighting.world_from_body
-        model[:, DELAY] = by_rotation @ sighting.body_turn
-        model[_POSITION_ROWS, DELAY] += sighting.body_velocity - mean[VELOCITY]
-        model[_HEADING_ROW, DELAY] -= mean[TURN]
-        # A rolling shutter takes each row later than the one above, and so stretches and shears a moving image.
-        model[:, READOUT] = -sighting.row * model[:, DELAY]
-        model[_POSITION_ROWS, READOUT] -= sighting.flow[1] / 2.0 * sighting.offset
-        model[_HEADING_ROW, READOUT] += sighting.flow[0] / 2.0
-        # A print that is too large seems too near. The measured offset would bring its own noise, and bias the scale.
-        model[_POSITION_ROWS, SCALE] = sighting.body_position - mean[POSITION]
-        errors = mean[_CAMERA] - (self._history.delay, *self._history.mount_error, 0.0, 0.0)
-        innovation -= model[:, _CAMERA] @ errors
-        model = model @ to_stamp
-
-        to_measured = np.eye(6)
-        to_measured[3:, 3:] = _HEADING_AND_LEAN_FROM_ROTATION
-        noise = to_measured @ sighting.covariance @ to_measured.T
-        noise[_POSITION_ROWS, _POSITION_ROWS] += self._settings.position_std**2 * np.eye(3)
-        # The pose takes some of that stretch for a tilt, by an amount and a sign that cannot be foreseen.
-        readout = math.sqrt(mean[READOUT] ** 2 + imm.covariances[0, READOUT, READOUT])
-        stretch = readout * math.hypot(*sighting.flow)
-        noise[_POSITION_ROWS, _POSITION_ROWS] += stretch**2 * np.outer(sighting.offset, sighting.offset)
-        noise[_HEADING_ROW, _HEADING_ROW] += (stretch / 2.0) ** 2
-        noise[_LEAN_ROWS, _LEAN_ROWS] += 2.0 * stretch * np.eye(2)
-        lean_variance = (model[_LEAN_ROWS] @ imm.covariances @ model[_LEAN_ROWS].T).max() + noise[
-            _LEAN_ROWS, _LEAN_ROWS
-        ].max()
-        lean_fits = length(innovation[_LEAN_ROWS]) <= _LEAN_GATE * math.sqrt(lean_variance)
-        rows = _LEAN_ROWS.stop if lean_fits else _LEAN_ROWS.start
+        innovation, model = sighting_innovation(sighting, mean, self._history.delay, self._history.mount_error)
+        model = model.dot(to_stamp)
+        readout = math.sqrt(mean.item(READOUT) ** 2 + imm.covariances.item(0, READOUT, READOUT))
+        noise = sighting_noise(sighting, self._settings.position_std, readout)
+        lean_model = model[LEAN_ROWS]
+        lean_variance = (lean_model @ imm.covariances @ lean_model.T).max() + noise[LEAN_ROWS, LEAN_ROWS].max()
+        lean_fits = length(innovation[LEAN_ROWS]) <= _LEAN_GATE * math.sqrt(lean_variance)
+        rows = LEAN_ROWS.stop if lean_fits else LEAN_ROWS.start
         fused = imm.update(innovation[:rows], model[:rows], noise[:rows, :rows], self._settings.gate)
         if fused is None:
             return False
@@ -256,15 +221,18 @@ class PadTracker:
         return fused
 
     def _track(self) -> PadTrack:
-        mean, covariance = self._imm.merged()
-        deviations = np.sqrt(np.diag(covariance))
-        return replace(
-            track_of(self._stamp, mean, float(deviations[[X, Y]].max()), float(deviations[[VX, VY]].max())),
+        mean, variances = self._imm.mean, self._imm.variances.tolist()
+        lean_x, lean_y, rate_x, rate_y = mean[LEAN.start : LEAN_RATE.stop].tolist()
+        return track_of(
+            self._stamp,
+            mean,
+            math.sqrt(max(variances[X], variances[Y])),
+            math.sqrt(max(variances[VX], variances[VY])),
             pad=self._pad,
             unseen=self._stamp - self._sighted,
-            lean=np.append(mean[LEAN], 0.0),
-            lean_rate=np.append(mean[LEAN_RATE], 0.0),
-            manoeuvre=float(self._imm.weights[_MANOEUVRE]),
+            lean=np.array([lean_x, lean_y, 0.0]),
+            lean_rate=np.array([rate_x, rate_y, 0.0]),
+            manoeuvre=self._imm.weights.item(_MANOEUVRE),
             delay=self._history.delay,
             mount_error=self._history.mount_error,
         )

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 
-import numpy as np
-
-from alight.core.frames import GRAVITY, Array, from_euler, from_quaternion
+from alight.core.frames import GRAVITY, from_quaternion, split, thrust_axis
 from alight.core.records import Command, Estimate, Goal, Mode, VehicleModel, VehicleState, VehicleStatus
 from alight.core.timing import lag_weight
 from alight.core.wiring import Stage, every, takes
@@ -68,21 +67,22 @@ class VehicleModelEstimator(Stage):
         state, self._command = self._state, command
         if state is None:
             return
-        turn = from_euler(yaw=state.heading_offset if isinstance(state, Estimate) else 0.0)
-        accelerations = np.zeros(3)
-        if np.isfinite(command.orientation).all():
-            accelerations[:2] = _lean(turn @ from_quaternion(command.orientation))
-            self._tilt.command(command.stamp, accelerations[:2].copy())
+        turn = cmath.rect(1.0, state.heading_offset) if isinstance(state, Estimate) else 1.0
+        lean, upright = thrust_axis(state.world_from_body)
+        if command.has_tilt:
+            lean = turn * thrust_axis(from_quaternion(command.orientation))[0]
+            self._tilt.command(command.stamp, GRAVITY * lean)
         else:
-            accelerations[:2] = _lean(state.world_from_body)
-            self._velocity.command(command.stamp, (turn @ command.velocity)[:2])
+            self._velocity.command(command.stamp, turn * split(command.velocity)[0])
+        climb = 0.0
         if not command.is_velocity:
-            lift = command.thrust * state.world_from_body[2, 2]
+            lift = command.thrust * upright
             if math.isnan(self._first_lift):
                 self._first_lift = self._lift.value = max(lift, 0.05)
-            accelerations[2] = GRAVITY * (lift / self._first_lift - 1.0)
-            self._thrust.command(command.stamp, accelerations[2:].copy())
-        swings = [each.observe(command.stamp, value) for each, value in zip(self._detectors, accelerations.tolist())]
+            climb = GRAVITY * (lift / self._first_lift - 1.0)
+            self._thrust.command(command.stamp, climb)
+        accelerations = GRAVITY * lean.real, GRAVITY * lean.imag, climb
+        swings = [each.observe(command.stamp, value) for each, value in zip(self._detectors, accelerations)]
         if any(swings):
             self._back_off = max(_LEAST_GAIN, _BACK_OFF * self._back_off)
 
@@ -98,16 +98,17 @@ class VehicleModelEstimator(Stage):
             for estimator in (self._tilt, self._thrust, self._velocity):
                 estimator.restart()
             return
-        if np.isfinite(command.orientation).all():
-            self._tilt.observe(state.stamp, _lean(state.world_from_body))
+        (lean, upright), (velocity, climb) = thrust_axis(state.world_from_body), split(state.velocity)
+        if command.has_tilt:
+            self._tilt.observe(state.stamp, GRAVITY * lean)  # the level acceleration, for small tilts
         else:
-            self._velocity.observe(state.stamp, state.velocity[:2])
+            self._velocity.observe(state.stamp, velocity)
         if not command.is_velocity and math.isfinite(self._first_lift):
             # The velocity's change is the mean over the period, and has none of the accelerometer's vibration.
-            climb = (state.velocity[2:] - last.velocity[2:]) / dt
-            self._thrust.observe(state.stamp - dt / 2.0, climb)
-            self._lift.add(command.thrust * state.world_from_body[2, 2], dt)
-            self._load.add(1.0 + float(climb[0]) / GRAVITY, dt)
+            acceleration = (climb - last.velocity.item(2)) / dt
+            self._thrust.observe(state.stamp - dt / 2.0, acceleration)
+            self._lift.add(command.thrust * upright, dt)
+            self._load.add(1.0 + acceleration / GRAVITY, dt)
 
     @every("rate")
     def step(self, now: float) -> VehicleModel:
@@ -130,8 +131,3 @@ class VehicleModelEstimator(Stage):
             state_age=max(0.0, self._age.value),
             back_off=self._back_off,
         )
-
-
-def _lean(world_from_body: Array) -> Array:
-    """Return the level acceleration of a vehicle that holds its height at this attitude, for small tilts."""
-    return GRAVITY * world_from_body[:2, 2]

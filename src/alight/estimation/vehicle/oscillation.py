@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections import deque
 
-from alight.core.timing import lag_weight
+from alight.core.frames import clamp
+from alight.core.timing import BandPass
 
 _SMOOTHING, _MEAN = 0.06, 2.0  # s
 _MIN_PEAK = 1.2  # m/s²: gusts and noise stay below it
@@ -18,18 +19,17 @@ class OscillationDetector:
     """Watches one axis of the commanded acceleration."""
 
     def __init__(self) -> None:
-        self._smooth = self._mean = self._peak = 0.0
+        self._band, self._peak = BandPass(_SMOOTHING, _MEAN), 0.0
         self._stamp = self._crossed = -math.inf
         self._peaks: deque[float] = deque(maxlen=_SWINGS)
 
     def observe(self, stamp: float, acceleration: float) -> bool:
         """Return True at the end of a run of swings that has not decayed. The count then begins again."""
-        dt, self._stamp = min(max(stamp - self._stamp, 0.0), 1e3), stamp
-        self._smooth += lag_weight(dt, _SMOOTHING) * (acceleration - self._smooth)
-        self._mean += lag_weight(dt, _MEAN) * (self._smooth - self._mean)
-        swing = self._smooth - self._mean
+        dt, self._stamp = clamp(stamp - self._stamp, 0.0, 1e3), stamp
+        swing = self._band(acceleration, dt).real
         if swing * self._peak >= 0.0:
-            self._peak = max(self._peak, swing, key=abs)
+            if abs(swing) > abs(self._peak):
+                self._peak = swing
             return False
         if abs(self._peak) < _MIN_PEAK or stamp - self._crossed > _MAX_HALF_PERIOD:
             self._peaks.clear()

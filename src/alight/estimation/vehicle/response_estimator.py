@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections import deque
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from alight.core.frames import Array, clamp, length
+from alight.core.frames import Array, clamp
 from alight.core.response import CommandHistory
-from alight.core.timing import lag_weight
+from alight.core.timing import BandPass
 from alight.estimation.vehicle.settings import ResponseSettings
 
 _DELAYS, _LAGS = np.linspace(0.0, 0.45, 46), np.geomspace(0.02, 1.0, 24)  # s
@@ -21,6 +23,7 @@ _PRIOR_SPREAD = 0.15  # of a configured value
 _USELESS_SPREAD = 0.4  # of the total, at which the confidence is zero
 _OUTLIER, _HOLD_OFF = 6.0, 1.0  # σ, and the seconds that are then skipped, as when a foot touches
 _MAX_GAP = 0.5  # s
+_BATCH_SHARE, _BATCH_TIMES = 0.2, (0.1, 0.3)  # of the excitation so far, and s
 
 
 class ResponseFit(NamedTuple):
@@ -30,14 +33,42 @@ class ResponseFit(NamedTuple):
     confidence: float  # 0 to 1
 
 
-class _BandPass:
-    def __init__(self, initial: Array) -> None:
-        self._fast = self._slow = initial
+class _Sample(NamedTuple):
+    stamp: float
+    dt: float
+    response: complex
 
-    def __call__(self, value: Array, dt: float) -> Array:
-        self._fast = self._fast + lag_weight(dt, _BAND[0]) * (value - self._fast)
-        self._slow = self._slow + lag_weight(dt, _BAND[1]) * (self._fast - self._slow)
-        return self._fast - self._slow
+
+class _ModelBank:
+    """What each lag makes of one unbroken run of commands. A delay only shifts that in time."""
+
+    def __init__(self, stamp: float, response: complex) -> None:
+        # As if it had been commanded what it is doing.
+        self.history = CommandHistory(stamp, response)
+        self._command_band, self._response_band = BandPass(*_BAND, response), BandPass(*_BAND, response)
+        self._stamps, self._outputs = [stamp - 1.0, stamp], [np.zeros(len(_LAGS), complex)] * 2
+
+    def advance(self, stamp: float, response: complex) -> tuple[complex, _Sample]:
+        """Return the command and the response, both in the band that is compared."""
+        dt, integral = stamp - self._stamps[-1], self.history.integral
+        command = self._command_band((integral(stamp) - integral(stamp - dt)) / dt, dt)
+        self._outputs.append(command + _kept(round(dt, 4)) * (self._outputs[-1] - command))
+        self._stamps.append(stamp)
+        if self._stamps[1] < stamp - _BATCH_TIMES[1] - _MAX_GAP - _DELAYS.item(-1):
+            del self._stamps[0], self._outputs[0]
+        return command, _Sample(stamp, dt, self._response_band(response, dt))
+
+    def outputs(self, stamps: Array) -> Array:
+        """Return each model's output at these recent times, by delay, time and lag."""
+        places = np.interp(stamps - _DELAYS[:, None], self._stamps, np.arange(len(self._stamps)))
+        before, outputs = np.minimum(places.astype(int), len(self._stamps) - 2), np.array(self._outputs, np.complex64)
+        share = (places - before).astype(np.float32)[..., None]
+        return outputs.take(before, 0) + share * np.diff(outputs, axis=0).take(before, 0)
+
+
+@lru_cache(maxsize=256)
+def _kept(dt: float) -> Array:
+    return np.exp(-dt / _LAGS).astype(complex)
 
 
 class ResponseEstimator:
@@ -56,41 +87,65 @@ class ResponseEstimator:
         self._xx, self._xy = np.zeros(_TOTALS.shape), np.zeros(_TOTALS.shape)
         self._yy = self._time = 0.0
         self._best: tuple[int, int, float, float] | None = None  # its place, gain and residual's deviation
-        self._history: CommandHistory | None = None
-        self._stamp = self._skip_until = -math.inf
+        self._fit: ResponseFit | None = None
+        self._bank: _ModelBank | None = None
+        self._unanswered: deque[tuple[float, complex]] = deque()  # responses, until the commands up to them are in
+        self._batch: list[_Sample] = []
+        self._stamp = self._excited_until = self._skip_until = -math.inf
 
     def restart(self) -> None:
         """Forget the commands, as when another has flown the vehicle, but not what was learnt."""
-        self._history = None
+        self._weigh()
+        self._bank = None
 
-    def command(self, stamp: float, value: Array) -> None:
-        if self._history:
-            self._history.command(stamp, value)
-
-    def observe(self, stamp: float, response: Array) -> None:
-        dt, self._stamp = stamp - self._stamp, stamp
-        if self._history is None or not 0.0 < dt <= _MAX_GAP:
-            # As if it had been commanded what it is doing.
-            self._history = CommandHistory(stamp, response)
-            self._arrived = self._history.integrals(stamp - _DELAYS)
-            self._command_band, self._response_band = _BandPass(response), _BandPass(response)
-            self._outputs = np.zeros((*_TOTALS.shape, len(response)))
+    def command(self, stamp: float, value: complex) -> None:
+        """It is a float, or a complex number for both level axes."""
+        if self._bank is None:
             return
-        arrived = self._history.integrals(stamp - _DELAYS)
-        commands = self._command_band((arrived - self._arrived) / dt, dt)
-        self._arrived, measured = arrived, self._response_band(response, dt)
-        self._outputs += -np.expm1(-dt / _LAGS)[:, None] * (commands[:, None] - self._outputs)
-        if self._best:
-            row, column, gain, deviation = self._best
-            if length(measured - gain * self._outputs[row, column]) > _OUTLIER * max(deviation, self._excitation):
-                self._skip_until = stamp + _HOLD_OFF
-        if stamp >= self._skip_until and np.abs(commands).max() > self._excitation:
-            kept = math.exp(-dt / _MEMORY)
-            self._xx = kept * self._xx + dt * np.einsum("dli,dli->dl", self._outputs, self._outputs)
-            self._xy = kept * self._xy + dt * (self._outputs @ measured)
-            self._yy, self._time = kept * self._yy + dt * float(measured @ measured), kept * self._time + dt
+        self._bank.history.command(stamp, value)
+        while self._unanswered and self._unanswered[0][0] <= stamp:
+            command, sample = self._bank.advance(*self._unanswered.popleft())
+            if abs(command) > self._excitation:
+                self._excited_until = sample.stamp + _DELAYS.item(-1)
+            if sample.stamp <= self._excited_until:
+                self._batch.append(sample)
+            # The more that is known, the less a few more samples change, so the longer they can wait.
+            if self._batch and sample.stamp - self._batch[0].stamp >= clamp(_BATCH_SHARE * self._time, *_BATCH_TIMES):
+                self._weigh()
+
+    def observe(self, stamp: float, response: complex) -> None:
+        dt, self._stamp = stamp - self._stamp, stamp
+        if self._bank and 0.0 < dt <= _MAX_GAP and not (self._unanswered and stamp - self._unanswered[0][0] > _MAX_GAP):
+            self._unanswered.append((stamp, response))
+        else:
+            self._weigh()
+            self._bank, self._unanswered = _ModelBank(stamp, response), deque()
 
     def fit(self) -> ResponseFit:
+        self._fit = self._fit or self._new_fit()
+        return self._fit
+
+    def _weigh(self) -> None:
+        """Add the batch to each model's sums of squares."""
+        batch, self._batch = self._batch, []
+        if not (batch and self._bank):
+            return
+        stamps, weights, measured = (np.array(column) for column in zip(*batch))
+        outputs = self._bank.outputs(stamps)
+        if self._best:
+            row, column, gain, deviation = self._best
+            for n, residual in enumerate(np.abs(measured - gain * outputs[row, :, column]).tolist()):
+                if residual > _OUTLIER * max(deviation, self._excitation):
+                    self._skip_until = batch[n].stamp + _HOLD_OFF
+                weights[n] *= batch[n].stamp >= self._skip_until
+        duration = float(weights.sum())
+        kept, squares = math.exp(-duration / _MEMORY), np.square(outputs.real) + np.square(outputs.imag)
+        self._xx = kept * self._xx + weights.astype(np.float32) @ squares
+        self._xy = kept * self._xy + ((weights * measured.conj()).astype(np.complex64) @ outputs).real
+        self._yy, self._time = kept * self._yy + float(weights.dot(np.abs(measured) ** 2)), kept * self._time + duration
+        self._fit = None
+
+    def _new_fit(self) -> ResponseFit:
         gains = np.clip(self._xy / (self._xx + 1e-9), 0.5, 2.0) if self._free and self._time else np.ones(_TOTALS.shape)
         # The floor keeps the first few samples, which any model may fit exactly, from deciding.
         costs = self._yy - 2.0 * gains * self._xy + gains**2 * self._xx + _INDEPENDENT * self._excitation**2

@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any, ClassVar, Optional, Tuple
 
-import numpy as np
 import smach
 
-from alight.core.frames import Array, length, wrap
+from alight.core.frames import Array, join, length, split, wrap
 from alight.core.records import Action, Focus, Goal, PadTrack, Phase, Reference, Request, VehicleState
 from alight.estimation.frame_timing import sighting_timeout
 from alight.mission.cockpit import Cockpit
@@ -22,7 +21,6 @@ from alight.perception.pad import Pad
 _BEACON_TIMEOUT = 1.5  # s
 _SLOPE_STEP = 0.3  # s over which the glide path's slope is taken
 _BRAKING = 2.0  # m/s²
-_LEVEL = np.array([1.0, 1.0, 0.0])
 _ENDINGS = {Response.TURN_BACK: "fenced", Response.LAND: "failsafe", Response.RELEASE: "released"}
 
 # An outcome and the reason for it, or None to stay in the state.
@@ -48,6 +46,7 @@ class MissionState(smach.State):
     def __init__(self, cockpit: Cockpit, settings: MissionSettings, context: MissionContext) -> None:
         super().__init__(outcomes=[*self.results, *_ENDINGS.values(), "stopped"])
         self.cockpit, self.settings, self.context = cockpit, settings, context
+        self._pad: tuple[VehicleState, PadTrack, PadTrack] | None = None  # the last answer of `pad`, after its inputs
 
     def enter(self) -> None:
         """Prepare for a visit."""
@@ -88,13 +87,13 @@ class MissionState(smach.State):
 
     def assess(self) -> Alarm | None:
         state, context = self.state, self.context
-        stop = MissionState.resting_place(self) + self.fence_lead * state.velocity * _LEVEL
+        place, (velocity, climb) = state.position - context.origin, split(state.velocity)
+        braking_time = math.hypot(abs(velocity), climb) / (2.0 * _BRAKING)
+        stop = place + join(velocity * (braking_time + self.fence_lead), climb * braking_time)
         track = self.cockpit.track
         blind = self.by_sight and track is not None and state.stamp - track.sighted > self.blind_after
         finishing = not context.paused and self.finishing()
-        inputs = SupervisorInputs(
-            state.position - context.origin, stop - context.origin, self.fence_leeway, blind, finishing
-        )
+        inputs = SupervisorInputs(place, stop, self.fence_leeway, blind, finishing)
         fault = context.supervisor.assess(inputs)
         if fault and not self.interruptible and Response.RETRY < fault.response < Response.WAIT:
             return Alarm(Response.RETRY, "the pad was lost") if blind else None
@@ -182,10 +181,12 @@ class MissionState(smach.State):
     def pad(self) -> PadTrack:
         """Return the track as of the vehicle's state."""
         assert self.cockpit.track is not None, "the search waits for the first track"
-        track = self.cockpit.track.at(self.state.stamp)
-        self.context.glide.observe(self.state, track, self.settings.slide_speed * self.thrust_time)
-        self.context.course.observe(self.cockpit.track)
-        return track
+        state, latest = self.state, self.cockpit.track
+        if self._pad is None or self._pad[:2] != (state, latest):
+            self._pad = state, latest, latest.at(state.stamp)
+            self.context.glide.observe(state, self._pad[2], self.settings.slide_speed * self.thrust_time)
+            self.context.course.observe(latest)
+        return self._pad[2]
 
     def relative_state(self) -> RelativeState:
         return self.context.glide.relative_state(self.state, self.pad(), self.settings)
@@ -222,12 +223,12 @@ class MissionState(smach.State):
     def follow_pad(self, climb_rate: float = 0.0, height: float = math.nan) -> None:
         """Keep to the glide path: at a height over the pad, or climbing or sinking at a rate."""
         settings, glide, track = self.settings, self.context.glide, self.pad()
-        over = self.state.position[2] - track.position[2]
+        over = self.state.position.item(2) - track.position.item(2)
         point = glide.point(over, settings)
         along = (glide.point(over + climb_rate * _SLOPE_STEP, settings) - point) / _SLOPE_STEP
         if settings.align_yaw:
             self.context.yaw = wrap(track.heading + math.radians(settings.align_offset_deg))
-        self.keep_station(np.append(point, height), np.append(along, climb_rate))
+        self.keep_station(join(point, height), join(along, climb_rate))
 
     def keep_station(self, position: Array, velocity: Array) -> None:
         """Send a goal that is relative to the pad."""

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from alight.core.frames import UP, Array, clamp, length
+from alight.core.frames import UP, Array, clamp, join, length, split
 from alight.core.records import BOTTOM, Action, Estimate, Mode, Phase
 from alight.mission.states.base import MissionState, Verdict
 from alight.mission.supervisor.supervisor import Response
@@ -143,11 +143,11 @@ class Intercept(MissionState):
         # A beacon's height is not to be trusted. It is put in the middle of the image, for its offset is unknown.
         track, height = self.pad(), max(self.home[2] - self.context.origin[2], 1.0)
         point = height * self.context.glide.slope(0.0)
-        if length((state.position - track.position)[:2] - point) < height / 4.0:
+        if abs(split(state.position - track.position)[0] - point) < height / 4.0:
             self._arrived = min(self._arrived, elapsed)
-        point += spiral(settings.search_speed * max(0.0, elapsed - self._arrived), height, height)[:2]
+        point += split(spiral(settings.search_speed * max(0.0, elapsed - self._arrived), height, height))[0]
         climb = clamp(self.home[2] - state.position[2], -settings.climb_rate, settings.climb_rate)
-        self.keep_station(np.append(point, math.nan), (climb - track.velocity[2]) * UP)
+        self.keep_station(join(point, math.nan), (climb - track.velocity[2]) * UP)
         return None
 
 

@@ -29,7 +29,7 @@ class LinkMonitor:
             return ""
         if state is not valid and not state.is_finite:
             return "the vehicle's state is not a number"
-        if valid is None or not repeats(state, valid):
+        if valid is None or (state is not valid and not repeats(state, valid)):
             self._valid = valid = state
         if now - valid.stamp <= _GAP:
             return ""

@@ -111,9 +111,9 @@ class Supervisor:
         return f"the battery fell to {status.battery:.0%}" if status and status.battery < limit else ""
 
     def _at_the_fence(self, inputs: SupervisorInputs) -> str:
-        self._outside = min(self._outside, max(0.0, self.fence.excess(inputs.place)))
+        self._outside = min(self._outside, max(0.0, self.fence.excess(inputs.place.tolist())))
         allowed = inputs.leeway + (self._outside and self._outside + _OUTSIDE_SLACK)
-        return "it came to the geofence" if self.fence.excess(inputs.stop) > allowed else ""
+        return "it came to the geofence" if self.fence.excess(inputs.stop.tolist()) > allowed else ""
 
     def _camera_turned(self) -> str:
         model = self._cockpit.camera_model
