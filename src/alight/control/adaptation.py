@@ -18,7 +18,7 @@ _PROBE = 0.3, 0.35  # s before it begins, and for each of its four pulses
 _PROBE_PULSES, _PROBE_SIZE = (1.0, -1.0, -1.0, 1.0), (0.7 + 0.7j, 1.2)  # m/s²
 _PROBE_SPEED = 0.35  # m/s
 _PREDICTED_SHARE = 0.6  # of the tilt's extra time: to predict all of it would let more of each gust through
-QUICKER_DRAG = 0.3  # of `drag_filter`, since the VibrationFilter has taken out most of the noise
+QUICKER_DRAG = 0.25  # of `drag_filter`, since the VibrationFilter has taken out most of the noise
 
 
 class Predictor:

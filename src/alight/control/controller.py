@@ -35,6 +35,7 @@ from alight.core.response import Response
 from alight.core.wiring import Stage, takes
 
 _MIN_LIFT = 0.2 * GRAVITY  # with less, the rotors could not hold the attitude
+_MIN_TILT_LIFT = 0.9 * GRAVITY  # a tilt comes too late to make up for a brief dip in the thrust, as at contact
 MAX_THRUST = 0.95
 _CLIMB_LEAD = 0.5  # of the level one: a climb need not wait for a tilt
 _STALL_MARGIN = 0.2  # m/s
@@ -217,10 +218,11 @@ class Controller(Stage):
             self.modules["vertical_speed"] = Module(self._gains("vertical_speed"), lift - GRAVITY + self._drag.up)
 
     def _force_and_thrust(self, level: complex, up: float, state: VehicleState) -> tuple[complex, float, float]:
-        """Return the rotors' specific force for this acceleration, level and up, and the thrust that gives it."""
+        """Return the way that the rotors are to point for this acceleration, level and up, and their thrust."""
         max_tilt = math.radians(self._settings.max_tilt_deg + self._tilt_offset)
         lift = max(up - self._drag.up + GRAVITY, _MIN_LIFT)
         # The present tilt, not the commanded one, decides how much of the thrust lifts.
         cos_tilt = max(state.world_from_body.item(2, 2), math.cos(max_tilt))
         thrust = clamp(self.hover.value * lift / GRAVITY / cos_tilt, 0.0, MAX_THRUST)
-        return limit_level(level - self._drag.level, lift * math.tan(max_tilt)), lift, thrust
+        up = max(lift, _MIN_TILT_LIFT) if self._model else lift
+        return limit_level(level - self._drag.level, up * math.tan(max_tilt)), up, thrust

@@ -83,7 +83,8 @@ class Planner(Stage):
         start, dt = (previous.velocity, state.stamp - previous.stamp) if previous else (state.velocity, 0.0)
         change = limit_length(velocity[:2] - start[:2], self._settings.max_acceleration * max(dt, 0.0))
         velocity[:2] = start[:2] + change
-        self._servoing = Setpoint(state.stamp, velocity=velocity, acceleration=share * track.acceleration, yaw=goal.yaw)
+        acceleration = share * track.acceleration + goal.acceleration
+        self._servoing = Setpoint(state.stamp, velocity=velocity, acceleration=acceleration, yaw=goal.yaw)
         return self._servoing
 
     def _correction(self, goal: Goal, track: PadTrack, state: VehicleState) -> Array:

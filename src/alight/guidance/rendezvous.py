@@ -14,6 +14,7 @@ from alight.guidance.settings import RendezvousSettings
 
 _VERTICAL_RESPONSE = 8.0  # 1/s
 _PREDICTED_RATIO = 1.25  # times `look_ahead`: a vehicle that is no slower than this keeps the whole gain
+_PREDICTED_RESPONSE = 1.5  # times `response`: a plan that knows the vehicle's delay can be quicker
 _SPEED_LOOP_RATIO = 2.0  # how much slower than its tilt an autopilot's own speed loop is
 _SETTLING_TIME = 0.25  # s for which a stray from the plan lasts, before the speed loops have taken it out
 _MAX_LEAD = 1.0  # m/s that the plan may be ahead of a vehicle that cannot keep up
@@ -80,7 +81,7 @@ class Rendezvous:
         level, up = zip(split(offset), split(pad.velocity), split(pad.acceleration))
         wanted_velocity, wanted_climb = split(goal.velocity)
         acceleration = self._steer(_Target(*level), wanted_velocity, velocity, tilt, scale)
-        lift = self._climb_to(_Target(*up), wanted_climb, thrust)
+        lift = self._climb_to(_Target(*up), wanted_climb, thrust) + goal.acceleration.item(2)
         self._tilt.command(acceleration)
         self._thrust.command(lift)
         planned = join(self._velocity + self._tilt.output * period, self._climb + self._thrust.output.real * period)
@@ -99,7 +100,7 @@ class Rendezvous:
         error = error - stray if cmath.isfinite(error) else 0.0
         closing = error * closing_speed(abs(error), scale * settings.gain, settings.braking) / (abs(error) or 1.0)
         wanted = limit_level(pad_velocity + extra + closing, settings.max_speed)
-        response, velocity = settings.response * (1.0 if predicts else scale), velocity + self._tilt.pending
+        response, velocity = settings.response * (_PREDICTED_RESPONSE if predicts else scale), velocity + self._tilt.pending
         # A small offset is not worth a tilt that swings the camera off the pad.
         matching = response * abs(pad_velocity - velocity) + abs(target.acceleration)
         limit = min(settings.max_acceleration, max(settings.braking, matching))

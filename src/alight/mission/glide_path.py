@@ -10,7 +10,8 @@ from alight.core.records import PadTrack, VehicleState
 from alight.core.timing import lag_weight
 from alight.mission.settings import MissionSettings
 
-_LEAN_TIME, _SLOPE_TIME = 0.7, 3.0  # s: the second is long, so that a deck's roll is not followed
+_LEAN_TIME, _SLOPE_TIME = 1.3, 3.0  # s: the second is long, so that a deck's roll is not followed
+_CARRIED = 0.4  # an acceleration that lasted the whole fall would have 0.5
 
 
 class RelativeState(NamedTuple):
@@ -19,7 +20,7 @@ class RelativeState(NamedTuple):
     clearance: float  # of the lowest foot over the deck
     offset: float  # from the glide path
     drift: float  # speed across it
-    miss: float  # the offset at contact, were it to sink at the touchdown rate with the present drift
+    miss: float  # the offset at contact, were it to sink at the touchdown rate with the present drift and tilt
     sink_rate: float
     unseen: float  # seconds since the last sighting
     rocking: float  # by how much the deck's tilt at contact will add to the drone's own, in radians
@@ -68,5 +69,6 @@ class GlidePath:
         clearance = height - settings.leg_height * upright - settings.foot_reach * abs(lean - deck)
         fall = max(clearance, 0.0) / settings.funnel.touchdown_rate
         rocking = abs(self.lean - deck - split(track.lean_rate)[0] * fall) - abs(self.lean)
-        miss = abs(offset + drift * fall)
+        # A tilt that the wind does not explain is an acceleration, which goes on for most of the last descent.
+        miss = abs(offset + (drift + _CARRIED * GRAVITY * (lean - self.lean) * fall) * fall)
         return RelativeState(clearance, abs(offset), abs(drift), miss, -climb, track.unseen, rocking)

@@ -10,7 +10,7 @@ from alight.core.settings import Point, Settings, number, option
 class MotionModelSettings(Settings):
     """How freely each part of the motion changes."""
 
-    jerk: float = number(0.25, "m/s²/√s", 0.001, 100, "The level acceleration.")
+    jerk: float = number(0.33, "m/s²/√s", 0.001, 100, "The level acceleration.")
     turn: float = number(0.01, "rad/s/√s", 0.001, 100, "The turn rate.")
     heave: float = number(0.02, "m/s²/√s", 0.001, 100, "The vertical acceleration.")
     roll: float = number(0.003, "rad/s/√s", 0.0001, 100, "The rate at which the deck tilts.")
@@ -46,7 +46,7 @@ class FrontSettings(Settings):
 
 class TrackerSettings(Settings):
     models: MotionModels = option(MotionModels(), "The ways in which the pad may move.")
-    acceleration_noise: float = number(0.25, "m/s/√s", 0.001, 100, "How freely its level velocity seems to change.")
+    acceleration_noise: float = number(0.15, "m/s/√s", 0.001, 100, "How freely its level velocity seems to change.")
     heave_noise: float = number(0.12, "m/s/√s", 0.001, 100, "The same for its vertical speed.")
     turn_noise: float = number(0.005, "rad/√s", 0.001, 100, "The same for its heading.")
     attitude_std_deg: float = number(0.15, "°", 0.001, 10, "The noise of the attitude at a frame's time.")

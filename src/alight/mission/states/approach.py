@@ -17,8 +17,7 @@ _HOLD_MARGIN = 0.02  # m below the commit height, so that a good moment is taken
 _HOLD_GAIN = 3.0  # 1/s, towards the commit height while the approach is not yet good
 _MAX_FRAME_GAP = 2.4  # frames since a sighting last came in: after that, they are being lost or rejected
 _SIGHT_MARGIN = 0.04  # m
-_PRESS, _UNLOADING = 1.6, 2.5  # times the touchdown rate, and m/s²
-_EARLY_PRESS, _EARLY_CLEARANCE = 2.2, 0.035  # times the touchdown rate, and m
+_PRESS, _UNLOADING = 1.6, 3.5  # times the touchdown rate, and m/s²
 _MIN_WAVE_OFF_HEIGHT = 0.04  # m: from lower, a climb would touch all the same
 # So near the deck, a pad that sets off has soon left the view for good, unless the view widens at once.
 _BLIND_CLIMB_HEIGHT, _BLIND_CLIMB_DELAY = 0.6, 0.5  # m, and times `lost_after` since a sighting last came in
@@ -82,12 +81,15 @@ class Sinking(MissionState):
         self.context.contact_clearance = relative.clearance
         return "contact", "the deck stopped the descent"
 
-    def sink(self, rate: float, press: float = 1.0) -> None:
+    def sink(self, rate: float, arriving: bool = False) -> None:
         if self._touchdown.suspected:
             press_down(self)
+            return
+        self._touchdown.commanded_rate = rate
+        if arriving:
+            self.follow_pad(-_PRESS * rate, lift=-_UNLOADING)
         else:
-            self._touchdown.commanded_rate = rate
-            self.follow_pad(-rate * press)
+            self.follow_pad(-rate)
 
 
 def press_down(state: MissionState) -> None:
@@ -123,7 +125,7 @@ class Descend(OverPad, Sinking):
         # The tolerance widens while it waits.
         fair = context.tolerance or settings.max_commit_offset
         close = min(settings.commit_offset, fair)
-        tolerance = close + waited**2 * (fair - close)
+        tolerance = close + waited**3 * (fair - close)
         locked = self.pad_locked()
         good = locked and relative.miss <= tolerance and relative.drift <= settings.commit_speed
         good = good and (waited > _DECK_WAIT_FRACTION or self._deck_is_ready(relative)) and self._on_heading()
@@ -188,10 +190,7 @@ class Commit(Sinking):
         if elapsed > self._duration + leg_error / rate + _COMMIT_MARGIN or relative.clearance < -leg_error:
             return "poor", "no contact where the deck should be"
         # The thrust begins to fall as the feet arrive, so that the vehicle neither bounces nor skids on one foot.
-        arriving = (
-            self.thrust_time and abs(relative.clearance) < relative.sink_rate * self.thrust_time + _EARLY_CLEARANCE
-        )
-        self.sink(rate, _EARLY_PRESS if arriving else 1.0)
+        self.sink(rate, arriving=abs(relative.clearance) < relative.sink_rate * self.thrust_time)
         return None
 
 

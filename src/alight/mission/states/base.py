@@ -220,20 +220,23 @@ class MissionState(smach.State):
         self.cockpit.send(Goal(self.cockpit.now(), Reference.WORLD, position, self.context.yaw, *motion))
         return length(position - self.state.position)
 
-    def follow_pad(self, climb_rate: float = 0.0, height: float = math.nan) -> None:
-        """Keep to the glide path: at a height over the pad, or climbing or sinking at a rate."""
+    def follow_pad(self, climb_rate: float = 0.0, height: float = math.nan, lift: float = 0.0) -> None:
+        """Keep to the glide path: at a height over the pad, or climbing or sinking at a rate.
+
+        `lift` is an upward acceleration on top of that.
+        """
         settings, glide, track = self.settings, self.context.glide, self.pad()
         over = self.state.position.item(2) - track.position.item(2)
         point = glide.point(over, settings)
         along = (glide.point(over + climb_rate * _SLOPE_STEP, settings) - point) / _SLOPE_STEP
         if settings.align_yaw:
             self.context.yaw = wrap(track.heading + math.radians(settings.align_offset_deg))
-        self.keep_station(join(point, height), join(along, climb_rate))
+        self.keep_station(join(point, height), join(along, climb_rate), lift)
 
-    def keep_station(self, position: Array, velocity: Array) -> None:
+    def keep_station(self, position: Array, velocity: Array, lift: float = 0.0) -> None:
         """Send a goal that is relative to the pad."""
         reference = Reference.PAD if self.settings.guidance == "ibvs" else Reference.DECK
-        self.cockpit.send(Goal(self.cockpit.now(), reference, position, self.context.yaw, velocity))
+        self.cockpit.send(Goal(self.cockpit.now(), reference, position, self.context.yaw, velocity, join(0.0, lift)))
 
     def request(self, action: Action) -> None:
         self.cockpit.send(Request(self.cockpit.now(), action))
