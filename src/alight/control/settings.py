@@ -39,7 +39,7 @@ class ControlSettings(Settings):
         ModuleSettings(kp=3.6, ki=1.3, kd=0.4, b=0.9, derivative_filter=0.03, limit=8.0), "Two PIDs, from m/s to m/s²."
     )
     vertical_speed: ModuleSettings = option(
-        ModuleSettings(kp=5.0, ki=2.0, b=0.91, limit=4.0), "One PID, from m/s to m/s²."
+        ModuleSettings(kp=5.0, ki=2.0, b=0.91, limit=7.0), "One PID, from m/s to m/s²."
     )
     yaw: ModuleSettings = option(ModuleSettings(kp=2.0, limit=1.0, rate=25.0), "One PID, from rad to rad/s.")
     velocity_lag: float = number(0.4, "s", 0, 2, "How long the autopilot's own speed loop takes, if it is used.")

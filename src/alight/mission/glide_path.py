@@ -23,7 +23,7 @@ class RelativeState(NamedTuple):
     miss: float  # the offset at contact, were it to sink at the touchdown rate with the present drift and tilt
     sink_rate: float
     unseen: float  # seconds since the last sighting
-    rocking: float  # by how much the deck's tilt at contact will add to the drone's own, in radians
+    rocking: float  # by how much the deck's roll at contact will add to the drone's own, in radians
 
 
 class GlidePath:
@@ -68,7 +68,7 @@ class GlidePath:
         )
         clearance = height - settings.leg_height * upright - settings.foot_reach * abs(lean - deck)
         fall = max(clearance, 0.0) / settings.funnel.touchdown_rate
-        rocking = abs(self.lean - deck - split(track.lean_rate)[0] * fall) - abs(self.lean)
+        rocking = abs(self.lean - deck - split(track.lean_rate)[0] * fall) - abs(self.lean - self._slope)
         # A tilt that the wind does not explain is an acceleration, which goes on for most of the last descent.
         miss = abs(offset + (drift + _CARRIED * GRAVITY * (lean - self.lean) * fall) * fall)
         return RelativeState(clearance, abs(offset), abs(drift), miss, -climb, track.unseen, rocking)

@@ -153,9 +153,9 @@ class FlightSettings(Settings):
         if self.vehicle_model.adapt != "auto":
             return self.vehicle_model.adapt == "always"
         control, default = self.control, ControlSettings()
-        gains = ("horizontal_position", "vertical_position", "horizontal_speed", "vertical_speed", "velocity_lag")
-        own_pids = any(getattr(control, name) != getattr(default, name) for name in gains)
-        return not own_pids and self.planner.rendezvous == RendezvousSettings()
+        modules = ("horizontal_position", "vertical_position", "horizontal_speed", "vertical_speed")
+        own, usual = ([getattr(each, name).model_dump(exclude={"limit"}) for name in modules] for each in (control, default))
+        return (own, control.velocity_lag) == (usual, default.velocity_lag) and self.planner.rendezvous == RendezvousSettings()
 
     @property
     def state_topic(self) -> topics.Topic:
