@@ -1,81 +1,112 @@
-"""Alight's detector beside OpenCV's and AprilTag 3, on one thread.
+"""Alight's detector beside ArUco Nano, OpenCV's and AprilTag 3, on one thread.
 
-All see the same frames of a simulated landing on the fast rover, from first sight to touchdown. The pad has the
-standard layout, in a dictionary that all three can read. Alight's time includes the pad's pose; the peers only
-find markers.
+All read the same files of a simulated flight: the descent onto the fast rover, and the bare ground before it. Alight
+does all that `alight detect --track --json` does, with every pose and its JSON. The peers only read and find markers.
+The pad has the standard layout, in a dictionary that all can read.
 """
 
 from __future__ import annotations
 
+import json
+import tempfile
 import time
-from typing import Any, Callable
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any, Callable, Iterator, Sequence
 
 import cv2
+import nanofractal
+import numpy as np
 from pupil_apriltags import Detector
 
 from alight.analysis.flight import run
-from alight.core.records import Frame, MissionStatus
-from alight.perception.detector import PadDetector
+from alight.core.frames import Array
+from alight.core.records import Frame
+from alight.logs.sources import read_frames
 from alight.perception.dictionaries import dictionary
+from alight.perception.markers import MarkerDetector
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
+from alight.tools.detection.finder import Finder, SearchTarget
+from benchmarks.needs import data_file
 from benchmarks.table import Measurement, markdown
 
 SIZES = ((640, 480), (1280, 720))
-DICTIONARY, FAMILY = "DICT_APRILTAG_16h5", "tag16h5"
-SEED, EMPTY_FRAMES = 1000, 40
+SEED, TURN, RUNS = 1000, 20, 3
+ALIGHT, DICTIONARY = "Alight, tracking", "DICT_APRILTAG_36h11"
+# By the start of a file's name.
+PHOTOGRAPHS = {
+    "duckietown/test_image": "DICT_APRILTAG_36h11",
+    "fiducials/": "DICT_5X5_1000",
+    "hard_light/340": "DICT_APRILTAG_36h11",
+    "hard_light/shadow": "DICT_ARUCO_MIP_36h12",
+    "opencv/single": "DICT_6X6_250",
+    "opencv/ch": "DICT_6X6_250",
+}
 
-Finder = Callable[[Frame], bool]
+Stream = Callable[[Sequence[Path]], Iterator[bool]]  # tells of each file whether it shows the pad
 
 
-def record(width: int, height: int) -> tuple[Simulation, list[Frame], list[Frame]]:
+def record(width: int, height: int, folder: Path) -> tuple[Simulation, list[Path], list[Path]]:
     """Return a flight's frames of bare ground, and those of its descent."""
-    changes = [f"camera.width={width}", f"camera.height={height}", f"flight.pad.dictionary={DICTIONARY}", "start=air"]
+    changes = [f"camera.width={width}", f"camera.height={height}", f"flight.pad.dictionary={DICTIONARY}"]
     simulation = Simulation(load_scenario("rover-fast", changes), SEED)
-    frames: dict[bool, list[Frame]] = {False: [], True: []}
-    state = ""
+    files: dict[str, list[Path]] = {"SEARCH": [], "DESCEND": []}
 
     def keep(now: float, record: Any) -> None:
-        nonlocal state
-        if isinstance(record, MissionStatus):
-            state = record.state
-        elif isinstance(record, Frame):
-            frames[state in ("ALIGN", "DESCEND", "COMMIT")].append(record)
+        if isinstance(record, Frame) and simulation.mission and simulation.mission.state in files:
+            files[simulation.mission.state].append(folder / f"{now:07.3f}.pgm")
+            cv2.imwrite(str(files[simulation.mission.state][-1]), record.image)
 
     run(simulation, "rover-fast", SEED, [keep])
-    return simulation, frames[False][:EMPTY_FRAMES], frames[True]
+    return simulation, files["SEARCH"][: len(files["SEARCH"]) // 2], files["DESCEND"]
 
 
-def finders(simulation: Simulation) -> dict[str, Finder]:
-    pad, settings, camera = simulation.settings.pad, simulation.settings.perception, simulation.camera.calibration
+def streams(simulation: Simulation) -> dict[str, Stream]:
+    pad, camera = simulation.settings.pad, simulation.camera.calibration
     ids = {marker.id for marker in pad.markers}
-    tracking, thorough = PadDetector(pad, settings), PadDetector(pad, settings)
-    opencv = cv2.aruco.ArucoDetector(dictionary(DICTIONARY))
-    apriltag = Detector(FAMILY, nthreads=1, quad_decimate=2.0)
 
-    def by_opencv(frame: Frame) -> bool:
-        found = opencv.detectMarkers(frame.image)[1]
-        return found is not None and not ids.isdisjoint(found.ravel().tolist())
+    def alight(files: Sequence[Path]) -> Iterator[bool]:
+        finder = Finder(SearchTarget(pad.dictionary, pad=pad), camera, track=True)
+        for picture in read_frames(files):
+            result = finder.find(picture)
+            json.dumps(result.to_json(), allow_nan=False)
+            yield result.detection.has_pad
 
+    def peer(find: Callable[[Array], Any]) -> Stream:
+        return lambda files: (not ids.isdisjoint(find(picture.image)) for picture in read_frames(files))
+
+    def nano(scale: float) -> Stream:
+        parameters = nanofractal.DetectorParams()
+        parameters.detection_scale = scale
+        detector = nanofractal.ArucoDetector(nanofractal.Dict.APRILTAG_36h11, params=parameters)
+        return peer(lambda image: detector.detect(image).ids.tolist())
+
+    opencv, apriltag = cv2.aruco.ArucoDetector(dictionary(DICTIONARY)), Detector("tag36h11", quad_decimate=2.0)
     return {
-        "Alight, tracking": lambda frame: tracking.detect(frame, camera).has_pad,
-        "Alight, whole frame": lambda frame: thorough.detect(frame, camera, track=False).has_pad,
-        f"OpenCV {cv2.__version__}": by_opencv,
-        # Without the test of its Hamming distance, it finds this short code all over the ground.
-        "AprilTag 3, decimate 2": lambda frame: any(
-            tag.tag_id in ids and not tag.hamming for tag in apriltag.detect(frame.image)
-        ),
+        ALIGHT: alight,
+        "ArUco Nano, half scale": nano(0.5),
+        "ArUco Nano": nano(1.0),
+        f"OpenCV {cv2.__version__}": peer(lambda image: _opencv_ids(opencv, image)),
+        "AprilTag 3, decimate 2": peer(lambda image: [tag.tag_id for tag in apriltag.detect(image)]),
     }
 
 
-def time_each(contenders: dict[str, Finder], frames: list[Frame]) -> dict[str, tuple[float, int]]:
+def _opencv_ids(detector: Any, image: Array) -> list[int]:
+    found = detector.detectMarkers(image)[1]
+    return [] if found is None else found.ravel().tolist()
+
+
+def time_each(contenders: dict[str, Stream], files: list[Path]) -> dict[str, tuple[float, int]]:
     """Return milliseconds a frame, and frames with the pad. They take turns, so all meet the same machine."""
-    totals = dict.fromkeys(contenders, (0.0, 0))
-    for start in range(0, len(frames), 20):
-        for name, find in contenders.items():
+    running = {name: stream(files) for name, stream in contenders.items()}
+    totals = {name: (0.0, int(next(frames))) for name, frames in running.items()}  # the first frame sets each up
+    for _ in range(0, len(files), TURN):
+        for name, frames in running.items():
             before = time.process_time()
-            found = sum(map(find, frames[start : start + 20]))
-            spent = 1e3 * (time.process_time() - before) / len(frames)
+            found = sum(islice(frames, TURN))
+            spent = 1e3 * (time.process_time() - before) / (len(files) - 1)
             totals[name] = totals[name][0] + spent, totals[name][1] + found
     return totals
 
@@ -83,12 +114,48 @@ def time_each(contenders: dict[str, Finder], frames: list[Frame]) -> dict[str, t
 def measure(_: Measurement) -> str:
     rows = []
     for width, height in SIZES:
-        simulation, empty, descent = record(width, height)
-        contenders = finders(simulation)
-        idle, busy = time_each(contenders, empty), time_each(contenders, descent)
-        for name, (spent, found) in busy.items():
-            on_pad = f"{spent:.1f} ms", f"{spent / busy['Alight, tracking'][0]:.1f}", f"{found} of {len(descent)}"
-            rows.append(
-                [f"{width}×{height}", name, *on_pad, f"{idle[name][0]:.1f} ms", f"{idle[name][1]} of {len(empty)}"]
-            )
-    return markdown(["Image", "Detector", "Descent", "× tracking", "Pad found", "Bare ground", "False pads"], rows)
+        with tempfile.TemporaryDirectory() as folder:
+            simulation, empty, descent = record(width, height, Path(folder))
+            idle, busy = (time_each(streams(simulation), files) for files in (empty, descent))
+        for name in busy:
+            cells = [
+                (
+                    f"{times[name][0]:.2f} ms",
+                    f"{times[ALIGHT][0] / times[name][0]:.2f}",
+                    f"{times[name][1]} of {len(files)}",
+                )
+                for times, files in ((busy, descent), (idle, empty))
+            ]
+            rows.append([f"{width}×{height}", name, *cells[0], *cells[1]])
+    headings = ["Descent", "Alight's share", "Pad found", "Bare ground", "Alight's share", "False pads"]
+    return markdown(["Image", "Detector", *headings], rows)
+
+
+def photographs(_: Measurement) -> str:
+    """The thorough search beside OpenCV's defaults. Each takes the least of a few runs, in turn."""
+    rows, totals = [], np.zeros(4)
+    for start, name in PHOTOGRAPHS.items():
+        ours, theirs = MarkerDetector(name), cv2.aruco.ArucoDetector(dictionary(name))
+        files = sorted(data_file("markers").glob(f"{start}*.[jp][pn]g"))
+        figures = np.zeros(4)
+        for picture in read_frames(files):
+            runs = [
+                [*_timed(ours.detect, picture.image), *_timed(partial(_opencv_ids, theirs), picture.image)]
+                for _ in range(RUNS)
+            ]
+            figures += np.min(runs, axis=0)
+        rows.append(_photograph_row(f"`{start}*`, {len(files)}", figures))
+        totals += figures
+    rows.append(_photograph_row("All", totals))
+    return markdown(["Photographs", "Alight", "Markers", "OpenCV", "Markers", "Alight's share"], rows)
+
+
+def _timed(find: Callable[[Array], Sequence[Any]], image: Array) -> tuple[float, int]:
+    start = time.process_time()
+    count = len(find(image))
+    return 1e3 * (time.process_time() - start), count
+
+
+def _photograph_row(label: str, figures: Array) -> list[str]:
+    ours, found, theirs, they_found = figures.tolist()
+    return [label, f"{ours:.1f} ms", f"{found:.0f}", f"{theirs:.1f} ms", f"{they_found:.0f}", f"{ours / theirs:.2f}"]

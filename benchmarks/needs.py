@@ -11,6 +11,7 @@ from typing import Callable, NamedTuple
 from alight.core.errors import InputError
 from alight.sim.gazebo.server import find_gazebo
 from alight.sim.sitl.programs import find_program
+from benchmarks.release import check_history
 
 
 class Need(NamedTuple):
@@ -42,6 +43,7 @@ def _check_ros() -> None:
         raise InputError("this table needs ROS 1. Run it where `scripts/setup` can install that.")
 
 
+HISTORY = Need("git's history", check_history)
 ROS = Need("ROS", _check_ros)
 GAZEBO = Need("Gazebo", find_gazebo)
 FIRMWARES = Need("PX4", partial(find_program, "px4")), Need("ArduCopter", partial(find_program, "ardupilot"))

@@ -1,71 +1,42 @@
-"""The flight stack's own share of one core, without the simulator.
+"""The stages' own CPU time, beside version 1, on the same recorded frames, states and goals.
 
-All stages and the mission are counted, over simulated flights in one process, from the first frame to the last.
-The camera drops some, so the time is scaled up to a full 30 a second. The peer, timed in the same run, is OpenCV's
-ArUco detector as it comes, on the same frames.
+Each step counts with the least that it took in a few runs, which leaves out the machine's noise.
 """
 
 from __future__ import annotations
 
-import os
-import time
-from collections import Counter
-from typing import Any
+import tempfile
+from pathlib import Path
 
-import cv2
+import numpy as np
 
-from alight.analysis.flight import run
-from alight.core.records import Detection, Frame
-from alight.perception.dictionaries import dictionary
-from alight.sim.scenario import Scenario, load_scenario
-from alight.sim.simulation import Simulation
+from benchmarks.release import versions, work
 from benchmarks.table import Measurement, markdown
 
-RATE = 30.0  # frames a second
-PHASES = ("searching", "tracking")  # by whether a frame showed the pad
-
-
-class Timed(Simulation):
-    """Adds up the CPU time between the simulator's steps, a frame at a time."""
-
-    def __init__(self, scenario: Scenario, seed: int) -> None:
-        super().__init__(scenario, seed)
-        self.totals: Counter[tuple[str, str]] = Counter()
-        self._peer = cv2.aruco.ArucoDetector(dictionary(scenario.flight.pad.dictionary))
-        self._entry: Counter[str] = Counter()
-        self._phase = ""
-        self._left = time.process_time()
-
-    def step(self) -> list[Any]:
-        self._entry["stack"] += time.process_time() - self._left
-        records = super().step()
-        for frame in (record for record in records if isinstance(record, Frame)):
-            self.totals.update({(self._phase, name): value for name, value in self._entry.items()})
-            start = time.process_time()
-            self._peer.detectMarkers(frame.image)
-            self._entry = Counter(frames=1, peer=time.process_time() - start)
-        self._left = time.process_time()
-        return records
-
-    def receive(self, record: Any) -> None:
-        if isinstance(record, Detection):
-            self._phase = PHASES[record.has_pad]
-        super().receive(record)
+SCENARIO, RUNS = "rover-fast", 3
+KINDS = {"state": "A state", "tracking": "A frame, tracking", "searching": "A frame, with the pad lost"}
 
 
 def measure(measurement: Measurement) -> str:
-    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    scenario = load_scenario("rover")
-    totals: Counter[tuple[str, str]] = Counter()
-    for seed in measurement.seeds:
-        simulation = Timed(scenario, seed)
-        run(simulation, "rover", seed)
-        totals.update(simulation.totals)
+    flown = 0.0
+    with versions() as roots, tempfile.TemporaryDirectory() as folder:
+        recording = Path(folder, "flight")
+        steps: dict[str, list[tuple[str, float]]] = {name: [] for name in roots}
+        for seed in measurement.seeds:
+            flown += work(roots["Version 1"], "record", SCENARIO, seed, recording)
+            runs = [
+                {name: work(root, "replay", SCENARIO, recording) for name, root in roots.items()} for _ in range(RUNS)
+            ]
+            for name in roots:
+                steps[name] += [tuple(min(same)) for same in zip(*(each[name] for each in runs))]
 
-    rows = []
-    for label, phases in (*((phase, [phase]) for phase in PHASES), ("whole flight", PHASES)):
-        frames, stack, peer = (sum(totals[phase, column] for phase in phases) for column in ("frames", "stack", "peer"))
-        if frames:
-            shares = (f"{100 * RATE * spent / frames:.1f} %" for spent in (stack, peer))
-            rows.append([label.capitalize(), frames, *shares, f"{stack / peer:.2f}"])
-    return markdown(["Phase", "Frames", "Stack, of one core", "OpenCV's detector alone", "Ratio"], rows)
+    rows, first = [], sum(spent for _, spent in steps["Version 1"])
+    for name, own in steps.items():
+        total, times = (
+            sum(spent for _, spent in own),
+            ([spent for each, spent in own if each == kind] for kind in KINDS),
+        )
+        cells = [f"{1e3 * np.median(each):.2f} ms, {max(each) / np.median(each):.1f} ×" for each in times]
+        rows.append([name, f"{100 * total / flown:.1f} %", f"{total / first:.2f}", *cells])
+    table = markdown(["", "Of one core", "Ratio", *KINDS.values()], rows)
+    return f"{table}\n\nEach kind of step has its median, and its slowest as a multiple of that."

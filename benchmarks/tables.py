@@ -1,6 +1,6 @@
 """Every table on the results pages."""
 
-from benchmarks.needs import FIRMWARES, GAZEBO, ROS, library, real_data
+from benchmarks.needs import FIRMWARES, GAZEBO, HISTORY, ROS, library, real_data
 from benchmarks.table import Table
 
 _ONE_PROCESS = "Simulated in MuJoCo with the built-in autopilot, in one process."
@@ -8,6 +8,7 @@ _NODES = "Simulated in MuJoCo with the built-in autopilot, under roslaunch."
 _SITL = "with PX4 and ArduCopter in SITL, under roslaunch and through MAVROS."
 _FED = "The nodes run under roslaunch, on a simulated hover that MuJoCo and the built-in autopilot flew beforehand."
 _LOGS = real_data("flights/quad_flow.bag", "flights/log171.bin")
+_DETECTORS = tuple(library(module, "pip install '.[bench]'") for module in ("nanofractal", "pupil_apriltags"))
 _PYTEST = library("pytest", "pip install pytest")  # test/support imports it
 
 _TABLES = (
@@ -56,17 +57,28 @@ _TABLES = (
         f"Simulated in MuJoCo {_SITL}",
         (ROS, *FIRMWARES),
     ),
-    Table("cpu", "The flight stack's share of a core", "stack.measure", 3, _ONE_PROCESS, timed=True),
-    Table("simulator", "The simulator's speed and memory", "simulation.measure", 3, _ONE_PROCESS, timed=True),
+    Table("cpu", "The flight stack's share of a core", "stack.measure", 3, _ONE_PROCESS, (HISTORY,), timed=True),
+    Table(
+        "simulator", "The simulator's speed and memory", "simulation.measure", 20, _ONE_PROCESS, (HISTORY,), timed=True
+    ),
     Table("latency", "From an image to a setpoint", "latency.measure", 0, _FED, (ROS,), timed=True),
     Table("memory", "Each node's memory over an hour", "memory.measure", 0, _FED, (ROS,), timed=True),
     Table(
         "detection",
-        "The detector beside OpenCV's and AprilTag 3",
+        "Tracking beside ArUco Nano, OpenCV and AprilTag 3",
         "detection.measure",
         0,
         "The frames are of one simulated flight of `rover-fast`, seed 1000, in MuJoCo with the built-in autopilot.",
-        (library("pupil_apriltags", "pip install pupil-apriltags"),),
+        _DETECTORS,
+        timed=True,
+    ),
+    Table(
+        "search",
+        "The thorough search beside OpenCV's",
+        "detection.photographs",
+        0,
+        "The photographs are real.",
+        (*_DETECTORS, real_data("markers")),
         timed=True,
     ),
     Table(

@@ -21,6 +21,7 @@ from alight.perception.pad import Pad
 from alight.perception.settings import PerceptionSettings
 
 _DETECTABLE_SIDE = 30.0  # pixels: a marker with this side should be found
+_COMPARED_ROWS = 8  # one in this many shows whether an image is the last one again
 _SIMILAR_SIZE = 0.9  # so should one with this share of the size of one that was
 _MAX_OFFSET, _MAX_OFFSET_PER_METRE = 0.25, 0.1  # m from where the pad is expected, and more with its distance
 
@@ -38,7 +39,7 @@ class PerceptionStage(Stage):
         self._fingerprint = pad.fingerprint
         self._detector = PadDetector(pad, settings)
         self._expectations = Expectations(mount)
-        self._last_image: Array = np.empty(0)
+        self._last_rows: Array = np.empty(0)
         self._confirmed = False  # the pad that is being followed has shown two markers at once
 
     def configure(self, settings: PerceptionSettings) -> None:
@@ -82,9 +83,10 @@ class PerceptionStage(Stage):
 
     def detect(self, frame: Frame, camera: Camera) -> Detection:
         # A sensor's noise never repeats: this is a frozen camera, whose pad would seem to follow the drone.
-        if np.array_equal(frame.image, self._last_image):
+        rows = frame.image[::_COMPARED_ROWS]
+        if np.array_equal(rows, self._last_rows):
             return Detection(frame.stamp, camera=frame.camera, pad=self._fingerprint)
-        self._last_image = np.array(frame.image)
+        self._last_rows = rows.copy()
         # The expectations are of a pad that lies level.
         expectation = self._expectations.at(frame.stamp) if frame.camera == BOTTOM else None
         detection = self._detector.detect(frame, camera, expectation=expectation)

@@ -154,8 +154,13 @@ class FlightSettings(Settings):
             return self.vehicle_model.adapt == "always"
         control, default = self.control, ControlSettings()
         modules = ("horizontal_position", "vertical_position", "horizontal_speed", "vertical_speed")
-        own, usual = ([getattr(each, name).model_dump(exclude={"limit"}) for name in modules] for each in (control, default))
-        return (own, control.velocity_lag) == (usual, default.velocity_lag) and self.planner.rendezvous == RendezvousSettings()
+        own, usual = (
+            [getattr(each, name).model_dump(exclude={"limit"}) for name in modules] for each in (control, default)
+        )
+        return (own, control.velocity_lag) == (
+            usual,
+            default.velocity_lag,
+        ) and self.planner.rendezvous == RendezvousSettings()
 
     @property
     def state_topic(self) -> topics.Topic:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple, Sequence
 
 import cv2
@@ -22,6 +22,7 @@ _UNTIL_CONVERGED = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 50, 1e-4)
 _ANGLES = np.linspace(0.0, math.radians(89.0), 2048)  # from the axis; at 90° a ray has no x/z
 _MAX_OFF_CENTRE = 0.08  # of the image: more than real lenses are, less than the next common resolution gives
 _TINY = 1e-12
+_STILL = np.zeros(3)
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,7 @@ class Camera:
             off_axis = np.maximum(np.hypot(points[:, :1], points[:, 1:2]), _TINY)
             radius = _fisheye_radius(np.arctan2(off_axis, points[:, 2:]), self.distortion)
             return points[:, :2] * (radius / off_axis) * (self.fx, self.fy) + (self.cx, self.cy)
-        still = np.zeros(3)
-        pixels, _ = cv2.projectPoints(points.reshape(-1, 1, 3), still, still, self.matrix, self._coefficients)
+        pixels, _ = cv2.projectPoints(points.reshape(-1, 1, 3), _STILL, _STILL, *self._for_opencv)
         return pixels.reshape(-1, 2)
 
     def normalize(self, pixels: Array) -> Array:
@@ -67,8 +67,8 @@ class Camera:
             radius = np.maximum(np.hypot(offsets[:, :1], offsets[:, 1:]), _TINY)
             return offsets * (np.tan(np.interp(radius, *_fisheye_table(self.distortion))) / radius)
         undistort = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)  # one function since OpenCV 5
-        points = pixels.reshape(-1, 1, 2).astype(float)
-        rays = undistort(points, self.matrix, self._coefficients, R=None, P=None, criteria=_UNTIL_CONVERGED)
+        points = pixels.reshape(-1, 1, 2).astype(float, copy=False)
+        rays = undistort(points, *self._for_opencv, R=None, P=None, criteria=_UNTIL_CONVERGED)
         return rays.reshape(-1, 2)
 
     def for_image(self, width: int, height: int) -> Camera:
@@ -89,9 +89,9 @@ class Camera:
         cx, cy = (self.cx + 0.5) * across - 0.5, (self.cy + 0.5) * down - 0.5
         return replace(self, width=width, height=height, fx=self.fx * across, fy=self.fy * down, cx=cx, cy=cy)
 
-    @property
-    def _coefficients(self) -> Array:
-        return np.array(self.distortion or (0.0,) * 5)
+    @cached_property
+    def _for_opencv(self) -> tuple[Array, Array]:
+        return self.matrix, np.array(self.distortion or (0.0,) * 5)
 
 
 def standard_lens(name: str, coefficients: Sequence[float]) -> tuple[tuple[float, ...], str]:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from itertools import cycle
-from typing import NamedTuple, Sequence
+from typing import NamedTuple, Sequence, Tuple
 
 import numpy as np
 
 from alight.core.frames import Array, length, to_quaternion
 from alight.core.records import Detection, Frame, Marker
+from alight.core.timing import Pacer
 from alight.perception.camera import Camera
-from alight.perception.markers import PASSES, MarkerDetector
+from alight.perception.markers import PASSES, QUICK_PASSES, MarkerDetector
+from alight.perception.outlines import ThresholdPass
 from alight.perception.pad import Pad
 from alight.perception.pose import PoseFit, fit_pose
 from alight.perception.settings import PerceptionSettings
@@ -23,13 +25,17 @@ _FRAME_MARGIN = 4.0  # pixels
 _MAX_GAP = 0.25  # s: over a longer one, the pad's last motion in the image says nothing
 _MAX_SLOPE = 2.0  # of a ray off the axis: beyond it, a lens's model folds back into the image
 _MAX_MARKERS = 24
+_PASS_RATE = 5.0  # Hz
+_QUARTERS = np.full(4, 0.25)
+
+_Pose = Tuple[Array, Array]  # position and rotation
 
 
 class Expectation(NamedTuple):
     """What the rest of the stack knows at a frame's time, in the optical frame. The pad's pose may be unknown."""
 
     up: Array
-    pose: tuple[Array, Array] | None = None  # position and rotation
+    pose: _Pose | None = None
 
 
 class PadDetector:
@@ -39,9 +45,11 @@ class PadDetector:
         self.settings = settings
         self._size, self._pad = pad.size, pad.fingerprint
         self._corners = {marker.id: marker.corners for marker in pad.markers}
+        self._ids = list(self._corners)
         self._all_corners = np.vstack(list(self._corners.values()))
         self._markers = MarkerDetector(pad.dictionary)
-        self._next_pass = cycle(threshold for other in PASSES[1:] for threshold in (PASSES[0], other))
+        self._next_pass, self._next_quick_pass = cycle(PASSES), cycle(QUICK_PASSES)
+        self._pass_pacer = Pacer(_PASS_RATE)
         self._first = True
         self._recent_fits: list[tuple[float, PoseFit]] = []
 
@@ -54,19 +62,21 @@ class PadDetector:
         """
         image, up = frame.image, expectation and expectation.up
         pose = (expectation and expectation.pose) or self._extrapolate(frame.stamp)
-        expected = self._markers_in_view(*pose, camera, image.shape) if track and pose else []
-        markers = self._markers.follow(image, np.array(expected)) if expected else ()
-        fit = self._fit(markers, camera, up)
+        ids, expected = self._markers_in_view(*pose, camera, image.shape) if track and pose else ((), np.empty(0))
+        markers = self._markers.snap(image, expected, ids) if ids else ()
+        # Gravity checks a guess. Without it, a wrong one of the two poses could be kept for ever.
+        fit = self._fit(markers, camera, up, None if up is None else pose) if len(markers) >= min(len(ids), 2) else None
+        if fit is None and ids:
+            markers = self._markers.follow(image, expected)
+            fit = self._fit(markers, camera, up)
         if fit is None:
-            # A stream gets one pass a frame, the usual one every other time, unless it has just begun or lost the pad.
-            passes = PASSES if pose or self._first or not track else (next(self._next_pass),)
-            markers = self._markers.search(image, passes)
+            markers = self._markers.search(image, self._passes(frame.stamp, bool(ids)) if track else PASSES)
             fit = self._fit(markers, camera, up)
         self._first = False
         if fit is None:
             return Detection(frame.stamp, markers, camera=frame.camera, pad=self._pad)
         self._recent_fits = [*self._recent_fits[-1:], (frame.stamp, fit)]
-        error = math.sqrt(fit.residuals @ fit.residuals / len(fit.residuals))
+        error = math.sqrt(fit.residuals.dot(fit.residuals) / len(fit.residuals))
         pose = fit.position, to_quaternion(fit.rotation)
         return Detection(frame.stamp, markers, *pose, fit.covariance, error, frame.camera, self._pad)
 
@@ -74,7 +84,15 @@ class PadDetector:
         """Do not look for the pad where it was last found."""
         self._recent_fits = []
 
-    def _extrapolate(self, stamp: float) -> tuple[Array, Array] | None:
+    def _passes(self, stamp: float, just_lost: bool) -> Sequence[ThresholdPass]:
+        """A stream's first frame gets every pass. Later ones get a quick pass, or now and then the next of those."""
+        if self._first:
+            return PASSES
+        if just_lost:
+            return QUICK_PASSES[0], next(self._next_pass)
+        return (next(self._next_pass if self._pass_pacer.due(stamp) else self._next_quick_pass),)
+
+    def _extrapolate(self, stamp: float) -> _Pose | None:
         if not self._recent_fits:
             return None
         (earlier, before), (latest, last) = self._recent_fits[0], self._recent_fits[-1]
@@ -83,25 +101,31 @@ class PadDetector:
         share = (stamp - latest) / (latest - earlier) if 0.0 < latest - earlier <= _MAX_GAP else 0.0
         return last.position + share * (last.position - before.position), last.rotation
 
-    def _markers_in_view(self, position: Array, rotation: Array, camera: Camera, shape: Sequence[int]) -> list[Array]:
-        """Return the expected corners of the few largest markers that are wholly in the image."""
-        points = self._all_corners @ rotation.T + position
-        ahead = np.hypot(points[:, 0], points[:, 1]) < _MAX_SLOPE * points[:, 2]
-        if not ahead.any():
-            return []
-        pixels = camera.project(points)
-        inside = (pixels > _FRAME_MARGIN) & (pixels < (shape[1] - _FRAME_MARGIN, shape[0] - _FRAME_MARGIN))
-        quads = pixels.reshape(-1, 4, 2)[(inside.all(axis=1) & ahead).reshape(-1, 4).all(axis=1)]
-        sides = np.hypot(*(quads[:, 0] - quads[:, 2]).T) / math.sqrt(2.0)
-        largest = np.argsort(-sides)[:_MAX_FOLLOWED].tolist()
-        return [quads[n] for n in largest if sides[n] >= max(_MIN_SIDE, _SIZE_SHARE * sides[largest[:2][-1]])]
+    def _markers_in_view(
+        self, position: Array, rotation: Array, camera: Camera, shape: Sequence[int]
+    ) -> tuple[Sequence[int], Array]:
+        """Return the ids and the expected corners of the few largest markers that are wholly in the image."""
+        right, bottom = shape[1] - _FRAME_MARGIN, shape[0] - _FRAME_MARGIN
+        points = self._all_corners.dot(rotation.T) + position
+        quads, first_corners = camera.project(points).reshape(-1, 4, 2), points[::4].tolist()
+        in_view = []
+        for index, (xs, ys) in enumerate(quads.transpose(0, 2, 1).tolist()):
+            if min(xs) > _FRAME_MARGIN and min(ys) > _FRAME_MARGIN and max(xs) < right and max(ys) < bottom:
+                x, y, depth = first_corners[index]
+                if math.hypot(x, y) < _MAX_SLOPE * depth:
+                    in_view.append((math.hypot(xs[0] - xs[2], ys[0] - ys[2]) / math.sqrt(2.0), index))
+        largest = sorted(in_view, reverse=True)[:_MAX_FOLLOWED]
+        chosen = [index for side, index in largest if side >= max(_MIN_SIDE, _SIZE_SHARE * largest[:2][-1][0])]
+        return [self._ids[index] for index in chosen], quads.take(chosen, 0)
 
-    def _fit(self, found: Sequence[Marker], camera: Camera, up: Array | None) -> PoseFit | None:
+    def _fit(
+        self, found: Sequence[Marker], camera: Camera, up: Array | None, guess: _Pose | None = None
+    ) -> PoseFit | None:
         markers = [marker for marker in found if marker.id in self._corners][:_MAX_MARKERS]
         if not markers:
             return None
-        fit = self._fit_all(markers, camera, up)
-        if fit and self._errors(fit).max() <= self.settings.max_residual:
+        fit = self._fit_all(markers, camera, up, guess)
+        if fit and max(self._errors(fit).tolist()) <= self.settings.max_residual:
             return fit
         # They disagree: a decoy, a second pad, or a marker that is half hidden.
         markers = self._largest_consensus(markers, camera, up)
@@ -127,11 +151,13 @@ class PadDetector:
         rivals = [group for group in groups if not any(marker in groups[-1] for marker in group)]
         return groups[-1] if groups and not (rivals and len(rivals[-1]) == len(groups[-1])) else []
 
-    def _fit_all(self, markers: list[Marker], camera: Camera, up: Array | None) -> PoseFit | None:
+    def _fit_all(
+        self, markers: list[Marker], camera: Camera, up: Array | None, guess: _Pose | None = None
+    ) -> PoseFit | None:
         points = np.concatenate([self._corners[marker.id] for marker in markers])
         pixels = np.concatenate([marker.corners for marker in markers])
-        return fit_pose(points, pixels, camera, self.settings.corner_std, up)
+        return fit_pose(points, pixels, camera, self.settings.corner_std, up, guess)
 
     @staticmethod
     def _errors(fit: PoseFit) -> Array:
-        return fit.residuals.reshape(-1, 4).sum(axis=1) / 4.0
+        return fit.residuals.reshape(-1, 4).dot(_QUARTERS)

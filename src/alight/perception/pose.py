@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import cv2
@@ -12,8 +13,9 @@ from alight.core.frames import Array, from_rotation_vector, length
 from alight.perception.camera import Camera
 
 _LEVEL_STD = math.radians(8.0)  # how far from level a deck may plausibly be
-_IDENTITY, _NO_LENS = np.eye(3), np.zeros(4)
-_CONVERGED = 0.3  # pixels: after a step that moves the corners less, the next would not be seen
+_IDENTITY, _NO_LENS, _NO_TURN = np.eye(3), np.zeros(4), np.zeros(3)
+_POSITION_FIRST = np.array([3, 4, 5, 0, 1, 2])
+_CONVERGED = 0.05  # pixels
 _MAX_STEPS = 8
 
 
@@ -30,27 +32,29 @@ class PoseFit(NamedTuple):
 
 
 def fit_pose(
-    points: Array, pixels: Array, camera: Camera, corner_std: float, up: Array | None = None
+    points: Array,
+    pixels: Array,
+    camera: Camera,
+    corner_std: float,
+    up: Array | None = None,
+    guess: tuple[Array, Array] | None = None,
 ) -> PoseFit | None:
     """Fit one pose to n points of the plane z = 0 and their pixels, or return None if none faces the camera.
 
     From afar, two poses fit almost equally well. If the target lies about level, `up` (gravity's opposite, in the
-    optical frame) decides between them.
+    optical frame) decides between them. Otherwise the one near a `guess` of the position and rotation is taken, or
+    without that the better one.
     """
     rays = camera.normalize(pixels)
-    try:
-        found, turn, shift = cv2.solvePnP(
-            points, rays * camera.fx, np.diag([camera.fx, camera.fx, 1.0]), _NO_LENS, flags=cv2.SOLVEPNP_SQPNP
-        )
-    except cv2.error:  # the corners lie on a line, or are not numbers
+    guess = guess or _solve(points, rays * camera.fx, camera.fx)
+    if guess is None:
         return None
-    if not found:
-        return None
-    rotation, position = from_rotation_vector(turn.ravel()), shift.ravel()
+    position, rotation = guess
     fit = _refine(points, rays, rotation, position, camera.fx, corner_std)
-    if up is None or (fit and fit.rotation[:, 2] @ up > math.cos(_LEVEL_STD)):
+    if up is None or (fit and fit.rotation[:, 2].dot(up) > math.cos(_LEVEL_STD)):
         return fit
 
+    position, rotation = (fit.position, fit.rotation) if fit else guess
     # The other pose is this one's mirror image along the line of sight.
     centre = points.mean(axis=0)
     middle = rotation @ centre + position
@@ -65,28 +69,41 @@ def fit_pose(
     return min(filter(None, (fit, other)), key=cost, default=None)
 
 
+@lru_cache(maxsize=8)
+def _pinhole(focal: float) -> Array:
+    return np.diag([focal, focal, 1.0])
+
+
+def _solve(points: Array, pixels: Array, focal: float) -> tuple[Array, Array] | None:
+    try:
+        found, turn, shift = cv2.solvePnP(points, pixels, _pinhole(focal), _NO_LENS, flags=cv2.SOLVEPNP_SQPNP)
+    except cv2.error:  # the corners lie on a line, or are not numbers
+        return None
+    return (shift.ravel(), from_rotation_vector(turn.ravel())) if found else None
+
+
 def _refine(
     points: Array, rays: Array, rotation: Array, position: Array, focal: float, corner_std: float
 ) -> PoseFit | None:
     """Minimise the reprojection error by Gauss-Newton steps. The last one also gives the covariance."""
+    pixels = rays.ravel() * focal
     for _ in range(_MAX_STEPS):
-        arms = points @ rotation.T
-        seen = arms + position
-        if not (seen[:, 2].min() > 0.0 and rotation[:, 2] @ position < 0.0):
+        arms = points.dot(rotation.T)
+        if not (min(arms[:, 2].tolist()) + position.item(2) > 0.0 and rotation[:, 2].dot(position) < 0.0):
             return None
-        place = seen[:, :2] / seen[:, 2:]
-        errors = (rays - place).ravel() * focal
-        (x, y), (a, b, c), one = place.T, arms.T, np.ones(len(points))
-        by_x, by_y = (one, 0.0 * one, -x, -x * b, c + x * a, -b), (0.0 * one, one, -y, -c - y * b, y * a, a)
-        jacobian = (np.array([by_x, by_y]) * (focal / seen[:, 2])).transpose(2, 0, 1).reshape(-1, 6)
-        _, unit_covariance = cv2.invert(jacobian.T @ jacobian, flags=cv2.DECOMP_CHOLESKY)
-        step = unit_covariance @ (errors @ jacobian)
-        moved = jacobian @ step
-        rotation, position = from_rotation_vector(step[3:]) @ rotation, position + step[:3]
-        if np.abs(moved).max() < _CONVERGED:
+        # The points are turned already, so OpenCV's Jacobian is by small rotations about the optical axes.
+        projected, jacobian = cv2.projectPoints(arms, _NO_TURN, position, _pinhole(focal), _NO_LENS)
+        errors, jacobian = pixels - projected.ravel(), jacobian.take(_POSITION_FIRST, 1)
+        solvable, unit_covariance = cv2.invert(jacobian.T.dot(jacobian), flags=cv2.DECOMP_CHOLESKY)
+        if not solvable:
+            return None
+        step = unit_covariance.dot(errors.dot(jacobian))
+        rotation, position = from_rotation_vector(step[3:]).dot(rotation), position + step[:3]
+        # What a step leaves undone is of the second order in it.
+        moved, turn, depth = jacobian.dot(step), length(step[3:]), abs(position.item(2))
+        bending = turn**2 * focal * length(arms[0]) / depth
+        if bending + max(map(abs, moved.tolist())) * (turn + abs(step.item(2)) / depth) < _CONVERGED:
             break
-    if not unit_covariance.any():
-        return None
-    errors = (errors - moved).reshape(-1, 2)
-    variance = max(corner_std**2, float((errors**2).sum()) / errors.size)
-    return PoseFit(position, rotation, variance * unit_covariance, np.hypot(errors[:, 0], errors[:, 1]))
+    errors = errors - moved
+    variance = max(corner_std**2, errors.dot(errors) / len(errors))
+    return PoseFit(position, rotation, variance * unit_covariance, np.abs(errors.view(complex)))

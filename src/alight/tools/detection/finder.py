@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from alight.core.errors import InputError
@@ -12,7 +13,7 @@ from alight.logs.images import Picture
 from alight.perception.camera import Camera
 from alight.perception.detector import PadDetector
 from alight.perception.markers import MarkerDetector
-from alight.perception.pad import Pad, PadMarker
+from alight.perception.pad import MAX_MARKERS, Pad, PadMarker
 from alight.perception.pose import PoseFit, fit_pose
 from alight.perception.settings import PerceptionSettings
 
@@ -78,7 +79,8 @@ class Finder:
             detection = self._pad.detect(Frame(picture.stamp, picture.image), camera, track=self._track)
         else:
             detection = Detection(picture.stamp, self._search(picture.image))
-        return FrameResult(picture, camera, detection, tuple(self._fit(marker, camera) for marker in detection.markers))
+        poses = tuple(self._fit(marker, camera) for marker in detection.markers)
+        return FrameResult(picture, camera, detection, poses)
 
     def _camera_of(self, picture: Picture) -> Camera | None:
         camera, (height, width) = self._camera or picture.camera, picture.image.shape
@@ -90,7 +92,7 @@ class Finder:
 
     def _search(self, image: Array) -> tuple[Marker, ...]:
         if self._near and self._tracked < _LONGEST_TRACK:
-            markers = tuple(self._markers.detect(image, self._near))
+            markers = self._markers.detect(image, self._near)
             if len(markers) >= len(self._near):
                 self._near, self._tracked = markers, self._tracked + 1
                 return markers
@@ -102,7 +104,12 @@ class Finder:
         size = self._target.size_of(marker)
         if camera is None or size is None:
             return None
-        return fit_pose(PadMarker(id=marker.id, size=size).corners, marker.corners, camera, _SETTINGS.corner_std)
+        return fit_pose(_square(size), marker.corners, camera, _SETTINGS.corner_std)
+
+
+@lru_cache(maxsize=MAX_MARKERS)
+def _square(size: float) -> Array:
+    return PadMarker(id=0, size=size).corners
 
 
 def _pose(position: Array, quaternion: Array, covariance: Array) -> dict[str, Any]:
