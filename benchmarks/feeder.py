@@ -45,7 +45,7 @@ _LAUNCH = """<launch>
   <include file="$(find alight)/launch/stack.launch">
     <arg name="start" value="true"/>
     <arg name="out" value="{folder}/flight"/>
-  </include>
+  </include>{hardware}
 </launch>"""
 
 
@@ -57,17 +57,17 @@ class Hover:
         self.settings = load_scenario("calm", [*common, *assignments]).flight
         simulation = Simulation(load_scenario("calm", [*common, f"time_limit={_BEGIN + _LOOP + 0.2}"]), _SEED)
         self.camera = simulation.camera.calibration
-        self._streams: dict[type, list[tuple[float, Any]]] = {Frame: [], VehicleState: [], VehicleStatus: []}
+        self.streams: dict[type, list[tuple[float, Any]]] = {Frame: [], VehicleState: [], VehicleStatus: []}
 
         def keep(now: float, record: Any) -> None:
-            if type(record) in self._streams and _BEGIN <= record.stamp < _BEGIN + _LOOP:
-                self._streams[type(record)].append((now, record))
+            if type(record) in self.streams and _BEGIN <= record.stamp < _BEGIN + _LOOP:
+                self.streams[type(record)].append((now, record))
 
         run(simulation, "hover", _SEED, [keep], [TakeOff(height=HEIGHT), Follow(distance=HEIGHT)])
 
     def play(self, start: float) -> Iterator[tuple[float, Any]]:
         """Yield, for ever, each record and the time at which it comes out."""
-        return heapq.merge(*(_to_and_fro(each, start) for each in self._streams.values()), key=lambda pair: pair[0])
+        return heapq.merge(*(_to_and_fro(each, start) for each in self.streams.values()), key=lambda pair: pair[0])
 
 
 def _to_and_fro(stream: list[tuple[float, Any]], start: float) -> Iterator[tuple[float, Any]]:
@@ -88,11 +88,12 @@ def _to_and_fro(stream: list[tuple[float, Any]], start: float) -> Iterator[tuple
 class Feeder:
     """Stands where the camera's driver, the vehicle and the owner of the settings would."""
 
-    def __init__(self, hover: Hover, launch: int) -> None:
+    def __init__(self, hover: Hover, launch: int, owns_settings: bool) -> None:
         self.node = node = Node()
         self.launch, self._camera = launch, hover.camera
         self.mission = MissionStatus(0.0, "not started", 0)
-        SettingsServer(node, hover.settings)
+        if owns_settings:
+            SettingsServer(node, hover.settings)
         node.subscribe(topics.MISSION, lambda status: setattr(self, "mission", status))
         self._publishers = {topic.record: node.publisher(topic) for topic in (topics.STATE, topics.STATUS)}
         self._images = rospy.Publisher(topics.IMAGE, Image, queue_size=2, tcp_nodelay=True)
@@ -117,14 +118,14 @@ class Feeder:
 
 
 @contextmanager
-def feeding(hover: Hover, simulated_time: bool) -> Iterator[Feeder]:
-    """Run stack.launch, with its recording in a temporary folder."""
+def feeding(hover: Hover, simulated_time: bool, hardware: str = "") -> Iterator[Feeder]:
+    """Run stack.launch, with its recording in a temporary folder. `hardware` is more nodes, the settings' too."""
     port, environment = private_master()
     with tempfile.TemporaryDirectory() as folder:
         os.environ.clear()
         os.environ.update(environment, ROS_LOG_DIR=folder)
         file = Path(folder, "fed.launch")
-        file.write_text(_LAUNCH.format(simulated=str(simulated_time).lower(), folder=folder))
+        file.write_text(_LAUNCH.format(simulated=str(simulated_time).lower(), folder=folder, hardware=hardware))
         options = ["--port", str(port), "--skip-log-check", "--disable-title", "--no-summary"]
         with subprocess.Popen(
             ["roslaunch", *options, str(file)],
@@ -139,7 +140,7 @@ def feeding(hover: Hover, simulated_time: bool) -> Iterator[Feeder]:
                         raise InputError("roslaunch did not start.")
                     time.sleep(0.2)
                 rospy.init_node("feeder", argv=[], disable_signals=True)
-                yield Feeder(hover, launch.pid)
+                yield Feeder(hover, launch.pid, owns_settings=not hardware)
             finally:
                 rospy.signal_shutdown("done")
                 launch.send_signal(signal.SIGINT)

@@ -11,6 +11,7 @@ import sys
 import tempfile
 import threading
 import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from rosgraph_msgs.msg import Clock
 
 from alight.core import topics
 from alight.core.records import Frame, VehicleState
+from alight.ros.proxy import HOST
 from benchmarks.feeder import HEIGHT, START_TIMEOUT, Feeder, Hover, feeding
 from benchmarks.table import Measurement, markdown
 
@@ -67,11 +69,10 @@ class LockStep:
 def nodes_of(launch: int) -> dict[str, Path]:
     """Return the folder in /proc of each node that roslaunch has running."""
     nodes = {}
-    for children in Path(f"/proc/{launch}/task").glob("*/children"):
-        for folder in (Path("/proc", child) for child in children.read_text().split()):
-            for word in (folder / "cmdline").read_text().split("\0"):
-                if word.startswith("__name:="):
-                    nodes[word.partition("=")[2]] = folder
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            if (process / "cmdline").read_text().endswith(f"{HOST}\0{launch}\0"):
+                nodes[(process / "comm").read_text().strip()] = process
     return {name: nodes[name] for name in sorted(nodes) if name != "estimator"}  # with no sensors, it ends
 
 

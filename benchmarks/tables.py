@@ -62,6 +62,7 @@ _TABLES = (
         "simulator", "The simulator's speed and memory", "simulation.measure", 20, _ONE_PROCESS, (HISTORY,), timed=True
     ),
     Table("latency", "From an image to a setpoint", "latency.measure", 0, _FED, (ROS,), timed=True),
+    Table("footprint", "The on-board nodes' memory together", "footprint.measure", 0, _FED, (ROS, HISTORY)),
     Table("memory", "Each node's memory over an hour", "memory.measure", 0, _FED, (ROS,), timed=True),
     Table(
         "detection",

@@ -23,7 +23,7 @@ class Run(subprocess.Popen):
         return any(state in line for line in self.stdout)
 
     def suspend(self, node, seconds):
-        (process,) = self.processes(f"__name:={node}\0")
+        (process,) = [each for each in self.processes("alight.ros.host") if (each / "comm").read_text() == f"{node}\n"]
         os.kill(int(process.name), signal.SIGSTOP)
         time.sleep(seconds)
         os.kill(int(process.name), signal.SIGCONT)

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Sequence
 
-import cv2
 import numpy as np
 
 from alight.core.errors import InputError, quote
@@ -18,7 +17,7 @@ PLUMB_BOB, RATIONAL, EQUIDISTANT = MODELS = ("plumb_bob", "rational_polynomial",
 
 _OTHER_NAMES = {"": PLUMB_BOB, "none": PLUMB_BOB, "radtan": PLUMB_BOB, "fisheye": EQUIDISTANT, "equi": EQUIDISTANT}
 # OpenCV's default of five rounds leaves pixels of error in the corners of a wide lens.
-_UNTIL_CONVERGED = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 50, 1e-4)
+_UNTIL_CONVERGED = (3, 50, 1e-4)  # TERM_CRITERIA_COUNT | TERM_CRITERIA_EPS
 _ANGLES = np.linspace(0.0, math.radians(89.0), 2048)  # from the axis; at 90° a ray has no x/z
 _MAX_OFF_CENTRE = 0.08  # of the image: more than real lenses are, less than the next common resolution gives
 _TINY = 1e-12
@@ -57,6 +56,8 @@ class Camera:
             off_axis = np.maximum(np.hypot(points[:, :1], points[:, 1:2]), _TINY)
             radius = _fisheye_radius(np.arctan2(off_axis, points[:, 2:]), self.distortion)
             return points[:, :2] * (radius / off_axis) * (self.fx, self.fy) + (self.cx, self.cy)
+        import cv2  # late, so that a node which only passes calibrations on loads no OpenCV
+
         pixels, _ = cv2.projectPoints(points.reshape(-1, 1, 3), _STILL, _STILL, *self._for_opencv)
         return pixels.reshape(-1, 2)
 
@@ -66,6 +67,8 @@ class Camera:
             offsets = (pixels.reshape(-1, 2) - (self.cx, self.cy)) / (self.fx, self.fy)
             radius = np.maximum(np.hypot(offsets[:, :1], offsets[:, 1:]), _TINY)
             return offsets * (np.tan(np.interp(radius, *_fisheye_table(self.distortion))) / radius)
+        import cv2
+
         undistort = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)  # one function since OpenCV 5
         points = pixels.reshape(-1, 1, 2).astype(float, copy=False)
         rays = undistort(points, *self._for_opencv, R=None, P=None, criteria=_UNTIL_CONVERGED)

@@ -15,7 +15,7 @@ from alight.core.libraries import missing_library
 
 def start(name: str, module: str) -> None:
     """Run a node from its module in `alight.ros`. Bad input, or a missing library, ends it with status 2."""
-    rospy.init_node(name)
+    rospy.init_node(name, argv=sys.argv)  # a forked node imported rospy before it had its arguments
     # roslaunch starts nodes in ~/.ros, but users' paths are relative to where they typed.
     if os.path.isdir(os.environ.get("PWD", "")):  # noqa: PTH112
         os.chdir(os.environ["PWD"])

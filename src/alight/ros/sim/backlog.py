@@ -14,6 +14,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Callable, Collection
 
+from alight.ros.proxy import HOST
+
 MAX_LAG = 0.05  # s of simulated time since the nodes were last all up to date
 _FIRST_LOOK = 0.03  # s, so that the clock seldom has to wait, and the nodes' own latency stays in the flight
 _RELIST = 1.0  # s of simulated time between looks for new threads
@@ -80,10 +82,11 @@ class Backlog:
 
 def _nodes_of_launch() -> list[str]:
     """Return the ids of the other nodes that this one's roslaunch started."""
-    found = []
+    found, forked = [], f"{HOST}\0{os.getppid()}\0".encode()
     for process in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):
             parent = int((process / "stat").read_bytes().rpartition(b")")[2].split()[1])
-            if parent == os.getppid() and _AWAITED.search((process / "cmdline").read_bytes()):
+            command = (process / "cmdline").read_bytes()
+            if (parent == os.getppid() and _AWAITED.search(command)) or command.endswith(forked):
                 found.append(process.name)
     return [pid for pid in found if int(pid) != os.getpid()]

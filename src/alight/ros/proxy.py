@@ -1,0 +1,90 @@
+"""The process that roslaunch starts for a node. It has the launch's host fork the node, and then stands for it.
+
+Python, NumPy, rospy and the settings are most of a node's memory. Forked nodes share one copy, and each is still a
+process of its own. A proxy passes signals on, ends with its node's status, and takes its node with it if it is killed.
+It stays small by importing next to nothing.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+import socket
+import struct
+import sys
+import zlib
+from array import array
+from contextlib import suppress
+
+HOST = "alight.ros.host"
+NUMBER = struct.Struct("i")  # a node sends its process id, and at its end its status
+STREAMS = (0, 1, 2)
+_CREDENTIALS = struct.Struct("iII")
+_FORWARDED = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGCONT)
+
+
+def launch(name: str, module: str) -> None:
+    """Run a node from its module in `alight.ros`: forked if that can be done, and otherwise in this process."""
+    if _may_share(module):
+        with suppress(OSError, struct.error):
+            _stand_for(name, module)
+    from alight.ros.start import start
+
+    start(name, module)
+
+
+def is_own_user(connection: socket.socket) -> bool:
+    credentials = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, _CREDENTIALS.size)
+    return _CREDENTIALS.unpack(credentials)[1] == os.geteuid()
+
+
+def _may_share(module: str) -> bool:
+    """A simulator has little in common with the rest, and rospy takes its namespace as it is imported."""
+    keys = {argument.partition(":=")[0] for argument in sys.argv}
+    wanted = os.environ.get("ALIGHT_SHARE_MEMORY") != "0" and sys.platform == "linux"
+    return wanted and "__log" in keys and "__ns" not in keys and not module.startswith("sim.")
+
+
+def _stand_for(name: str, module: str) -> None:
+    """It raises an error if no node was forked, and otherwise exits as that does."""
+    with _connect() as connection:
+        if not is_own_user(connection):
+            raise PermissionError
+        interrupt = signal.signal(signal.SIGINT, signal.SIG_DFL)
+        try:
+            request = b"\0".join(map(os.fsencode, (name, module, *sys.argv)))
+            connection.sendmsg([request], [(socket.SOL_SOCKET, socket.SCM_RIGHTS, array("i", STREAMS))])
+            (node,) = NUMBER.unpack(connection.recv(NUMBER.size))
+        finally:
+            signal.signal(signal.SIGINT, interrupt)
+
+        def forward(number: int, _: object) -> None:
+            with suppress(ProcessLookupError):
+                os.kill(node, number)
+
+        for number in _FORWARDED:
+            signal.signal(number, forward)
+        status: int | str = f"{name} was killed, or crashed."
+        with suppress(OSError):
+            while answer := connection.recv(NUMBER.size):
+                (status,) = NUMBER.unpack(answer)
+    sys.exit(status)
+
+
+def _connect() -> socket.socket:
+    """Nodes share a host if one launch started them alike. The first of them starts it."""
+    environment = sorted(item for item in os.environb.items() if item[0] != b"ROS_LOG_FILENAME")
+    alike = environment, sys.executable, os.getcwd(), os.nice(0), os.sched_getaffinity(0), os.sched_getscheduler(0)  # noqa: PTH109
+    address = f"\0{HOST}.{os.getppid()}.{zlib.crc32(repr(alike).encode())}"
+    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as listener, suppress(OSError):
+        listener.bind(address)
+        listener.listen()
+        streams = [(os.POSIX_SPAWN_DUP2, listener.fileno(), 0)]
+        streams += [(os.POSIX_SPAWN_OPEN, stream, os.devnull, os.O_WRONLY, 0) for stream in STREAMS[1:]]  # type: ignore[misc]
+        command = [sys.executable, "-m", HOST, str(os.getppid())]
+        os.posix_spawn(
+            sys.executable, command, {"MALLOC_ARENA_MAX": "1", **os.environ}, file_actions=streams, setsid=True
+        )
+    connection = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+    connection.connect(address)
+    return connection
