@@ -7,7 +7,6 @@ The pad has the standard layout, in a dictionary that all can read.
 
 from __future__ import annotations
 
-import json
 import tempfile
 import time
 from functools import partial
@@ -51,6 +50,7 @@ Stream = Callable[[Sequence[Path]], Iterator[bool]]  # tells of each file whethe
 def record(width: int, height: int, folder: Path) -> tuple[Simulation, list[Path], list[Path]]:
     """Return a flight's frames of bare ground, and those of its descent."""
     changes = [f"camera.width={width}", f"camera.height={height}", f"flight.pad.dictionary={DICTIONARY}"]
+    changes.append("camera.dropout=0")  # files have no stamps to show a gap by
     simulation = Simulation(load_scenario("rover-fast", changes), SEED)
     files: dict[str, list[Path]] = {"SEARCH": [], "DESCEND": []}
 
@@ -71,7 +71,7 @@ def streams(simulation: Simulation) -> dict[str, Stream]:
         finder = Finder(SearchTarget(pad.dictionary, pad=pad), camera, track=True)
         for picture in read_frames(files):
             result = finder.find(picture)
-            json.dumps(result.to_json(), allow_nan=False)
+            result.dumps()
             yield result.detection.has_pad
 
     def peer(find: Callable[[Array], Any]) -> Stream:

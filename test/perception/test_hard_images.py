@@ -9,8 +9,9 @@ from support.pictures import CAMERA, LAYOUT, PAD, SETTINGS, facing, picture, pix
 
 from alight.core.records import Frame
 from alight.perception.camera import Camera
-from alight.perception.detector import Expectation, PadDetector
+from alight.perception.detector import PadDetector
 from alight.perception.dictionaries import NAMES, dictionary
+from alight.perception.expectation import Expectation
 from alight.perception.markers import MarkerDetector
 from alight.perception.pad import Pad, PadMarker
 from alight.perception.pose import fit_pose

@@ -16,7 +16,7 @@ from alight.cli.options import AsJson, Warnings, progress_console
 from alight.core.errors import InputError
 
 if TYPE_CHECKING:
-    from alight.tools.detection.finder import SearchTarget
+    from alight.tools.detection.finder import FrameResult, SearchTarget
 
 _SIZE_RANGE = (0.001, 20.0)  # m, as for a pad's markers
 _MAX_SKIPS_SHOWN = 5
@@ -64,7 +64,7 @@ def detect(
         with closing(annotator) if annotator else nullcontext():
             for picture in read_frames(sources, topic, output.skip, output.warnings):
                 result = finder.find(picture)
-                output.add(result.to_json(), any(map(target.wants, result.detection.markers)))
+                output.add(result, any(map(target.wants, result.detection.markers)))
                 misses.observe(result)
                 calibrated |= result.camera is not None
                 if annotator:
@@ -110,11 +110,11 @@ class _Output:
         self.frames = self.found = self.skipped = 0
         self.warnings = Warnings()
 
-    def add(self, frame: Dict[str, Any], found: bool) -> None:
+    def add(self, result: "FrameResult", found: bool) -> None:
         if self._spool:
-            self._spool.write((",\n" if self.frames else "\n") + json.dumps(frame, allow_nan=False))
+            self._spool.write((",\n" if self.frames else "\n") + result.dumps())
         else:
-            print(_printable(_describe(frame)))
+            print(_printable(_describe(result.to_json())))
         self.frames += 1
         self.found += found
 

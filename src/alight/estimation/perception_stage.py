@@ -15,7 +15,7 @@ from alight.core.settings import load
 from alight.core.wiring import Stage, takes
 from alight.estimation.pad.expectations import Expectations
 from alight.perception.camera import Camera, CameraCalibration
-from alight.perception.detector import Expectation, PadDetector
+from alight.perception.expectation import Expectation
 from alight.perception.mount import Mount
 from alight.perception.pad import Pad
 from alight.perception.settings import PerceptionSettings
@@ -35,9 +35,8 @@ class PerceptionStage(Stage):
     def __init__(self, settings: PerceptionSettings, pad: Pad, mount: Mount) -> None:
         self.camera = BOTTOM
         self._calibrations: dict[str, Camera] = {}
-        self._default_pad = self._pad = pad
-        self._fingerprint = pad.fingerprint
-        self._detector = PadDetector(pad, settings)
+        self._default_pad = pad
+        self._look_for(pad, settings)
         self._expectations = Expectations(mount)
         self._last_rows: Array = np.empty(0)
         self._confirmed = False  # the pad that is being followed has shown two markers at once
@@ -52,8 +51,8 @@ class PerceptionStage(Stage):
             raise InputError(f"focus: there is no camera called {quote(focus.camera)}. Use {BOTTOM} or {FRONT}.")
         pad = _parse_pad(focus.pad) if focus.pad else self._default_pad
         if (focus.camera, pad) != (self.camera, self._pad):
-            self.camera, self._pad, self._fingerprint = focus.camera, pad, pad.fingerprint
-            self._detector = PadDetector(pad, self._detector.settings)
+            self.camera = focus.camera
+            self._look_for(pad, self._detector.settings)
             self._expectations.observe_track(None)
             self._confirmed = False
 
@@ -94,6 +93,11 @@ class PerceptionStage(Stage):
             return detection
         self._detector.forget()
         return Detection(frame.stamp, detection.markers, camera=frame.camera, pad=self._fingerprint)
+
+    def _look_for(self, pad: Pad, settings: PerceptionSettings) -> None:
+        from alight.perception.detector import PadDetector  # late, so that reading the wiring loads no OpenCV
+
+        self._pad, self._fingerprint, self._detector = pad, pad.fingerprint, PadDetector(pad, settings)
 
     def _is_plausible(self, detection: Detection, camera: Camera, expectation: Expectation | None) -> bool:
         """A lone marker fits any pose. It may continue a confirmed track, or be all that the pad can show from here."""

@@ -21,7 +21,6 @@ from alight.logs.sensor_messages import MESSAGE_TYPES, message_from
 from alight.logs.truth import TRUTH
 from alight.mission.settings import FlightSettings
 from alight.perception.camera import Camera
-from alight.perception.drawing import to_jpeg
 
 RECORD_TOPICS = (*topics.FLIGHT_TOPICS, TRUTH)
 
@@ -108,6 +107,8 @@ class FlightRecorder:
         elif self._snapshots.due(record.stamp):
             camera = topics.CAMERAS[record.camera]
             header = bag.header(record.stamp, camera.frame)
+            from alight.perception.drawing import to_jpeg  # late: the recorder is given JPEGs, and loads no OpenCV
+
             data = np.frombuffer(to_jpeg(record.image), np.uint8)
             image = bag.message("sensor_msgs/CompressedImage", header=header, format="jpeg", data=data)
             bag.write(topics.SNAPSHOT, now, image)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from itertools import cycle
-from typing import NamedTuple, Sequence, Tuple
+from typing import Sequence
 
 import numpy as np
 
-from alight.core.frames import Array, length, to_quaternion
+from alight.core.frames import Array, from_euler, length, to_quaternion
 from alight.core.records import Detection, Frame, Marker
 from alight.core.timing import Pacer
 from alight.perception.camera import Camera
+from alight.perception.expectation import Expectation, Pose
 from alight.perception.markers import PASSES, QUICK_PASSES, MarkerDetector
 from alight.perception.outlines import ThresholdPass
 from alight.perception.pad import Pad
@@ -28,15 +29,6 @@ _MAX_MARKERS = 24
 _PASS_RATE = 5.0  # Hz
 _QUARTERS = np.full(4, 0.25)
 
-_Pose = Tuple[Array, Array]  # position and rotation
-
-
-class Expectation(NamedTuple):
-    """What the rest of the stack knows at a frame's time, in the optical frame. The pad's pose may be unknown."""
-
-    up: Array
-    pose: _Pose | None = None
-
 
 class PadDetector:
     """Fits one pose to the corners of the pad's markers, so that any of them leads to the centre."""
@@ -49,7 +41,7 @@ class PadDetector:
         self._all_corners = np.vstack(list(self._corners.values()))
         self._markers = MarkerDetector(pad.dictionary)
         self._next_pass, self._next_quick_pass = cycle(PASSES), cycle(QUICK_PASSES)
-        self._pass_pacer = Pacer(_PASS_RATE)
+        self._pass_pacer, self._solve_pacer = Pacer(_PASS_RATE), Pacer(_PASS_RATE)
         self._first = True
         self._recent_fits: list[tuple[float, PoseFit]] = []
 
@@ -64,8 +56,9 @@ class PadDetector:
         pose = (expectation and expectation.pose) or self._extrapolate(frame.stamp)
         ids, expected = self._markers_in_view(*pose, camera, image.shape) if track and pose else ((), np.empty(0))
         markers = self._markers.snap(image, expected, ids) if ids else ()
-        # Gravity checks a guess. Without it, a wrong one of the two poses could be kept for ever.
-        fit = self._fit(markers, camera, up, None if up is None else pose) if len(markers) >= min(len(ids), 2) else None
+        # Gravity checks a guess. Without it, a wrong one of the two poses would be kept, so now and then none is made.
+        guess = None if up is None and self._solve_pacer.due(frame.stamp) else pose
+        fit = self._fit(markers, camera, up, guess) if len(markers) >= min(len(ids), 2) else None
         if fit is None and ids:
             markers = self._markers.follow(image, expected)
             fit = self._fit(markers, camera, up)
@@ -92,14 +85,17 @@ class PadDetector:
             return QUICK_PASSES[0], next(self._next_pass)
         return (next(self._next_pass if self._pass_pacer.due(stamp) else self._next_quick_pass),)
 
-    def _extrapolate(self, stamp: float) -> _Pose | None:
+    def _extrapolate(self, stamp: float) -> Pose | None:
         if not self._recent_fits:
             return None
         (earlier, before), (latest, last) = self._recent_fits[0], self._recent_fits[-1]
         if not 0.0 <= stamp - latest <= _MAX_GAP:
             return None
         share = (stamp - latest) / (latest - earlier) if 0.0 < latest - earlier <= _MAX_GAP else 0.0
-        return last.position + share * (last.position - before.position), last.rotation
+        # Its spin is carried on too, but not its tilt, which is too noisy.
+        spin = last.rotation[:, 0].dot(before.rotation[:, 1])
+        rotation = last.rotation.dot(from_euler(yaw=share * spin))
+        return last.position + share * (last.position - before.position), rotation
 
     def _markers_in_view(
         self, position: Array, rotation: Array, camera: Camera, shape: Sequence[int]
@@ -119,7 +115,7 @@ class PadDetector:
         return [self._ids[index] for index in chosen], quads.take(chosen, 0)
 
     def _fit(
-        self, found: Sequence[Marker], camera: Camera, up: Array | None, guess: _Pose | None = None
+        self, found: Sequence[Marker], camera: Camera, up: Array | None, guess: Pose | None = None
     ) -> PoseFit | None:
         markers = [marker for marker in found if marker.id in self._corners][:_MAX_MARKERS]
         if not markers:
@@ -152,7 +148,7 @@ class PadDetector:
         return groups[-1] if groups and not (rivals and len(rivals[-1]) == len(groups[-1])) else []
 
     def _fit_all(
-        self, markers: list[Marker], camera: Camera, up: Array | None, guess: _Pose | None = None
+        self, markers: list[Marker], camera: Camera, up: Array | None, guess: Pose | None = None
     ) -> PoseFit | None:
         points = np.concatenate([self._corners[marker.id] for marker in markers])
         pixels = np.concatenate([marker.corners for marker in markers])

@@ -29,7 +29,8 @@ _CELL = 4.0  # pixels: a window is shrunk until the cells of its smallest marker
 _MARGIN_SHARE, _MARGIN = 0.15, 20.0  # around the expected markers, for what the prediction missed
 _REACH = 4.0  # pixels that an edge may lie from its outline, and one more for each factor of shrinking
 _MAX_OUTLINES = 1000  # of a pass
-_SNAP_REACH, _CENTRED = 6.0, 0.45  # pixels, and the share of that within which an edge's whole profile is sampled
+_SNAP_REACH, _SNAP_ROUNDS = 8.0, 3  # pixels, and times
+_CENTRED = 0.6  # the share of the reach within which an edge's whole profile is sampled
 _EVEN_EDGES, _MIN_SHARPNESS = 0.4, 8.0  # a share of a marker's sharpest edge, and grey levels: less is no edge
 
 
@@ -59,9 +60,12 @@ class MarkerDetector:
 
         It traces no outline, and so is the cheapest way of all. A marker that is not plainly there is left out.
         """
-        edges = fit_edges(image, as_points(expected), self._reader.cells, _SNAP_REACH)
-        if edges.moved.max() > _CENTRED:
-            edges = fit_edges(image, edges.corners, self._reader.cells, _SNAP_REACH)
+        corners = as_points(expected)
+        for _ in range(_SNAP_ROUNDS):
+            edges = fit_edges(image, corners, self._reader.cells, _SNAP_REACH)
+            corners = edges.corners
+            if edges.moved.max() <= _CENTRED:
+                break
         confirmed = self._reader.confirm(image, edges.corners, ids)
         rows = zip(ids, as_pixels(edges.corners), confirmed, edges.moved.tolist(), edges.sharpness.tolist())
         return tuple(

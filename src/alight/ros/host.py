@@ -16,7 +16,7 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from alight.ros.proxy import NUMBER, STREAMS, is_own_user
+from alight.ros.proxy import PROCESS_ID, STREAMS, is_own_user
 from alight.ros.start import start
 
 _COMMON = ("alight.msg", "alight.ros.stage_node", "geometry_msgs.msg", "sensor_msgs.msg", "std_srvs.srv")
@@ -57,7 +57,7 @@ def _become_node(connection: socket.socket) -> None:
         os.close(given)
     sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
     Path("/proc/self/comm").write_text(name)
-    connection.send(NUMBER.pack(os.getpid()))
+    connection.send(PROCESS_ID.pack(os.getpid()))
 
     # This copy stays open until the process is gone, which is how the proxy knows that it is.
     threading.Thread(target=_end_with_proxy, args=(os.dup(connection.fileno()),), daemon=True).start()
@@ -69,7 +69,7 @@ def _become_node(connection: socket.socket) -> None:
         status = ending.code if isinstance(ending.code, int) else int(ending.code is not None)
         raise
     finally:
-        connection.send(NUMBER.pack(status))
+        connection.send(b"%d\n" % status)
 
 
 def _end_with_proxy(connection: int) -> None:

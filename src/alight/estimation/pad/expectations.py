@@ -9,7 +9,7 @@ import numpy as np
 from alight.core.frames import from_euler, split
 from alight.core.records import PadTrack, VehicleState
 from alight.estimation.state_history import StateHistory
-from alight.perception.detector import Expectation
+from alight.perception.expectation import Expectation
 from alight.perception.mount import Mount
 
 _MAX_TRACK_AGE = 1.0  # s: by then it may be off by more than the window around it

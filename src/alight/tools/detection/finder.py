@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import json
+import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
+import numpy as np
+import pydantic_core
+
 from alight.core.errors import InputError
-from alight.core.frames import Array, to_quaternion
+from alight.core.frames import Array, from_euler, from_quaternion, to_quaternion
 from alight.core.records import Detection, Frame, Marker
 from alight.logs.images import Picture
 from alight.perception.camera import Camera
@@ -18,6 +23,7 @@ from alight.perception.pose import PoseFit, fit_pose
 from alight.perception.settings import PerceptionSettings
 
 _SETTINGS = PerceptionSettings()
+_MAX_RESIDUAL = 1.0  # pixels: a marker that fits worse near its place on the pad is fitted from scratch
 _LONGEST_TRACK = 10  # frames between searches of the whole image, which alone find a marker that has just come
 
 
@@ -57,6 +63,11 @@ class FrameResult:
             pad["reprojection_error_px"] = detection.reprojection_error
         return {"source": self.picture.source, "stamp": self.picture.stamp, "markers": markers, "pad": pad}
 
+    def dumps(self) -> str:
+        """Return that as text. pydantic writes numbers ten times as fast as `json`, but escapes no file's name."""
+        document = self.to_json()
+        return pydantic_core.to_json(document).decode() if document["source"].isascii() else json.dumps(document)
+
 
 class Finder:
     """Takes pictures in order. `camera` overrules a bag's own. With `track`, each search starts from the last."""
@@ -65,6 +76,10 @@ class Finder:
         self._target, self._camera, self._track = target, camera, track
         self._markers = MarkerDetector(target.dictionary)
         self._pad: PadDetector | None = None
+        self._on_pad = {
+            each.id: (np.array([each.x, each.y, 0.0]), from_euler(yaw=math.radians(each.yaw_deg)))
+            for each in (target.pad.markers if target.pad else ())
+        }
         self._sequence: object = None
         self._near: tuple[Marker, ...] = ()
         self._tracked = 0
@@ -79,7 +94,7 @@ class Finder:
             detection = self._pad.detect(Frame(picture.stamp, picture.image), camera, track=self._track)
         else:
             detection = Detection(picture.stamp, self._search(picture.image))
-        poses = tuple(self._fit(marker, camera) for marker in detection.markers)
+        poses = tuple(self._fit(marker, camera, detection) for marker in detection.markers)
         return FrameResult(picture, camera, detection, poses)
 
     def _camera_of(self, picture: Picture) -> Camera | None:
@@ -100,11 +115,17 @@ class Finder:
         self._near, self._tracked = markers if self._track else (), 0
         return markers
 
-    def _fit(self, marker: Marker, camera: Camera | None) -> PoseFit | None:
+    def _fit(self, marker: Marker, camera: Camera | None, detection: Detection) -> PoseFit | None:
         size = self._target.size_of(marker)
         if camera is None or size is None:
             return None
-        return fit_pose(_square(size), marker.corners, camera, _SETTINGS.corner_std)
+        fit = partial(fit_pose, _square(size), marker.corners, camera, _SETTINGS.corner_std)
+        if self._track and detection.has_pad:
+            (place, turn), rotation = self._on_pad[marker.id], from_quaternion(detection.orientation)
+            near = fit(guess=(detection.position + rotation.dot(place), rotation.dot(turn)))
+            if near and max(near.residuals.tolist()) <= _MAX_RESIDUAL:
+                return near
+        return fit()
 
 
 @lru_cache(maxsize=MAX_MARKERS)
