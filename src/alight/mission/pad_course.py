@@ -15,6 +15,7 @@ _MEMORY = 3.0  # s
 _SURE = 0.3  # m/s: the deviation of a velocity that counts
 _SURE_COURSE = 0.07  # rad
 _SHARP_TURN, _HARD_SURGE = 0.6, 1.2  # rad/s and m/s²: no vehicle keeps these up for long
+_LEAP = 4.0  # m/s from its course: more is the camera's error
 
 
 def is_sure(track: PadTrack, deviation: float) -> bool:
@@ -35,7 +36,8 @@ class PadCourse:
             self._stamp = track.stamp
 
     def steadied(self, track: PadTrack) -> PadTrack:
-        """Return the track itself, or if it ended in a swerve, one that goes straight on as before that."""
-        if abs(track.turn_rate) < _SHARP_TURN and length(track.surge[:2]) < _HARD_SURGE and track.manoeuvre < 0.5:
+        """Return the track itself, or if it ended in a swerve or a leap, one that goes straight on as before that."""
+        smooth = abs(track.turn_rate) < _SHARP_TURN and length(track.surge[:2]) < _HARD_SURGE and track.manoeuvre < 0.5
+        if smooth and length((track.velocity - self.velocity)[:2]) < _LEAP:
             return track
         return replace(track, velocity=self.velocity, turn_rate=0.0, surge=np.zeros(3))

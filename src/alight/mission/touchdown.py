@@ -11,6 +11,7 @@ from alight.core.records import Command, VehicleState
 from alight.core.settings import Settings, number
 
 _JOLT_TIME = 0.1  # s within which a foot stops a descent
+_IMPACT = 0.8  # m/s in that time: no braking by the rotors is as hard
 _UNLOADED_TIME, _STALLED_TIME = 0.15, 1.0  # s
 _MIN_RATE = 0.2  # m/s: a slower descent cannot be told from a stalled one
 _HOVER_TIME = 1.0  # s
@@ -35,7 +36,7 @@ class _Sample(NamedTuple):
 class TouchdownDetector:
     """Contact is a descent that has been stopped, with a second witness. Any of these will do:
 
-    - a jolt on the accelerometer, where vision puts the deck at the feet;
+    - a jolt on the accelerometer, where vision puts the deck at the feet, or anywhere if it is an impact;
     - a thrust that is too low to be holding the vehicle up;
     - where the autopilot sets the thrust, a stall that outlasts any gust or ground effect.
 
@@ -47,7 +48,7 @@ class TouchdownDetector:
         self._settings = settings
         self._samples: deque[_Sample] = deque()
         self._asked: deque[tuple[float, float]] = deque()
-        self._was_sinking = self._jolted = False
+        self._was_sinking, self._largest_jolt = False, 0.0
         self._stalled_since = self._unloaded_since = math.inf
         self._hover, self._rocking_until = math.nan, -math.inf
         self.suspected = False  # a foot may be down
@@ -71,19 +72,21 @@ class TouchdownDetector:
             self.suspected = now <= self._rocking_until
             return False
         if math.isinf(self._stalled_since):
-            self._stalled_since, self._jolted = now, False
+            self._stalled_since, self._largest_jolt = now, 0.0
             self._hover = sum(each.thrust for each in self._samples) / (len(self._samples) or math.nan)
         lasted = now - self._stalled_since + 1e-6
         # A descent that has only just been asked for has not stalled.
         self.suspected = self._was_sinking or lasted > thrust_time + 2.0 * _UNLOADED_TIME
-        self._jolted |= lasted <= _JOLT_TIME and self._jolt() > settings.stall_share * rate
+        if lasted <= _JOLT_TIME:
+            self._largest_jolt = max(self._largest_jolt, self._jolt())
         unloaded = bool(self._samples) and self._samples[-1].thrust <= settings.unloaded_share * self._hover
         self._unloaded_since = min(self._unloaded_since, now) if unloaded else math.inf
-        in_place = self._was_sinking and abs(clearance) <= settings.max_clearance
-        if in_place and self._jolted:
+        in_place = abs(clearance) <= settings.max_clearance and self._largest_jolt > settings.stall_share * rate
+        struck = self._was_sinking and (in_place or (bool(self._samples) and self._largest_jolt > _IMPACT))
+        if struck:
             self._rocking_until = now + _ROCKING_TIME
         return (
-            (in_place and self._jolted and lasted >= settings.confirm_time)
+            (struck and lasted >= settings.confirm_time)
             or now - self._unloaded_since >= thrust_time + _UNLOADED_TIME
             or (lasted >= _STALLED_TIME and bool(self._samples) and math.isnan(self._hover))
         )

@@ -17,6 +17,8 @@ _QUARTER_TURNS = np.array([from_euler(yaw=turns * math.pi / 2.0) for turns in ra
 _WINDOW = 0.8  # s
 _MIN_FRAMES, _MAX_FRAMES = 7, 12  # frames
 _MIN_IMPROVEMENT = 9.0  # how many times better another delay must fit
+_TURN_RATIO, _PROOF = 4.0, 4.4  # the same for a turn to be suspected, and the sum of its logarithms that proves one
+_MIN_SWING = 1e-3  # m²: a smaller residual may be noise
 _TIE_RATIO = 2.0  # the same, within which two delays cannot be told apart
 
 
@@ -24,7 +26,7 @@ class DelaySearch:
     """With a wrong delay or mount, the pad seems to swing as the drone tilts. With the right one its path is smooth."""
 
     def __init__(self, history: StateHistory) -> None:
-        self.turn_deg, self._suspect = 0.0, 0
+        self.turn_deg = self._evidence = 0.0
         self._history = history
         self._detections: deque[Detection] = deque()
 
@@ -36,7 +38,7 @@ class DelaySearch:
     def better_delay(self) -> float | None:
         """Return a delay that explains the last frames clearly better than the present one, if there is any.
 
-        If another quarter turn of the camera does so, twice running, that is put in `turn_deg` instead.
+        If another quarter turn of the camera does so, several times running, that is put in `turn_deg` instead.
         """
         detections = list(self._detections)[:: -math.ceil(len(self._detections) / _MAX_FRAMES)]
         if len(detections) < _MIN_FRAMES:
@@ -45,14 +47,23 @@ class DelaySearch:
         delays = sorted(np.arange(*DELAYS, _STEP).tolist(), key=lambda delay: abs(delay - present))
         (now, *_), *rows = self._residuals(detections, np.array([present, *delays]))
         residuals, best = np.array(rows)[:, 0], np.min(rows, axis=0)
-        turn = int(best.argmin()) if _MIN_IMPROVEMENT * best.min() < np.sort(best)[1] else 0
-        if turn and turn == self._suspect:
-            self.turn_deg = 90.0 * turn
-        self._suspect = turn
+        turn = self._weigh_turns(best.tolist())
         if turn or not _MIN_IMPROVEMENT * residuals.min() < now < math.inf:
             return None
         # Until the images show the tilt, every longer delay fits as well.
         return delays[int(np.argmax(residuals <= _TIE_RATIO * residuals.min()))]
+
+    def _weigh_turns(self, residuals: list[float]) -> int:
+        """Return the quarter turn that these suggest, and count the evidence for it."""
+        least = min(residuals)
+        if residuals[0] == least:
+            self._evidence = 0.0
+        if not max(_MIN_SWING, _TURN_RATIO * least) < residuals[0] < math.inf:
+            return 0
+        self._evidence += min(math.log(residuals[0] / (least + 1e-12)), 0.75 * _PROOF)  # no one search is proof
+        if self._evidence >= _PROOF:
+            self.turn_deg = 90.0 * residuals.index(least)
+        return residuals.index(least)
 
     def _residuals(self, detections: list[Detection], delays: Array) -> Array:
         """Return the pad's squared residual from a steady acceleration, in m², by delay and by quarter turn."""

@@ -9,6 +9,7 @@ import numpy as np
 from alight.core.frames import Array, clamp, identity, length
 from alight.core.kalman import Gaussian
 from alight.core.records import FRONT, Beacon, CameraModel, Detection, PadTrack, VehicleState
+from alight.core.timing import Pacer
 from alight.estimation.frame_timing import FrameTiming
 from alight.estimation.pad.delay_search import DELAYS, DelaySearch
 from alight.estimation.pad.front_filter import FrontFilter
@@ -45,6 +46,7 @@ _SWERVE_WEIGHTS = np.array([0.1, 0.8, 0.1])
 _PAD = slice(0, DELAY)
 _MANOEUVRE = 1  # its place in MotionModels
 _LEAN_GATE = 3.0  # σ: beyond it, the fit has taken the wrong one of a flat target's two poses
+_DODGING, _SEARCH_RATE = 0.5, 15.0  # the probability of a manoeuvre, and Hz
 _MAX_LATENESS = 1.0  # s
 _BEACON_AGES = (-0.2, 0.8)  # s: one beyond these would make the sightings seem stale, or itself
 
@@ -55,6 +57,7 @@ class PadTracker:
     def __init__(self, settings: TrackerSettings, mount: Mount, front_mount: Mount = FRONT_MOUNT) -> None:
         self._history = StateHistory(mount, 0.0, front_mount)
         self._delay_search = DelaySearch(self._history)
+        self._search_pacer = Pacer(_SEARCH_RATE)
         self._timing = FrameTiming()
         self._front = FrontFilter(settings.front, front_mount)
         self.configure(settings)
@@ -104,6 +107,10 @@ class PadTracker:
             self._restart(sighting.stamp, sighting.body_position + sighting.offset, sighting.pad_heading)
         self._delay_search.remember(detection)
         fused = self._fuse_sighting(sighting)
+        # Through a turned camera, a pad that does not stir seems to dodge whenever the drone tilts.
+        dodges = fused and self._imm.weights.item(_MANOEUVRE) > _DODGING and self._search_pacer.due(sighting.stamp)
+        if dodges:
+            self._delay_search.better_delay()
         if not fused and self._search_delay():
             sighting = self._history.locate(detection) or sighting
             fused = self._fuse_sighting(sighting)

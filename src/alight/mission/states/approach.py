@@ -18,6 +18,7 @@ _HOLD_GAIN = 3.0  # 1/s, towards the commit height while the approach is not yet
 _MAX_FRAME_GAP = 2.4  # frames since a sighting last came in: after that, they are being lost or rejected
 _SIGHT_MARGIN = 0.04  # m
 _PRESS, _UNLOADING = 1.6, 3.5  # times the touchdown rate, and m/s²
+_LEG_TOLERANCE = 0.06  # m beyond where the deck should be, after which it sinks gently again
 _MIN_WAVE_OFF_HEIGHT = 0.04  # m: from lower, a climb would touch all the same
 # So near the deck, a pad that sets off has soon left the view for good, unless the view widens at once.
 _BLIND_CLIMB_HEIGHT, _BLIND_CLIMB_DELAY = 0.6, 0.5  # m, and times `lost_after` since a sighting last came in
@@ -116,7 +117,9 @@ class Descend(OverPad, Sinking):
             return verdict
         if elapsed > settings.descent_timeout:
             return "poor", "the descent took too long"
-        above = relative.clearance - max(settings.commit_height, context.lowest_in_sight)
+        # Rotors that are closer to the deck than the frame is wide ride on their own wash, which tilts a slow vehicle.
+        out_of_ground_effect = settings.foot_reach - settings.leg_height
+        above = relative.clearance - max(settings.commit_height, context.lowest_in_sight, out_of_ground_effect)
         if above < settings.commit_height:
             self._waiting_since = min(self._waiting_since, elapsed)
         waited = max(0.0, elapsed - self._waiting_since) / settings.commit_patience
@@ -181,7 +184,7 @@ class Commit(Sinking):
         rate, leg_error = settings.funnel.touchdown_rate, settings.touchdown.leg_error
         if verdict := self.contact(relative):
             return verdict
-        if relative.offset > settings.wave_off_offset:
+        if relative.offset > settings.wave_off_offset and not self._touchdown.suspected:
             return "poor", f"pushed {100 * relative.offset:.0f} cm off the axis"
         swerve = length((self.pad().acceleration - self._acceleration)[:2])
         can_climb = relative.clearance > _MIN_WAVE_OFF_HEIGHT and not self._touchdown.suspected
@@ -189,8 +192,11 @@ class Commit(Sinking):
             return "poor", "the pad swerved"
         if elapsed > self._duration + leg_error / rate + _COMMIT_MARGIN or relative.clearance < -leg_error:
             return "poor", "no contact where the deck should be"
-        # The thrust begins to fall as the feet arrive, so that the vehicle neither bounces nor skids on one foot.
-        self.sink(rate, arriving=abs(relative.clearance) < relative.sink_rate * self.thrust_time)
+        # The thrust begins to fall as the feet arrive, so that the vehicle neither bounces nor skids on one foot. A tall
+        # one is thrown sideways by a hard contact, so it must not be early.
+        stance = min(1.0, settings.foot_reach / max(settings.leg_height, 0.01))
+        lead = stance**2 * relative.sink_rate * self.thrust_time
+        self.sink(rate, arriving=lead > 0.0 and -_LEG_TOLERANCE < relative.clearance < lead)
         return None
 
 
