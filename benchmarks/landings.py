@@ -15,8 +15,6 @@ SCENARIOS = {
     "eight": "a figure of eight at 15 km/h",
     "ship": "it heaves and rolls, in 6 m/s of wind",
     "highway": "50 km/h, with a beacon",
-    "fleet": "another drone for each seed, and a pad at 1 m/s",
-    "fleet-still": "the same drones, in 5 m/s of wind",
 }
 LAWS = {
     "Look-ahead": [],

@@ -13,6 +13,11 @@ _PYTEST = library("pytest", "pip install pytest")  # test/support imports it
 
 _TABLES = (
     Table("landings", "The shipped scenarios", "landings.landings", 100, _ONE_PROCESS),
+    Table("fleet", "Another drone for each seed", "fleet.fleet", 100, _ONE_PROCESS),
+    Table("fleet-ibvs", "The same by IBVS", "fleet.ibvs", 50, _ONE_PROCESS),
+    Table("learning", "What is learnt of them, beside the truth", "fleet.learning", 100, _ONE_PROCESS),
+    Table("drones", "Drones that the gains do not suit", "fleet.drones", 10, _ONE_PROCESS),
+    Table("turned-camera", "A camera at the wrong quarter turn", "fleet.turned_camera", 20, _ONE_PROCESS),
     Table("late-frames", "Late and lost frames", "landings.late_frames", 50, _ONE_PROCESS),
     Table("light", "The profile for a small computer", "landings.light", 10, _ONE_PROCESS),
     Table("laws", "Alight's laws beside the theses'", "landings.laws", 10, _ONE_PROCESS),
@@ -41,6 +46,14 @@ _TABLES = (
     ),
     Table("nodes", "Through the real nodes", "nodes.builtin", 10, _NODES, (ROS,)),
     Table("firmwares", "Real firmwares", "nodes.firmwares", 5, f"Simulated in MuJoCo {_SITL}", (ROS, *FIRMWARES)),
+    Table(
+        "firmwares-slow",
+        "Real firmwares on a slow drone",
+        "nodes.slow_firmwares",
+        5,
+        f"Simulated in MuJoCo {_SITL}",
+        (ROS, *FIRMWARES),
+    ),
     Table(
         "firmwares-gazebo",
         "Real firmwares in Gazebo",

@@ -18,7 +18,7 @@ from alight.sim.link import DelayLine, LinkSettings
 MAX_TILT = math.radians(40.0)
 COMMAND_TIMEOUT = 0.5  # s without a command, after which it holds
 # With the rotors' lag these give the attitude a bandwidth just under 12 rad/s. All gains scale with the vehicle's.
-_ANGLE_GAIN, _RATE_GAIN, _YAW_RATE_GAIN = 5.8, 16.0, 6.0
+ANGLE_GAIN, RATE_GAIN, _YAW_RATE_GAIN = 5.8, 16.0, 6.0
 _VELOCITY_GAIN = np.array([2.5, 2.5, 4.0])
 _VELOCITY_INTEGRAL_GAIN = np.array([1.0, 1.0, 3.0])
 _MAX_INTEGRAL = 4.0  # m/s²
@@ -82,7 +82,7 @@ class BuiltinAutopilot:
         self._climb_rate = _CLIMB_RATE * min(1.0, math.sqrt(vehicle.take_off_height))  # or a low one overshoots
         self._mixer = (vehicle.mixer[:, 1:] * vehicle.inertia).tolist()  # from angular accelerations
         self._hover = vehicle.hover_command(vehicle.mass)
-        self._angle_gain, self._rate_gain = vehicle.agility * _ANGLE_GAIN, vehicle.agility * _RATE_GAIN
+        self._angle_gain, self._rate_gain = vehicle.agility * ANGLE_GAIN, vehicle.agility * RATE_GAIN
         self._outer_scale = min(1.0, vehicle.agility)  # of the speed and position loops
         self._uplink = DelayLine(link.command_delay)
         self._command: Command | None = None

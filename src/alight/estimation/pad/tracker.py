@@ -47,6 +47,7 @@ _PAD = slice(0, DELAY)
 _MANOEUVRE = 1  # its place in MotionModels
 _LEAN_GATE = 3.0  # σ: beyond it, the fit has taken the wrong one of a flat target's two poses
 _DODGING, _SEARCH_RATE = 0.5, 15.0  # the probability of a manoeuvre, and Hz
+_SETTLED = 50  # sightings
 _MAX_LATENESS = 1.0  # s
 _BEACON_AGES = (-0.2, 0.8)  # s: one beyond these would make the sightings seem stale, or itself
 
@@ -64,10 +65,10 @@ class PadTracker:
         self._pad = ""
         self._now = self._stamp = self._sighted = self._last_frame = -math.inf
         self._uses_front = False
-        self._rejections = 0
+        self._rejections = self._fused = 0
         deviations = np.zeros(SIZE)
         deviations[DELAY], deviations[MOUNT] = settings.delay_std, math.radians(settings.mount_std_deg)
-        deviations[READOUT], deviations[SCALE] = settings.readout_std, settings.scale_std
+        deviations[READOUT] = settings.readout_std
         deviations[BEACON] = settings.beacon_offset_std
         mean = np.zeros(SIZE)
         mean[DELAY], mean[MOUNT], mean[READOUT] = settings.delay, np.radians(settings.mount_error_deg), settings.readout
@@ -117,7 +118,10 @@ class PadTracker:
         if not (fused or (self._rejections and self._fuse_as_swerve(sighting))):
             self._rejections += 1
             return None
-        self._sighted, self._rejections = sighting.stamp, 0
+        self._sighted, self._rejections, self._fused = sighting.stamp, 0, self._fused + 1
+        if self._fused == _SETTLED:
+            # Until the delay and the mount were known, their errors would have been taken for the print's.
+            self._imm.covariances[:, SCALE, SCALE] = self._settings.scale_std**2
         return self._track()
 
     def camera_model(self, now: float) -> CameraModel:

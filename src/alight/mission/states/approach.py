@@ -192,8 +192,8 @@ class Commit(Sinking):
             return "poor", "the pad swerved"
         if elapsed > self._duration + leg_error / rate + _COMMIT_MARGIN or relative.clearance < -leg_error:
             return "poor", "no contact where the deck should be"
-        # The thrust begins to fall as the feet arrive, so that the vehicle neither bounces nor skids on one foot. A tall
-        # one is thrown sideways by a hard contact, so it must not be early.
+        # The thrust begins to fall as the feet arrive, so that the vehicle neither bounces nor skids on one foot.
+        # A tall one is thrown sideways by a hard contact, so it must not be early.
         stance = min(1.0, settings.foot_reach / max(settings.leg_height, 0.01))
         lead = stance**2 * relative.sink_rate * self.thrust_time
         self.sink(rate, arriving=lead > 0.0 and -_LEG_TOLERANCE < relative.clearance < lead)

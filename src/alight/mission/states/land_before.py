@@ -21,7 +21,7 @@ from alight.mission.states.servo import ServoState
 from alight.mission.touchdown import TouchdownDetector
 
 _LOOK_DOWN_DEG = 10.0  # on the marker, from where it locks: its false pose then leans, and is told from the true one
-_SPEED_LAG = 0.3  # s that a velocity takes to come, and so is asked for early
+_SPEED_LAG = 0.3  # s that a velocity is taken to need, until that is learnt. It is asked for that much early.
 _DWELL = 0.3  # s within the tolerances, so that it has arrived and is not passing through
 _MIN_CLEARANCE = 0.1  # m under the feet until the last descent: a flow sensor is blind below 8 cm
 _TOO_CLOSE = 0.75  # of the offset
@@ -159,7 +159,11 @@ class CloseIn(_NearMarker):
             self._begin_leg()
             return ("lost", "the marker was lost") if self.unseen > lost_after + _HOVER else None
         time = now - self._began
-        self.steer(self._leg.at(time - _SPEED_LAG)[0], self._leg.at(time)[1])
+        model = self.cockpit.vehicle_model
+        lag = (
+            model.velocity_time if model and model.applied and model.velocity_confidence >= model.KNOWN else _SPEED_LAG
+        )
+        self.steer(self._leg.at(time - lag)[0], self._leg.at(time)[1])
         off = f"{100 * miss:.1f} cm and {self.yaw_error_deg:.1f}° off"
         if time < self._leg.duration or miss > task.tolerance or self.yaw_error_deg > task.tolerance_deg:
             self._last_away = now
