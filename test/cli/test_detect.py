@@ -195,3 +195,10 @@ def test_it_names_the_dictionary_in_a_real_photograph(detect):
     outcome = detect(real_file("markers/opencv/singlemarkersoriginal.jpg"), "--dictionary", "DICT_5X5_50")
     assert outcome.status == 1
     assert "Try --dictionary DICT_6X6_250" in outcome.err
+
+
+def test_an_image_beyond_the_limit_is_refused_with_its_size(detect):
+    cv2.imwrite("huge.png", np.zeros((7500, 8000), np.uint8))
+    outcome = detect("huge.png", *ANY)
+    assert outcome.status == 2
+    assert "huge.png: it has 60 megapixels" in outcome.err

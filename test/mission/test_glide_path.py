@@ -43,18 +43,19 @@ def test_the_last_descent_waits_for_a_rolling_deck_to_come_level():
     class Rolling(ToyCockpit):
         def wait(self, duration):
             running = super().wait(duration)
-            self.track = replace(self.track, lean=vector(0.1 * (self.time < self.level_at), 0, 0))
+            self.track = replace(self.track, lean=vector(self.lean(self.time), 0, 0))
             return running
 
-    def committed(level_at):
+    def committed(lean):
         cockpit = Rolling(commit_patience=8.0)
-        cockpit.level_at = level_at
+        cockpit.lean = lean
         assert cockpit.landing.run().state == "landed"
         return next(sent.record.stamp for sent in cockpit.log if sent.phase == "COMMIT")
 
-    at_once = committed(0.0)
-    assert committed(at_once + 2.0) == pytest.approx(at_once + 2.0, abs=0.2)
-    assert committed(math.inf) < at_once + 6.0  # a deck that stays tilted is taken in the end
+    at_once = committed(lambda _: 0.0)
+    rolled = committed(lambda now: 0.1 * (at_once - 0.3 < now < at_once + 1.0))
+    assert rolled == pytest.approx(at_once + 1.0, abs=0.2)
+    assert committed(lambda _: 0.05) < at_once + 0.5  # a steady slope is not waited for
 
 
 def test_it_can_touch_down_on_the_pads_heading():

@@ -19,6 +19,7 @@ Skip = Callable[[str, str], Any]
 
 USUAL_RATE = 30.0  # Hz, for frames that state none
 
+MAX_MEGAPIXELS = 52  # the search takes seconds at this size, which is the largest that a phone saves unasked
 _SENSOR_BITS = (8, 10, 12, 14, 16)
 _OPENCV_TYPES = {"8U": "u1", "8S": "i1", "16U": "u2", "16S": "i2", "32S": "i4", "32F": "f4", "64F": "f8"}
 _CHANNELS = {"mono": 1, "rgb": 3, "bgr": 3, "rgba": 4, "bgra": 4}
@@ -47,7 +48,12 @@ def source_name(path: Path, index: int | None) -> str:
 
 
 def to_grey(image: Array) -> Array:
-    """Return a grey, BGR or BGRA image of any depth as 8-bit grey. What is transparent becomes paper white."""
+    """Return a grey, BGR or BGRA image of any depth as 8-bit grey. What is transparent becomes paper white.
+
+    Raise ValueError if it is too large to search.
+    """
+    if (megapixels := image.shape[0] * image.shape[1] / 1e6) > MAX_MEGAPIXELS:
+        raise ValueError(f"it has {megapixels:.0f} megapixels, and must be scaled down to {MAX_MEGAPIXELS} or fewer")
     if image.ndim == 2 or image.shape[2] == 1:
         return _to_8_bits(image.reshape(image.shape[:2]))
     grey = (

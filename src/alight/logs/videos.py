@@ -8,7 +8,7 @@ from typing import Iterator
 import cv2
 
 from alight.core.errors import InputError
-from alight.logs.images import USUAL_RATE, Picture, Skip, source_name, to_grey
+from alight.logs.images import MAX_MEGAPIXELS, USUAL_RATE, Picture, Skip, source_name, to_grey
 
 _LONGEST_GAP = 100  # frames: OpenCV reports a damaged frame just as it reports the end
 _TEXT = cv2.VideoWriter.fourcc(*"ansi")  # FFmpeg plays any text file, as a video of a terminal
@@ -28,6 +28,8 @@ def read_video(path: Path, skip: Skip) -> Iterator[Picture]:
     try:
         if not capture.isOpened() or path.suffix.lower() == ".txt" or capture.get(cv2.CAP_PROP_FOURCC) == _TEXT:
             raise InputError(f"{path} is not an image, a video or a ROS 1 bag, or it is damaged. Name one that is.")
+        if capture.get(cv2.CAP_PROP_FRAME_WIDTH) * capture.get(cv2.CAP_PROP_FRAME_HEIGHT) > 1e6 * MAX_MEGAPIXELS:
+            raise InputError(f"the frames of {path} have over {MAX_MEGAPIXELS} megapixels. Scale them down.")
         rate = capture.get(cv2.CAP_PROP_FPS)
         period = 1.0 / (rate if rate > 0.0 else USUAL_RATE)
         index, last, stamp = 0, -1, -period

@@ -20,7 +20,7 @@ from alight.perception.pose import PoseFit, fit_pose
 from alight.perception.settings import PerceptionSettings
 
 _MAX_FOLLOWED = 4  # markers: more cost time and add little
-_SIZE_SHARE = 0.7  # after the two largest, only markers this near their size: small ones need a finer search
+_SIZE_SHARE = 0.7  # after the two largest, only those with this share of the last one's size: small ones add little
 _MIN_SIDE = 14.0  # pixels
 _FRAME_MARGIN = 4.0  # pixels
 _MAX_GAP = 0.25  # s: over a longer one, the pad's last motion in the image says nothing
@@ -58,7 +58,7 @@ class PadDetector:
         markers = self._markers.snap(image, expected, ids) if ids else ()
         # Gravity checks a guess. Without it, a wrong one of the two poses would be kept, so now and then none is made.
         guess = None if up is None and self._solve_pacer.due(frame.stamp) else pose
-        fit = self._fit(markers, camera, up, guess) if len(markers) >= min(len(ids), 2) else None
+        fit = self._fit(markers, camera, up, guess) if len(markers) == len(ids) else None
         if fit is None and ids:
             markers = self._markers.follow(image, expected)
             fit = self._fit(markers, camera, up)
@@ -110,8 +110,11 @@ class PadDetector:
                 x, y, depth = first_corners[index]
                 if math.hypot(x, y) < _MAX_SLOPE * depth:
                     in_view.append((math.hypot(xs[0] - xs[2], ys[0] - ys[2]) / math.sqrt(2.0), index))
-        largest = sorted(in_view, reverse=True)[:_MAX_FOLLOWED]
-        chosen = [index for side, index in largest if side >= max(_MIN_SIDE, _SIZE_SHARE * largest[:2][-1][0])]
+        chosen, least = [], _MIN_SIDE
+        for side, index in sorted(in_view, reverse=True)[:_MAX_FOLLOWED]:
+            if side >= least:
+                chosen.append(index)
+                least = max(_MIN_SIDE, _SIZE_SHARE * side) if len(chosen) > 1 else least
         return [self._ids[index] for index in chosen], quads.take(chosen, 0)
 
     def _fit(
