@@ -36,8 +36,9 @@ class PadDetector:
     def __init__(self, pad: Pad, settings: PerceptionSettings) -> None:
         self.settings = settings
         self._size, self._pad = pad.size, pad.fingerprint
-        self._corners = {marker.id: marker.corners for marker in pad.markers}
-        self._ids = list(self._corners)
+        largest_first = sorted(pad.markers, key=lambda marker: -marker.size)
+        self._corners = {marker.id: marker.corners for marker in largest_first}
+        self._ids, self._sizes = list(self._corners), [marker.size for marker in largest_first]
         self._all_corners = np.vstack(list(self._corners.values()))
         self._markers = MarkerDetector(pad.dictionary)
         self._next_pass, self._next_quick_pass = cycle(PASSES), cycle(QUICK_PASSES)
@@ -104,17 +105,17 @@ class PadDetector:
         right, bottom = shape[1] - _FRAME_MARGIN, shape[0] - _FRAME_MARGIN
         points = self._all_corners.dot(rotation.T) + position
         quads, first_corners = camera.project(points).reshape(-1, 4, 2), points[::4].tolist()
-        in_view = []
+        chosen: list[int] = []
         for index, (xs, ys) in enumerate(quads.transpose(0, 2, 1).tolist()):
-            if min(xs) > _FRAME_MARGIN and min(ys) > _FRAME_MARGIN and max(xs) < right and max(ys) < bottom:
-                x, y, depth = first_corners[index]
-                if math.hypot(x, y) < _MAX_SLOPE * depth:
-                    in_view.append((math.hypot(xs[0] - xs[2], ys[0] - ys[2]) / math.sqrt(2.0), index))
-        chosen, least = [], _MIN_SIDE
-        for side, index in sorted(in_view, reverse=True)[:_MAX_FOLLOWED]:
-            if side >= least:
+            if len(chosen) == _MAX_FOLLOWED or (
+                len(chosen) > 1 and self._sizes[index] < _SIZE_SHARE * self._sizes[chosen[-1]]
+            ):
+                break
+            x, y, depth = first_corners[index]
+            inside = min(xs) > _FRAME_MARGIN and min(ys) > _FRAME_MARGIN and max(xs) < right and max(ys) < bottom
+            side = math.hypot(xs[0] - xs[2], ys[0] - ys[2]) / math.sqrt(2.0)
+            if inside and side >= _MIN_SIDE and math.hypot(x, y) < _MAX_SLOPE * depth:
                 chosen.append(index)
-                least = max(_MIN_SIDE, _SIZE_SHARE * side) if len(chosen) > 1 else least
         return [self._ids[index] for index in chosen], quads.take(chosen, 0)
 
     def _fit(
