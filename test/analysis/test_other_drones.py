@@ -52,6 +52,13 @@ def test_a_camera_that_is_turned_is_named_and_the_drone_stays_near(turn):
     assert result["max_stray_m"] < 10.0
 
 
+@pytest.mark.parametrize(("turn", "seed"), [(270, 2), (90, 10)])
+def test_it_is_named_too_when_the_first_tilt_takes_a_passing_pad_out_of_view(turn, seed):
+    result = run(Simulation(load_scenario("rover", [f"vehicle.mount.yaw_deg={turn}"]), seed), "rover", seed)
+    assert f"Set mount.yaw_deg to {turn}" in result["reason"]
+    assert result["max_stray_m"] < 10.0
+
+
 def test_a_flight_reports_what_it_learnt_and_writes_the_config_of_the_next(tmp_path):
     drone = [
         "link.command_delay=0.08",

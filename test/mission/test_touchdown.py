@@ -52,6 +52,7 @@ def stop(clearance, jolt, thrusts, asked=(0.5,) * 30):
         pytest.param((0.0, 0.5, [0.5] * 20), 0.1, id="a jolt where the deck is seen"),
         pytest.param((0.05, 0.0, [0.5] * 100), None, id="not a step in the vertical speed, which has no jolt"),
         pytest.param((0.2, 0.5, [0.5] * 100), None, id="not a gust above the deck"),
+        pytest.param((-0.25, 1.0, [0.5] * 20), 0.1, id="an impact, where the legs are shorter than configured"),
         pytest.param((0.2, 0.5, [0.3] * 20), 0.16, id="long legs, since it stands without thrust"),
         pytest.param((-0.25, 0.0, [0.3] * 20), 0.16, id="and short ones"),
         pytest.param((0.6, 0.5, [0.3] * 100), None, id="but not beyond what the legs may be wrong by"),

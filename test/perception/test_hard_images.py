@@ -134,3 +134,35 @@ def test_a_crazyflie_measures_its_range_within_two_percent(distance, degrees):
     for _ in range(3):
         truth, seen = crazyflie_view(distance, degrees, rng)
         assert np.linalg.norm(seen) == pytest.approx(np.linalg.norm(truth), rel=0.02)
+
+
+def rough_ground(rng):
+    texture = cv2.GaussianBlur(rng.normal(0, 1, (480, 640)), (0, 0), 1.5)
+    return 105 + 20 * texture / texture.std() + rng.normal(0, 3, texture.shape)
+
+
+@pytest.mark.parametrize("depth", [2.4, 8.0])
+@pytest.mark.parametrize("haze", [0.0, 0.75])
+@pytest.mark.parametrize("start", range(10, 16))
+def test_a_pad_that_enters_a_stream_is_found_within_a_fifth_of_a_second(start, haze, depth):
+    ground, detector = rough_ground(np.random.default_rng(0)), PadDetector(PAD, SETTINGS)
+    sheet = picture(LAYOUT, ROTATION, (0.05, -0.03, depth))
+    covered = cv2.dilate((sheet != 120).astype(np.uint8), np.ones((3, 3), np.uint8)) > 0
+    found = []
+    for n in range(start + 6):
+        image = np.where(covered & (n >= start), 35 + 0.7 * sheet, ground)
+        frame = Frame(n / 30, np.clip(230 * haze + (1 - haze) * image, 0, 255).astype(np.uint8))
+        found.append(detector.detect(frame, CAMERA).has_pad)
+    assert found[-1] and not any(found[:start])
+
+
+@pytest.mark.parametrize("miss", [0.0, 2.0, 5.0, 9.0, 14.0, 30.0])
+def test_corners_that_are_snapped_to_are_the_markers_and_never_the_prediction(miss):
+    image, truth = picture(LAYOUT, ROTATION, (0, 0, 1.1)), pixels_of(PAD.markers[1].corners, ROTATION, (0, 0, 1.1))
+    detector = MarkerDetector("DICT_4X4_50")
+    for bearing in np.radians(np.arange(0, 360, 30)):
+        expected = truth + miss * np.array([np.cos(bearing), np.sin(bearing)])
+        markers = detector.snap(image, expected[None], [1])
+        assert markers or miss > 5.0
+        assert all(np.abs(marker.corners - truth).max() < 0.5 for marker in markers)
+        assert not detector.snap(image, expected[None], [2])
