@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 
+from alight.control.settings import HOVER_RANGE
 from alight.core.frames import GRAVITY, Array, clamp, lateral_force
 from alight.core.records import VehicleState
 from alight.core.timing import lag_weight
 
-_HOVER_RANGE = (0.05, 0.9)
 _PRIOR_WEIGHT = 0.2  # s of flight that the configured value is worth
 _FADE_TIME = 0.5  # s, slow enough for the speed loops to take up the difference
 
@@ -40,7 +40,7 @@ class HoverThrust:
             self._elapsed += dt
             self._thrust += weight * (acting - self._thrust)
             self._load += weight * (specific_force / GRAVITY - self._load)
-        self.value = clamp(self._thrust / max(self._load, 0.1) + self._offset, *_HOVER_RANGE)
+        self.value = clamp(self._thrust / max(self._load, 0.1) + self._offset, *HOVER_RANGE)
 
     def _restart(self, initial: float) -> None:
         self.initial = self._thrust = initial

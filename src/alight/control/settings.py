@@ -6,6 +6,8 @@ from typing import Literal
 
 from alight.core.settings import Settings, number, option
 
+HOVER_RANGE = 0.05, 0.9
+
 
 class PidSettings(Settings):
     kp: float = number(1.0, "", 0, 100, "Proportional gain.")
@@ -48,7 +50,7 @@ class ControlSettings(Settings):
     )
     thrust_time: float = number(0.08, "s", 0.01, 2, "The same for the thrust.")
     max_tilt_deg: float = number(40.0, "°", 1, 60, "The steepest attitude that is commanded.")
-    hover_thrust: float = number(0.455, "", 0.05, 0.9, "A first guess at the thrust that holds the weight.")
+    hover_thrust: float = number(0.455, "", *HOVER_RANGE, "A first guess at the thrust that holds the weight.")
     hover_memory: float = number(2.0, "s", 0, 60, "How long the hover thrust is averaged; 0 keeps the guess.")
     drag_filter: float = number(0.4, "s", 0, 10, "Low-pass on the measured drag that is cancelled; 0 is off.")
     setpoint_timeout: float = number(0.5, "s", 0.05, 5, "Without a setpoint for this long, no command is given.")

@@ -8,9 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Dict
 
+from alight.control.settings import HOVER_RANGE
 from alight.core import topics
 from alight.core.documents import Document
 from alight.core.errors import InputError
+from alight.core.frames import clamp
 from alight.core.records import CameraModel, VehicleModel
 from alight.core.settings import FORMAT_VERSION, load
 from alight.logs.flight_bag import FlightBag
@@ -63,7 +65,7 @@ def next_config(settings: FlightSettings, learnt: Learnt) -> dict[str, Any]:
         if name in learnt and learnt[name]["confidence"] >= VehicleModel.KNOWN:
             values["vehicle_model"][name] = {"delay": learnt[name]["delay_s"], "lag": learnt[name]["lag_s"]}
     if "hover" in learnt.get("thrust", {}):
-        values["control"]["hover_thrust"] = min(max(learnt["thrust"]["hover"], 0.05), 0.9)
+        values["control"]["hover_thrust"] = clamp(learnt["thrust"]["hover"], *HOVER_RANGE)
     camera = learnt.get("camera")
     if camera and camera["turn_deg"]:  # all else was then learnt through a wrong mount
         values["mount"]["yaw_deg"] = (settings.mount.yaw_deg + camera["turn_deg"]) % 360.0

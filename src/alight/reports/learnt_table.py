@@ -26,7 +26,8 @@ def learnt_rows(learnt: Learnt) -> Iterator[tuple[str, str]]:
         turn = f"turned by {camera['turn_deg']:g}° from its setting" if camera["turn_deg"] else ""
         yield "Camera's mount", turn or f"off by {angles} about the forward, left and up axes"
     if pad := learnt.get("pad"):
-        yield "Pad", f"{100 * pad['print_scale']:.0f} % of its file's size, on a slope of {pad['slope_deg']:.1f}°"
+        size = f"flown as {100 * pad['print_scale']:.0f} % of its file's size, which a flight shows only roughly"
+        yield "Pad", f"on a slope of {pad['slope_deg']:.1f}°, and {size}"
 
 
 def _ms(seconds: float) -> str:
