@@ -12,7 +12,7 @@ _DETECTORS = tuple(library(module, "pip install '.[bench]'") for module in ("nan
 _PYTEST = library("pytest", "pip install pytest")  # test/support imports it
 
 _TABLES = (
-    Table("landings", "The shipped scenarios", "landings.landings", 100, _ONE_PROCESS),
+    Table("landings", "The shipped scenarios", "landings.landings", 50, _ONE_PROCESS),
     Table("fleet", "Another drone for each seed", "fleet.fleet", 100, _ONE_PROCESS),
     Table("fleet-ibvs", "The same by IBVS", "fleet.ibvs", 50, _ONE_PROCESS),
     Table("learning", "What is learnt of them, beside the truth", "fleet.learning", 100, _ONE_PROCESS),
