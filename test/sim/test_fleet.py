@@ -20,6 +20,12 @@ def test_a_key_that_is_given_is_not_drawn():
     assert not {"vehicle.attitude_bandwidth", "camera.rate"} & set(drawn)
 
 
+def test_the_frame_is_to_scale_with_a_mass_that_is_given():
+    drone, _ = for_seed(load_scenario("fleet", ["vehicle.mass=12"]), 0)
+
+    assert drone.vehicle.arm == pytest.approx(2 * 0.225)
+
+
 def test_the_flight_code_is_told_only_what_an_owner_knows_and_heavier_drones_are_slower():
     draws = [for_seed(load_scenario("fleet-still"), seed) for seed in range(20)]
     masses, bandwidths = np.array([(drone.vehicle.mass, drone.vehicle.attitude_bandwidth) for drone, _ in draws]).T

@@ -9,7 +9,7 @@ import numpy as np
 
 from alight.core.documents import Document
 from alight.core.frames import limit_length
-from alight.core.settings import load
+from alight.core.settings import load, load_named
 from alight.sim.airframe import Vehicle
 from alight.sim.faults import Fault
 from alight.sim.scenario import Scenario
@@ -56,7 +56,9 @@ def for_seed(scenario: Scenario, seed: int) -> tuple[Scenario, dict[str, Any]]:
     fov_deg = scenario.camera.fov_deg if scenario.fleet.fixes("camera.fov_deg") else ranges["camera.fov_deg"]
     lens = {"camera.mount_error_deg": 3.0, "camera.k1": _distortion(scenario.camera.k1, fov_deg)}
     vehicle = adopt({**ranges, **lens, "vehicle.mass": mass}).vehicle
-    adopt({**_scaled(scenario.vehicle, vehicle.mass), "vehicle.attitude_bandwidth": _bandwidth(vehicle.mass, rng)})
+    # A mass that is given has already replaced that of the shape.
+    shape = load_named(Vehicle, "vehicle", "f450") if scenario.fleet.fixes("vehicle.mass") else scenario.vehicle
+    adopt({**_scaled(shape, vehicle.mass), "vehicle.attitude_bandwidth": _bandwidth(vehicle.mass, rng)})
     drone = adopt(_mount(vehicle.leg_height, rng))
     reset = Fault(kind="heading_reset", above=round(rng.uniform(1.0, 3.0), 2), size=round(rng.uniform(0.0, 20.0), 1))
     drone = adopt(_told(drone.vehicle, seed, rng))
