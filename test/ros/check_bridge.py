@@ -59,7 +59,8 @@ class Bench:
         for end in (*inputs, *self.mavros.publishers.values()):
             wait(end.get_num_connections)
         self._guard = node_api("/guard")
-        self.until(lambda: self.status, pause=0.01)
+        # A bridge that is behind the clock may be asleep until a later time, which lock-step would then never bring.
+        self.until(lambda: self.status and self.status.stamp > self.vehicle.now - 1.5 * DT, pause=0.01)
         self.in_step = True
 
     def step(self):
