@@ -44,6 +44,9 @@ PHOTOGRAPHS = {
     "opencv/ch": "DICT_6X6_250",
 }
 
+# There is only ever one, since freeing it can crash the process.
+_APRILTAG = Detector("tag36h11", quad_decimate=2.0)
+
 Stream = Callable[[Sequence[Path]], Iterator[bool]]  # tells of each file whether it shows the pad
 
 
@@ -83,7 +86,7 @@ def streams(simulation: Simulation) -> dict[str, Stream]:
         detector = nanofractal.ArucoDetector(nanofractal.Dict.APRILTAG_36h11, params=parameters)
         return peer(lambda image: detector.detect(image).ids.tolist())
 
-    opencv, apriltag = cv2.aruco.ArucoDetector(dictionary(DICTIONARY)), Detector("tag36h11", quad_decimate=2.0)
+    opencv, apriltag = cv2.aruco.ArucoDetector(dictionary(DICTIONARY)), _APRILTAG
     return {
         ALIGHT: alight,
         "ArUco Nano, half scale": nano(0.5),

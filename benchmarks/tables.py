@@ -72,7 +72,7 @@ _TABLES = (
     ),
     Table("cpu", "The flight stack's share of a core", "stack.measure", 3, _ONE_PROCESS, (HISTORY,), timed=True),
     Table(
-        "simulator", "The simulator's speed and memory", "simulation.measure", 20, _ONE_PROCESS, (HISTORY,), timed=True
+        "simulator", "The simulator's speed and memory", "simulation.measure", 10, _ONE_PROCESS, (HISTORY,), timed=True
     ),
     Table("latency", "From an image to a setpoint", "latency.measure", 0, _FED, (ROS,), timed=True),
     Table("footprint", "The on-board nodes' memory together", "footprint.measure", 0, _FED, (ROS, HISTORY)),
