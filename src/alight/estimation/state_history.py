@@ -115,10 +115,8 @@ class StateHistory:
         pad = yaw_of(world_from_pad), world_from_pad[:2, 2]
         body = state.position, state.velocity, world_from_body.dot(state.angular_velocity), world_from_body
         right, down, depth = detection.position.tolist()
-        (x, y), (p, q, r) = (
-            (right / (depth or math.nan), down / (depth or math.nan)),
-            state.angular_velocity.dot(body_from_camera).tolist(),
-        )
+        x, y = right / (depth or math.nan), down / (depth or math.nan)
+        p, q, r = state.angular_velocity.dot(body_from_camera).tolist()
         flow = p * x * y - q * (1.0 + x * x) + r * y, p * (1.0 + y * y) - q * x * y - r * x
         return Sighting(stamp, offset, covariance, *pad, *body, self.view_heading(detection.camera, yaw), y, flow)
 

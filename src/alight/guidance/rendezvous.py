@@ -100,10 +100,8 @@ class Rendezvous:
         error = error - stray if cmath.isfinite(error) else 0.0
         closing = error * closing_speed(abs(error), scale * settings.gain, settings.braking) / (abs(error) or 1.0)
         wanted = limit_level(pad_velocity + extra + closing, settings.max_speed)
-        response, velocity = (
-            settings.response * (_PREDICTED_RESPONSE if predicts else scale),
-            velocity + self._tilt.pending,
-        )
+        response = settings.response * (_PREDICTED_RESPONSE if predicts else scale)
+        velocity += self._tilt.pending
         # A small offset is not worth a tilt that swings the camera off the pad.
         matching = response * abs(pad_velocity - velocity) + abs(target.acceleration)
         limit = min(settings.max_acceleration, max(settings.braking, matching))

@@ -61,11 +61,8 @@ class GlidePath:
 
     def relative_state(self, state: VehicleState, track: PadTrack, settings: MissionSettings) -> RelativeState:
         (level, height), (drift, climb) = split(state.position - track.position), split(state.velocity - track.velocity)
-        offset, (lean, upright), deck = (
-            level - self.point(height, settings),
-            thrust_axis(state.world_from_body),
-            split(track.lean)[0],
-        )
+        offset, deck = level - self.point(height, settings), split(track.lean)[0]
+        lean, upright = thrust_axis(state.world_from_body)
         clearance = height - settings.leg_height * upright - settings.foot_reach * abs(lean - deck)
         fall = max(clearance, 0.0) / settings.funnel.touchdown_rate
         rocking = abs(self.lean - deck - split(track.lean_rate)[0] * fall) - abs(self.lean - self._slope)

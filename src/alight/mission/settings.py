@@ -157,10 +157,8 @@ class FlightSettings(Settings):
         own, usual = (
             [getattr(each, name).model_dump(exclude={"limit"}) for name in modules] for each in (control, default)
         )
-        return (own, control.velocity_lag) == (
-            usual,
-            default.velocity_lag,
-        ) and self.planner.rendezvous == RendezvousSettings()
+        usual_control = own == usual and control.velocity_lag == default.velocity_lag
+        return usual_control and self.planner.rendezvous == RendezvousSettings()
 
     @property
     def state_topic(self) -> topics.Topic:

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from alight.core.frames import Array, wrap
+from alight.core.frames import Array, skew, wrap
 from alight.estimation.pad.motion import (
     BEACON,
     DELAY,
@@ -38,7 +38,7 @@ def sighting_innovation(sighting: Sighting, mean: Array, delay: float, mount_err
     """Return the innovation and its Jacobian, for a sighting that was located with this delay and mount error."""
     (x, y, z), (across, down) = sighting.offset.tolist(), sighting.flow
     # A stamp that is late and a mount that is turned both show as the whole sighting being turned.
-    by_rotation = np.concatenate([np.array([[0.0, z, -y], [-z, 0.0, x], [y, -x, 0.0]]), _FROM_POSE[3:, 3:]])
+    by_rotation = np.concatenate([skew(-sighting.offset), _FROM_POSE[3:, 3:]])
     by_delay = by_rotation.dot(sighting.body_turn)
     by_delay += (*(sighting.body_velocity - mean[VELOCITY]).tolist(), -mean.item(TURN), 0.0, 0.0)
     model = _MEASURED.copy()

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from alight.core.frames import UP, Array, length, wrap
+from alight.core.frames import UP, Array, join, length, split, wrap
 from alight.mission.glide_path import RelativeState
 from alight.mission.states.base import MissionState, Verdict
 from alight.mission.states.disarming import Disarming
@@ -96,7 +96,7 @@ class Sinking(MissionState):
 def press_down(state: MissionState) -> None:
     """Take the weight off the rotors, and do not steer: a foot that is down would trip the vehicle."""
     sink = state.pad().velocity[2] - _PRESS * state.settings.funnel.touchdown_rate
-    state.fly_to(np.full(3, math.nan), np.append(state.state.velocity[:2], sink), -_UNLOADING * UP)
+    state.fly_to(np.full(3, math.nan), join(split(state.state.velocity)[0], sink), -_UNLOADING * UP)
 
 
 class Descend(OverPad, Sinking):
