@@ -115,6 +115,9 @@ class Descend(OverPad, Sinking):
         settings, relative, context = self.settings, self.relative_state(), self.context
         if verdict := self.contact(relative):
             return verdict
+        if self._touchdown.knocked:
+            self._touchdown.commanded_rate = settings.funnel.touchdown_rate
+            return "ready", f"a foot met the deck {100 * relative.clearance:.0f} cm early"
         if elapsed > settings.descent_timeout:
             return "poor", "the descent took too long"
         # Rotors that are closer to the deck than the frame is wide ride on their own wash, which tilts a slow vehicle.
