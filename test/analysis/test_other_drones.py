@@ -43,6 +43,14 @@ def test_it_lands(title):
     assert result["armed_on_deck_s"] < 2.0
 
 
+@pytest.mark.parametrize("vibration", [0.3, 2.5])
+def test_feet_that_meet_the_deck_in_the_hover_before_the_commit_do_not_trip_it(vibration):
+    vehicle = f"vehicle={{attitude_bandwidth: 6, leg_height: 0.28, vibration: {vibration}}}"
+    result = run(Simulation(load_scenario("rover", [vehicle]), 10), "rover", 10)
+    assert (result["outcome"], result["attempts"]) == ("landed", 1)
+    assert result["armed_on_deck_s"] < 1.0
+
+
 @pytest.mark.parametrize("turn", [90, 180, 270])
 def test_a_camera_that_is_turned_is_named_and_the_drone_stays_near(turn):
     result = fly("calm", *LOW, f"vehicle.mount.yaw_deg={turn}")

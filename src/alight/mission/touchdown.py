@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from statistics import fmean
 from typing import NamedTuple
 
 from alight.core.frames import GRAVITY
-from alight.core.records import Command, VehicleState
+from alight.core.records import Command, VehicleModel, VehicleState
 from alight.core.settings import Settings, number
+from alight.mission.knock import KnockDetector
 
 _JOLT_TIME = 0.1  # s within which a foot stops a descent
 _IMPACT = 0.8  # m/s in that time: no braking by the rotors is as hard
@@ -18,9 +18,6 @@ _MIN_RATE = 0.2  # m/s: a slower descent cannot be told from a stalled one
 _HOVER_TIME = 1.0  # s
 _ROCKING_TIME = 0.2  # s for which a vehicle goes on sinking as it rocks from one foot onto the others
 _TAKE_UP_TIME = 0.2  # s in which a vehicle takes up a new sink rate, once its thrust has answered
-_KNOCK, _KNOCK_SPREADS = 2.0, 5.0  # m/s² from one sample to the next, and times the vibration: it must pass both
-_MIN_SAMPLES = 12  # to know the vibration by
-_THRUST_TIME = 0.25  # s within which a commanded thrust may be what the accelerometer feels
 
 
 class TouchdownSettings(Settings):
@@ -45,9 +42,7 @@ class TouchdownDetector:
     - where the autopilot sets the thrust, a stall that outlasts any gust or ground effect.
 
     A step in the autopilot's vertical speed gives none of them, and a wrong leg height hides only the first.
-
-    Legs that are longer than configured can meet the deck with no descent to stop. That shows as a knock: a rise on the
-    accelerometer that neither the vibration nor the thrust explains. It is no contact, but a reason to finish.
+    A knock is no contact, but a reason to stop steering and to finish.
     """
 
     def __init__(self, settings: TouchdownSettings, commanded_rate: float) -> None:
@@ -60,11 +55,13 @@ class TouchdownDetector:
         self._hover, self._rocking_until = math.nan, -math.inf
         self.suspected = False  # a foot may be down
         self.knocked = False
+        self._knocks, self._knocking = KnockDetector(), False
 
-    def observe(self, state: VehicleState, command: Command | None) -> None:
+    def observe(self, state: VehicleState, command: Command | None, model: VehicleModel | None = None) -> None:
         """Take the accelerometer and the thrust. Without them, vision and the stall are the only witnesses."""
         if command is None or (self._samples and state.stamp <= self._samples[-1].stamp):
             return
+        self._knocking = self._knocks.update(state, command, model)
         acceleration = float(state.world_from_body[2].dot(state.specific_force)) - GRAVITY
         self._samples.append(_Sample(state.stamp, acceleration, command.thrust))
         while self._samples[0].stamp < state.stamp - _HOVER_TIME:
@@ -74,7 +71,7 @@ class TouchdownDetector:
         """`thrust_time` is how long the vehicle takes to give a commanded thrust."""
         settings, rate = self._settings, self._expected_rate(now, thrust_time + _TAKE_UP_TIME)
         descending, stalled = rate >= _MIN_RATE, sink_rate < settings.stall_share * rate
-        if not self.knocked and abs(clearance) <= settings.leg_error and self._knock():
+        if self._knocking and not self.knocked and abs(clearance) <= settings.leg_error:
             self.knocked = True
             self._rocking_until = now + _ROCKING_TIME + (0.0 if descending else thrust_time + _TAKE_UP_TIME)
         self._was_sinking = descending and (self._was_sinking or not stalled)
@@ -108,18 +105,6 @@ class TouchdownDetector:
         while self._asked[0][0] < now - lag:
             self._asked.popleft()
         return min(rate for _, rate in self._asked)
-
-    def _knock(self) -> bool:
-        if len(self._samples) < _MIN_SAMPLES:
-            return False
-        *earlier, last = self._samples
-        steps = [two.acceleration - one.acceleration for one, two in zip(earlier, earlier[1:])]
-        vibration = math.sqrt(fmean(step**2 for step in steps) / 2.0)
-        recent = [each for each in self._samples if each.stamp > last.stamp - _THRUST_TIME]
-        thrusts = [each.thrust for each in recent if each.thrust > 0.0]
-        by_rotors = GRAVITY * (max(thrusts) - min(thrusts)) / fmean(thrusts) if thrusts else _KNOCK
-        rise = last.acceleration - fmean(each.acceleration for each in earlier[-3:])
-        return rise > max(_KNOCK + by_rotors, _KNOCK_SPREADS * vibration)
 
     def _jolt(self) -> float:
         """Return the upward speed that the accelerometer has just gained, or infinity if there is none to ask."""

@@ -76,7 +76,7 @@ class Sinking(MissionState):
     def contact(self, relative: RelativeState) -> Verdict:
         model = self.cockpit.vehicle_model
         lag = model.thrust_time if model and model.thrust_confidence else 0.0
-        self._touchdown.observe(self.state, self.cockpit.command)
+        self._touchdown.observe(self.state, self.cockpit.command, model)
         if not self._touchdown.update(self.state.stamp, relative.clearance, relative.sink_rate, lag):
             return None
         self.context.contact_clearance = relative.clearance
