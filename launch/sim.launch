@@ -11,6 +11,7 @@
   <arg name="autopilot" default="builtin" doc="What flies the attitude: builtin, px4, ardupilot, crazyflie or ardrone."/>
   <arg name="speed" default="1" doc="The most that simulated time may run, as a multiple of real time."/>
   <arg name="rviz" default="false" doc="Open RViz."/>
+  <arg name="start" default="true" doc="Take off at once. A scenario that has a pilot needs false."/>
   <arg name="end_with_recording" default="true" doc="End the launch when the recorder ends."/>
 
   <!-- Both are settings. Each is quoted twice: as one of the changes in `set`, and then as a YAML string. -->
@@ -55,7 +56,7 @@
     <param name="mavros/time/timesync_mode" value="PASSTHROUGH"/>
   </group>
   <include file="$(find alight)/launch/stack.launch">
-    <arg name="start" value="true"/>
+    <arg name="start" value="$(arg start)"/>
     <arg name="out" value="$(arg out)"/>
     <arg name="end_with_recording" value="$(arg end_with_recording)"/>
     <arg name="rviz" value="$(arg rviz)"/>

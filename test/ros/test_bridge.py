@@ -8,7 +8,7 @@ import pytest
 
 # Only the fields that Alight and the stand-in use.
 MAVROS_MSGS = {
-    "State.msg": "Header header; bool connected; bool armed; string mode",
+    "State.msg": "Header header; bool connected; bool armed; string mode; uint8 system_status",
     "ExtendedState.msg": "uint8 landed_state",
     "StatusText.msg": "uint8 severity; string text",
     "PositionTarget.msg": "Header header; uint8 coordinate_frame; uint16 type_mask; "

@@ -7,7 +7,7 @@ from support.scenes import state_at, vector
 from alight.core.records import Action, Command, Mode, Request
 from alight.vehicles.mavlink.bridge import MavlinkBridge
 from alight.vehicles.mavlink.guard import Guard
-from alight.vehicles.mavlink.link import Heartbeat
+from alight.vehicles.mavlink.link import Heartbeat, LandedState
 from alight.vehicles.mavlink.settings import BridgeSettings
 
 DT = 0.02
@@ -109,7 +109,7 @@ class Rig:
         elif kind == "pose":
             autopilot.observe_state(self.now, state_at(self.now, *value, **self.tilt))
         elif kind == "landed":
-            autopilot.observe_landed_state(self.now, value)
+            autopilot.observe_landed_state(self.now, LandedState.ON_GROUND if value else LandedState.IN_AIR)
         elif kind == "identity":
             autopilot.observe_identity(value)
         elif kind == "parameters":

@@ -12,6 +12,7 @@ from alight.cli.options import (
     MAX_SEED,
     AsJson,
     Assignments,
+    Autopilot,
     Config,
     MissionFile,
     Out,
@@ -48,6 +49,7 @@ def campaign(
     jobs: Annotated[Optional[int], typer.Option(min=1, help="Processes; by default one for each core.")] = None,
     scheduler: Scheduler = None,
     world: World = "mujoco",
+    autopilot: Autopilot = "builtin",
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
@@ -62,11 +64,15 @@ def campaign(
         raise InputError(f"--seed: the last seed would be over {MAX_SEED}. Begin with a lower one.")
     fixed = assignments or []
     cells = grid(
-        sweeps or (), lambda swept: checked_scenario(scenario, [*fixed, *swept], config, mission, world), world
+        sweeps or (),
+        lambda swept: checked_scenario(scenario, [*fixed, *swept], config, mission, world, autopilot),
+        world,
+        autopilot,
     )
     if len(cells) * trials > MAX_TRIALS:
         raise InputError(f"{len(cells)} cells of {trials} trials are more than {MAX_TRIALS:,}. Ask for fewer.")
     flags = [("--config", config), ("--mission", mission), ("--world", "" if world == "mujoco" else world)]
+    flags += [("--autopilot", "" if autopilot == "builtin" else autopilot)]
     flags += [("--set", assignment) for assignment in fixed]
     plan = CampaignPlan(
         cells, range(seed, seed + trials), [scenario, *(word for flag in flags if flag[1] for word in flag)]

@@ -5,14 +5,23 @@ import os
 import signal
 import sys
 import time
-from contextlib import ExitStack, closing, redirect_stdout, suppress
+from contextlib import ExitStack, closing, redirect_stdout
 from pathlib import Path
 from typing import Any, Dict, List, Optional, Tuple
 
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.options import MAX_SEED, AsJson, Assignments, MissionFile, Out, print_json, progress_console
+from alight.cli.options import (
+    MAX_SEED,
+    AsJson,
+    Assignments,
+    MissionFile,
+    Out,
+    print_json,
+    progress_console,
+    show_progress,
+)
 from alight.core.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, help="Find a Crazyflie, and fly it without ROS.", rich_markup_mode=None)
@@ -151,9 +160,8 @@ def _record(
     loop: Any, crazyflie: Any, source: Any, settings: Any, folder: Path, seed: Optional[int], quiet: bool
 ) -> Tuple[Dict[str, Any], bool]:
     """Fly, and return the result and whether a signal cut the flight short. Only a simulated flight has a seed."""
-    from alight.core.records import MissionStatus
     from alight.logs.bag_writer import BagWriter, FlightRecorder
-    from alight.logs.result import BAG_FILE, RESULT_FILE, RESULT_TOPIC, describe_step, write_json
+    from alight.logs.result import BAG_FILE, RESULT_FILE, RESULT_TOPIC, write_json
     from alight.runtime.crazyflie import fly_and_land
 
     caught: List[int] = []
@@ -162,15 +170,12 @@ def _record(
         caught.append(number)
         crazyflie.interrupt("the flight was interrupted")
 
-    def show_progress(now: float, record: Any) -> None:
-        if isinstance(record, MissionStatus) and not quiet:
-            with suppress(OSError):  # the terminal has been closed
-                progress_console.print(describe_step(record), style="dim")
-
     for number in _SIGNALS:  # never restored, so that a second signal does not interrupt the report
         signal.signal(number, land)
     with closing(BagWriter(folder / BAG_FILE)) as bag:
-        status = fly_and_land(loop, crazyflie, [FlightRecorder(bag, settings, source.calibrations), show_progress])
+        status = fly_and_land(
+            loop, crazyflie, [FlightRecorder(bag, settings, source.calibrations), *([] if quiet else [show_progress])]
+        )
         if seed is None:  # nothing but the mission itself can judge a real flight
             return {"outcome": status.state, "reason": status.reason, "folder": str(folder)}, bool(caught)
         from alight.sim.result import result_of

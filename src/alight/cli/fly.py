@@ -2,7 +2,8 @@
 
 import json
 from contextlib import closing
-from typing import Any
+from pathlib import Path
+from typing import Any, Dict, NoReturn
 
 import typer
 from typing_extensions import Annotated
@@ -11,13 +12,14 @@ from alight.cli.options import (
     MAX_SEED,
     AsJson,
     Assignments,
+    Autopilot,
     Config,
     MissionFile,
     Out,
     World,
     checked_scenario,
     print_json,
-    progress_console,
+    show_progress,
 )
 
 
@@ -28,47 +30,43 @@ def fly(
     config: Config = "",
     mission: MissionFile = "",
     world: World = "mujoco",
+    autopilot: Autopilot = "builtin",
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
     """Fly one simulated landing or mission, and write its result, bag and report."""
-    from alight.logs.result import (
-        BAG_FILE,
-        REPORT_FILE,
-        RESULT_FILE,
-        RESULT_TOPIC,
-        SUCCESSES,
-        claim_folder,
-        describe,
-        describe_step,
-        write_json,
-    )
+    from alight.logs.result import claim_folder
 
-    loaded, label = checked_scenario(scenario, assignments, config, mission, world)
+    loaded, label = checked_scenario(scenario, assignments, config, mission, world, autopilot)
     folder = claim_folder(out, f"{label}-seed{seed}")
 
-    from alight.analysis.flight import run
-    from alight.core.records import MissionStatus
-    from alight.logs.bag_writer import BagWriter, FlightRecorder
-    from alight.logs.learnt import LEARNT_FILE, write_learnt
-    from alight.reports.flight_page import write_report
-    from alight.sim.simulation import Simulation
+    from alight.analysis.flight import apart
 
-    def show_progress(now: float, record: Any) -> None:
-        if isinstance(record, MissionStatus) and not as_json:
-            progress_console.print(describe_step(record), style="dim")
+    conclude(apart(autopilot, _record, loaded, label, seed, autopilot, world, folder, as_json), folder, as_json)
 
-    simulation = Simulation(loaded, seed, world=world)
-    with closing(simulation), closing(BagWriter(folder / BAG_FILE)) as bag:
-        recorder = FlightRecorder(bag, simulation.settings, simulation.calibrations)
-        result = run(simulation, label, seed, [recorder, show_progress])
-        bag.write_text(RESULT_TOPIC, simulation.now, json.dumps(result))
-    write_json(folder / RESULT_FILE, result)
-    write_learnt(folder / BAG_FILE, folder / LEARNT_FILE)
-    write_report(folder / BAG_FILE, folder / REPORT_FILE)
 
+def conclude(result: Dict[str, Any], folder: Path, as_json: bool) -> NoReturn:
+    """Write the rest of a simulated flight's files beside its bag, and tell its result."""
+    from alight.logs.result import REPORT_FILE, SUCCESSES, describe
+    from alight.reports.flight_page import write_files
+
+    write_files(folder, result)
     if as_json:
         print_json(result)
     else:
         print(f"{describe(result)}\nReport: {folder / REPORT_FILE}")
     raise typer.Exit(0 if result["outcome"] in SUCCESSES else 1)
+
+
+def _record(
+    scenario: Any, label: str, seed: int, autopilot: str, world: str, folder: Path, quiet: bool
+) -> Dict[str, Any]:
+    from alight.analysis.flight import run, simulated
+    from alight.logs.bag_writer import BagWriter, FlightRecorder
+    from alight.logs.result import BAG_FILE, RESULT_TOPIC
+
+    with simulated(scenario, seed, autopilot, world) as simulation, closing(BagWriter(folder / BAG_FILE)) as bag:
+        recorder = FlightRecorder(bag, simulation.settings, simulation.calibrations)
+        result = run(simulation, label, seed, [recorder] if quiet else [recorder, show_progress])
+        bag.write_text(RESULT_TOPIC, simulation.now, json.dumps(result))
+    return result

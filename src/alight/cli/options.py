@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, List, Optional
 
@@ -10,7 +11,7 @@ import typer
 from rich.console import Console
 from typing_extensions import Annotated
 
-from alight.core.errors import InputError
+from alight.core.errors import InputError, quote, suggest
 
 if TYPE_CHECKING:
     from alight.sim.scenario import Scenario
@@ -33,6 +34,7 @@ Out = Annotated[
     typer.Option(metavar="DIR", help="The folder to write to; by default a new one in flights/."),
 ]
 World = Annotated[str, typer.Option(metavar="NAME", help="The physics and the renderer: mujoco or gazebo.")]
+Autopilot = Annotated[str, typer.Option(metavar="NAME", help="builtin, or a real firmware's SITL: px4 or ardupilot.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else.")]
 
 # Progress goes to standard error. Markup is off, so that users' text stays text.
@@ -50,11 +52,11 @@ class Warnings(List[str]):
 
 
 def checked_scenario(
-    name: str, assignments: list[str] | None, config: str, mission: str, world: str
+    name: str, assignments: list[str] | None, config: str, mission: str, world: str, autopilot: str = "builtin"
 ) -> tuple[Scenario, str]:
     """Return a scenario that can be flown in one process, and its label."""
     from alight.mission.plan import chosen_mission
-    from alight.sim.autopilots import check_autopilot
+    from alight.sim.autopilots import FIRMWARES, check_autopilot
     from alight.sim.scenario import load_scenario, scenario_label
     from alight.sim.worlds import check_world
 
@@ -62,9 +64,23 @@ def checked_scenario(
     scenario = load_scenario(name, [*(assignments or ()), *chosen], config)
     chosen_mission(scenario.flight)
     check_world(world, scenario)
-    check_autopilot("builtin", scenario)
+    if autopilot not in (choices := ("builtin", *FIRMWARES)):
+        raise InputError(f"--autopilot: {quote(autopilot)} cannot be flown here. {suggest(autopilot, choices)}")
+    check_autopilot(autopilot, scenario)
     return scenario, scenario_label(name)
 
 
 def print_json(document: Any) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def show_progress(now: float, record: Any) -> None:
+    """A flight's listener, which prints each state and each notice."""
+    from alight.core.records import MissionStatus, Notice
+    from alight.logs.result import describe_step
+
+    with suppress(OSError):  # the terminal has been closed
+        if isinstance(record, MissionStatus):
+            progress_console.print(describe_step(record), style="dim")
+        elif isinstance(record, Notice):
+            progress_console.print(f"{now:6.1f} s  {InputError(record.text)}", style="yellow")

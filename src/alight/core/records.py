@@ -115,6 +115,7 @@ class VehicleStatus:
 
 class Action(str, Enum):
     TAKE_OFF = "take_off"  # arm and leave the ground if need be, then follow Alight's commands
+    TAKE_OVER = "take_over"  # follow them in the air, as a StartSignal has asked; it never arms
     HOLD = "hold"
     LAND = "land"
     PRECISION_LAND = "precision_land"  # the autopilot's own, on LANDING_TARGET
@@ -127,6 +128,31 @@ class Request:
 
     stamp: float
     action: Action
+
+
+class Starter(str, Enum):
+    """What the pilot has started a landing by."""
+
+    NONE = "none"
+    SWITCH = "switch"  # on the radio
+    RETURN = "return"  # the last descent of the autopilot's own
+    LAND_ITEM = "land_item"  # of the autopilot's own mission
+
+
+@dataclass(frozen=True)
+class StartSignal:
+    """The pilot asks for a landing from where the vehicle is, or with `NONE` calls it off."""
+
+    stamp: float
+    starter: Starter
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning or a refusal, for the operator."""
+
+    stamp: float
+    text: str
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from alight.core.records import (
     Goal,
     LaserPose,
     MissionStatus,
+    Notice,
     PadTrack,
     Request,
     VehicleModel,
@@ -21,7 +22,7 @@ from alight.core.records import (
 )
 from alight.core.wiring import Wired, takes
 
-Order = Union[Goal, Request, MissionStatus, Focus, Change]
+Order = Union[Goal, Request, MissionStatus, Focus, Change, Notice]
 
 
 class Cockpit(Wired, ABC):

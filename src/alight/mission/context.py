@@ -37,6 +37,7 @@ class MissionContext:
     course: PadCourse = field(default_factory=PadCourse)
     touchdown: TouchdownDetector | None = None  # of the descent, which the last descent carries on
     lowest_in_sight: float = 0.0  # the clearance below which the camera was found to lose the pad
+    must_land: bool = False  # it took over a landing of the autopilot's, so it does not give up by holding
     contact_clearance: float = 0.0  # where vision put the feet at contact
     task: int = 0
     tasks: int = 0

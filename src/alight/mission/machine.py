@@ -70,9 +70,9 @@ class Machine:
         paused, self.context.paused = self.context.paused, False
         return "" if paused else "The mission is not paused."
 
-    def abort(self) -> None:
+    def abort(self, reason: str = "the mission was stopped") -> None:
         """End as `stopped`, and have the autopilot hold."""
-        self._hold_at_stop, self.context.stopped = True, "the mission was stopped"
+        self._hold_at_stop, self.context.stopped = True, reason
 
     def yield_control(self) -> None:
         """End as `stopped`, for another machine that is run at once."""

@@ -7,10 +7,11 @@ from typing import Any, Sequence
 import smach
 
 from alight.core.frames import Array
+from alight.core.records import Starter
 from alight.mission import tasks
 from alight.mission.cockpit import Cockpit
 from alight.mission.context import MissionContext
-from alight.mission.landing import ON_PAD, Landing
+from alight.mission.landing import ON_PAD, Landing, PilotsLanding
 from alight.mission.machine import OUTCOMES, Machine
 from alight.mission.plan import check_mission, chosen_mission
 from alight.mission.settings import FlightSettings
@@ -111,10 +112,18 @@ def build(
     """
     plan = chosen_mission(settings) if tasks is None else tasks
     machine = Landing(cockpit, settings.mission) if plan is None else Mission(cockpit, settings, plan)
+    if origin is not None:
+        machine.context.origin = origin
+    return _fitted(machine, settings)
+
+
+def build_for_pilot(cockpit: Cockpit, settings: FlightSettings, starter: Starter) -> Machine:
+    return _fitted(PilotsLanding(cockpit, settings.mission, starter), settings)
+
+
+def _fitted(machine: Machine, settings: FlightSettings) -> Machine:
     machine.context.pad, machine.context.supervisor.fence = settings.pad, settings.geofence
     machine.context.supervisor.mount_yaw_deg = settings.mount.yaw_deg
     sensors = settings.estimator.sensors if settings.state_source == "estimator" else ()
     machine.context.supervisor.needs_laser = "laser" in sensors and "gps" not in sensors
-    if origin is not None:
-        machine.context.origin = origin
     return machine

@@ -27,7 +27,7 @@ from alight.perception.mount import FRONT_MOUNT, CameraName, Mount
 from alight.perception.pad import Pad, load_pad
 from alight.perception.settings import PerceptionSettings
 from alight.vehicles.crazyflie.settings import CrazyflieSettings
-from alight.vehicles.mavlink.settings import BridgeSettings
+from alight.vehicles.mavlink.settings import BridgeSettings, OnboardSettings
 from alight.vehicles.parrot.settings import ParrotSettings
 
 
@@ -128,6 +128,7 @@ class FlightSettings(Settings):
     mission: MissionSettings = option(MissionSettings(), "The landing state machine.")
     geofence: Geofence = option(Geofence(), "Where a mission may go, from the take-off.")
     bridge: BridgeSettings = option(BridgeSettings(), "The bridge to PX4 or ArduCopter.")
+    onboard: OnboardSettings = option(OnboardSettings(), "`alight onboard`, which flies them without ROS.")
     crazyflie: CrazyflieSettings = option(CrazyflieSettings(), "The bridge to a Crazyflie.")
     parrot: ParrotSettings = option(ParrotSettings(), "The bridge to a Parrot drone's driver.")
     snapshot_rate: float = number(10.0, "Hz", 0.1, 120, "How many frames a second are recorded, as JPEG.")

@@ -23,6 +23,7 @@ FIXED = (
     "front_mount",
     "geofence",
     "bridge",
+    "onboard",
     "crazyflie",
     "parrot",
     "snapshot_rate",

@@ -12,7 +12,8 @@ from alight import __version__
 from alight.core.errors import InputError
 from alight.core.records import Ending
 from alight.logs.bag import Warn
-from alight.logs.result import SUCCESSES, tasks_of
+from alight.logs.learnt import LEARNT_FILE, write_learnt
+from alight.logs.result import BAG_FILE, REPORT_FILE, RESULT_FILE, SUCCESSES, Result, tasks_of, write_json
 from alight.reports import flight_plots, plots
 from alight.reports.animation import animate
 from alight.reports.learnt_table import learnt_rows
@@ -75,6 +76,13 @@ def write_report(bag: Path, out: Path, warn: Warn = warnings.warn) -> None:
         out.write_text(page, encoding="utf-8", errors="replace")  # a file's name need not be valid Unicode
     except OSError as error:
         raise InputError(f"cannot write {out} ({error.strerror}). Name another file with --out.") from None
+
+
+def write_files(folder: Path, result: Result) -> None:
+    """Write all that a flight leaves beside its bag."""
+    write_json(folder / RESULT_FILE, result)
+    write_learnt(folder / BAG_FILE, folder / LEARNT_FILE)
+    write_report(folder / BAG_FILE, folder / REPORT_FILE)
 
 
 def _render(recording: Recording, name: str) -> str:

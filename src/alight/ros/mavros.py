@@ -12,9 +12,16 @@ from alight.core import topics
 from alight.core.errors import InputError
 from alight.core.frames import Array
 from alight.ros.node import Node
-from alight.vehicles.mavlink.conversions import LandingTarget
-from alight.vehicles.mavlink.link import AttitudeTarget, Heartbeat
-from alight.vehicles.mavlink.pose_feed import OutsidePose
+from alight.vehicles.mavlink.link import (
+    CRITICAL,
+    EMERGENCY,
+    FORCE,
+    VELOCITY_AND_YAW_RATE,
+    AttitudeTarget,
+    Heartbeat,
+    LandingTarget,
+    OutsidePose,
+)
 
 try:
     from mavros_msgs import msg, srv
@@ -23,9 +30,8 @@ except ImportError:
 
 __all__ = ["Mavros", "call", "msg", "read_parameters", "srv"]
 
-_ARM_DISARM, _FORCE = 400, 21196
+_ARM_DISARM = 400
 _FRAME_LOCAL_NED = 1  # in which MAVROS takes ENU values
-_VELOCITY_AND_YAW_RATE = 0b0101_1100_0111
 _VISION_FIDUCIAL = 2
 
 
@@ -41,12 +47,14 @@ class Mavros:
         self._attitude = _publisher("setpoint_raw/attitude", msg.AttitudeTarget)
         self._target = _publisher("landing_target/raw", msg.LandingTarget)
         self._pose = _publisher("vision_pose/pose", PoseStamped)
+        self._text = rospy.Publisher("mavros/statustext/send", msg.StatusText, queue_size=20)
 
     def listen_to_heartbeats(self, handle: Callable[[Heartbeat], Any]) -> None:
         def convert(state: Any) -> None:
             if state.connected:
                 # Its own stamp: the topic is latched, so the first one may be old.
-                handle(Heartbeat(state.header.stamp.to_sec(), state.armed, state.mode))
+                failsafe = state.system_status in (CRITICAL, EMERGENCY)
+                handle(Heartbeat(state.header.stamp.to_sec(), state.armed, state.mode, failsafe))
 
         self._node.listen("mavros/state", msg.State, convert, queue=10)
 
@@ -83,13 +91,13 @@ class Mavros:
         self._start("take off", lambda: call("cmd/takeoff", srv.CommandTOL, altitude=height))
 
     def force_disarm(self) -> None:
-        self._start("disarm", lambda: call("cmd/command", srv.CommandLong, command=_ARM_DISARM, param2=_FORCE))
+        self._start("disarm", lambda: call("cmd/command", srv.CommandLong, command=_ARM_DISARM, param2=FORCE))
 
     def send_velocity(self, velocity: Array, yaw_rate: float) -> None:
         self._velocity.publish(
             header=self._node.header(rospy.get_time(), ""),
             coordinate_frame=_FRAME_LOCAL_NED,
-            type_mask=_VELOCITY_AND_YAW_RATE,
+            type_mask=VELOCITY_AND_YAW_RATE,
             velocity=Vector3(*velocity),
             yaw_rate=yaw_rate,
         )
@@ -115,6 +123,9 @@ class Mavros:
     def send_pose(self, pose: OutsidePose) -> None:
         header = self._node.header(pose.stamp, topics.WORLD_FRAME)
         self._pose.publish(header, Pose(Point(*pose.position), Quaternion(*pose.orientation)))
+
+    def send_text(self, text: str, severity: int) -> None:
+        self._text.publish(severity=severity, text=text)
 
     def _start(self, name: str, work: Callable[[], Any]) -> None:
         def run() -> None:

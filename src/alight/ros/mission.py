@@ -12,7 +12,7 @@ from std_srvs.srv import Trigger
 
 from alight.core import topics
 from alight.core.errors import InputError
-from alight.core.records import MissionStatus
+from alight.core.records import MissionStatus, Notice, StartSignal
 from alight.logs.result import describe_step
 from alight.mission.cockpit import Cockpit, Order
 from alight.mission.machine import Machine
@@ -55,6 +55,8 @@ class RosCockpit(Cockpit):
             return
         if isinstance(record, MissionStatus):
             rospy.loginfo("%s", describe_step(record))
+        elif isinstance(record, Notice):
+            rospy.logwarn("%s", record.text)
         self._publishers[type(record)](record)
 
 
@@ -74,6 +76,7 @@ class MissionNode:
         for name, act in triggers.items():
             rospy.Service(f"alight/{name}", Trigger, partial(_on_trigger, act))
         rospy.Service("alight/fly", Fly, self._on_fly)
+        node.subscribe(topics.START_SIGNAL, self._on_signal, queue=10)
 
     def serve(self, start_now: bool) -> None:
         while start_now and (_missing_stages() or not rospy.get_time()) and not rospy.is_shutdown():
@@ -87,6 +90,9 @@ class MissionNode:
     def _start(self) -> str:
         self._dispatcher.submit(lambda settings: self._checked(chosen_mission(settings), settings), replace=False)
         return "Starting."
+
+    def _on_signal(self, signal: StartSignal) -> None:
+        self._dispatcher.observe_signal(signal, partial(self._checked, None))
 
     def _checked(self, tasks: Sequence[Task] | None, settings: FlightSettings) -> Sequence[Task] | None:
         require_estimate(self._cockpit.state, self._cockpit.now(), settings)

@@ -31,10 +31,12 @@ class VehicleTopics:
 
     def publish_state(self, state: VehicleState) -> VehicleState | None:
         """Return what was published: the state without jumps, or nothing if it is not valid."""
-        published = self._bridge.without_jumps(state)
+        return self.publish_steady(self._bridge.without_jumps(state))
+
+    def publish_steady(self, state: VehicleState | None) -> VehicleState | None:
         if not rospy.is_shutdown():
-            self._publish_state(published)
-        return published
+            self._publish_state(state)
+        return state
 
     def step(self, now: float) -> None:
         status = self._bridge.step(now)

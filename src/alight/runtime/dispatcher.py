@@ -7,15 +7,18 @@ from concurrent.futures import Future
 from contextlib import nullcontext
 from typing import Any, Callable, ContextManager, Sequence
 
-from alight.core.records import IN_CONTROL, MissionStatus, Mode
+from alight.core.errors import InputError
+from alight.core.records import IN_CONTROL, MissionStatus, Mode, Notice, Starter, StartSignal
 from alight.mission.cockpit import Cockpit
 from alight.mission.machine import Machine
-from alight.mission.sequence import build
+from alight.mission.sequence import build, build_for_pilot
 from alight.mission.settings import FlightSettings
 from alight.mission.tasks import TakeOff, Task
 from alight.runtime.situation import MODES, RefusedError, require_movable
 
 _HOLD_TIME, _HOLD_POLL = 1.0, 0.02  # s
+
+Check = Callable[[FlightSettings], Any]
 
 
 class Dispatcher:
@@ -27,6 +30,7 @@ class Dispatcher:
         self._flying: Machine | None = None
         self._next: tuple[Machine, Future[float]] | None = None
         self._last: MissionStatus | None = None
+        self._pilots: Machine | None = None  # the last that the pilot started
         self._aborts = 0
         self._holding = False  # the mission that is flying was aborted
 
@@ -51,6 +55,27 @@ class Dispatcher:
                 self._flying.yield_control()
             self._changed.notify()
         return began
+
+    def observe_signal(self, signal: StartSignal, check: Check = lambda _: None) -> None:
+        """Begin or end the pilot's landing. `check` may raise InputError, and the pilot is then told why."""
+        with self._changed:
+            if signal.starter is Starter.NONE:
+                if self._pilots:
+                    self._pilots.abort("the pilot's start was called off")
+                    self._holding |= self._pilots is self._flying
+                return
+            try:
+                check(self._settings)
+                if self._next or (self._flying and not (self._holding or self._flying is self._pilots)):
+                    raise RefusedError("a mission is already flying.")
+            except InputError as error:
+                self._cockpit.send(Notice(self._cockpit.now(), f"No landing was started: {error}"))
+                return
+            if self._flying:
+                self._flying.yield_control()
+            self._pilots = build_for_pilot(self._cockpit, self._settings, signal.starter)
+            self._next = self._pilots, Future()
+            self._changed.notify()
 
     def serve(
         self, timeout: float, watch: Callable[[Machine], ContextManager[Any]] = lambda _: nullcontext()

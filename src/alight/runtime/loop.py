@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
+from functools import partial
 from typing import Any, Callable, Iterator, Mapping, Protocol, Sequence
 
-from alight.core.records import Change, Frame, MissionStatus
+from alight.core.records import Change, Frame, MissionStatus, StartSignal
 from alight.mission.cockpit import Cockpit, Order
 from alight.mission.sequence import build
 from alight.mission.settings import FlightSettings
@@ -14,9 +15,12 @@ from alight.mission.stages import inputs_of
 from alight.mission.tasks import Task
 from alight.mission.tunable import changed
 from alight.perception.camera import Camera
+from alight.runtime.dispatcher import Check, Dispatcher
 
 # Called with the time and each record, as it is made.
 Listener = Callable[[float, Any], None]
+
+_IDLE_PERIOD = 0.02  # s
 
 
 class FlightEnvironment(Protocol):
@@ -49,11 +53,19 @@ class FlightLoop(Cockpit):
         self._inputs = {each.record: getattr(self, each.method) for each in inputs_of(Cockpit, settings)}
         self._stack = Stack(settings, self._give)
         self._mission = build(self, settings, tasks)
+        self.dispatcher = Dispatcher(self, settings)
 
     def run(self, listeners: Sequence[Listener] = ()) -> MissionStatus:
         """Fly the mission, and return its last status. The listeners also hear any later `wait`."""
         self._listeners = listeners
         return self._mission.run()
+
+    def stand_by(self, listeners: Sequence[Listener] = (), check: Check = lambda _: None) -> None:
+        """Fly only what the pilot starts or the dispatcher is given, until the environment ends."""
+        self._listeners = listeners
+        self._inputs[StartSignal] = partial(self.dispatcher.observe_signal, check=check)
+        while self.wait(_IDLE_PERIOD):
+            self.dispatcher.serve(0.0)
 
     def now(self) -> float:
         return self._environment.now()
@@ -78,6 +90,7 @@ class FlightLoop(Cockpit):
             self._settings = changed(self._settings, json.loads(record.settings))
             self._stack.configure(self._settings)
             self._mission.configure(self._settings)
+            self.dispatcher.configure(self._settings)
 
     def _announce(self, record: Any) -> None:
         for listener in self._listeners:

@@ -12,7 +12,7 @@ from alight.sim.scenario import Scenario
 from alight.sim.sitl.programs import find_program
 from alight.vehicles.crazyflie.settings import check_flyable
 
-FIRMWARES = ("px4", "ardupilot")  # these run as SITL, behind MAVROS
+FIRMWARES = ("px4", "ardupilot")  # these run as SITL
 _WITHOUT_GPS = ("crazyflie", "ardrone")
 AUTOPILOTS = ("builtin", *FIRMWARES, *_WITHOUT_GPS)
 
@@ -26,7 +26,11 @@ def check_autopilot(name: str, scenario: Scenario) -> None:
         _check_crazyflie(scenario, faults)
     elif "low_battery" in faults and name != "builtin":
         raise InputError(f"faults: the simulated {name} has no battery to run low. Use the autopilot builtin.")
-    if name in ("crazyflie", *FIRMWARES) and (scenario.fleet.draw or faults.intersection(OF_THE_ESTIMATE)):
+    if name not in FIRMWARES and scenario.pilot != "none":
+        raise InputError("pilot: only a real firmware flies a mission of its own. Use the autopilot px4 or ardupilot.")
+    if name in FIRMWARES and "velocity_step" in faults:
+        raise InputError(f"faults: {name} makes its own estimate, so no velocity_step can be put in it. Use builtin.")
+    if name == "crazyflie" and (scenario.fleet.draw or faults.intersection(OF_THE_ESTIMATE)):
         key = "fleet.draw" if scenario.fleet.draw else "faults"
         raise InputError(f"{key}: the fleet, and faults of the estimate, are not simulated for {name}. Use builtin.")
     if name in _WITHOUT_GPS and ("gps_glitch" in faults or scenario.platform.beacon):
@@ -35,7 +39,7 @@ def check_autopilot(name: str, scenario: Scenario) -> None:
     if name not in FIRMWARES:
         if scenario.flight.mission.guidance == "autopilot":
             cause = "flight.mission.guidance: the built-in autopilot has no precision landing"
-            raise InputError(f"{cause}. Use scripts/run with autopilot:=px4 or autopilot:=ardupilot.")
+            raise InputError(f"{cause}. Use the autopilot px4 or ardupilot.")
         return
     if scenario.vehicle.rotor_count != 4:
         raise InputError("vehicle.rotor_count: SITL is set up for a quadrotor only. Use the autopilot builtin.")
@@ -53,7 +57,7 @@ def _check_crazyflie(scenario: Scenario, faults: Collection[str]) -> None:
         raise InputError("faults: a Crazyflie has no pilot to take over. Remove pilot_takeover.")
 
 
-def firmware(name: str, scenario: Scenario, seed: int) -> ContextManager[SimAutopilot | None]:
+def firmware(name: str, scenario: Scenario, seed: int, direct: bool = False) -> ContextManager[SimAutopilot | None]:
     """Start a firmware for the length of a `with` block. The built-in autopilot, which the ardrone has, gives None."""
     check_autopilot(name, scenario)
     if name == "crazyflie":
@@ -67,4 +71,4 @@ def firmware(name: str, scenario: Scenario, seed: int) -> ContextManager[SimAuto
         from alight.sim.sitl.px4 import Px4
     except ImportError as error:
         raise InputError(f"SITL needs {error.name}. Install it with: pip install pymavlink") from None
-    return closing((Px4 if name == "px4" else ArduCopter)(scenario, seed))
+    return closing((Px4 if name == "px4" else ArduCopter)(scenario, seed, direct))

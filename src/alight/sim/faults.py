@@ -30,6 +30,8 @@ Kind = Literal[
     "heading_reset",
     "velocity_step",
     "slow_states",
+    "gps_drift",
+    "switch_back",
 ]
 # Where a kind differs from the defaults of Fault. Only a kind that has a size here takes one.
 _DEFAULTS: dict[Kind, dict[str, float]] = {
@@ -45,9 +47,11 @@ _DEFAULTS: dict[Kind, dict[str, float]] = {
     "heading_reset": {"duration": 3600.0, "size": 20.0},
     "velocity_step": {"size": 0.4},
     "slow_states": {"size": 4.0},
+    "gps_drift": {"duration": 20.0, "size": 5.0},
 }
 OF_THE_DECK = ("shadow", "glare", "decoy_marker", "pad_swerve")
-OF_THE_ESTIMATE = ("heading_reset", "velocity_step", "slow_states")  # of the built-in autopilot's
+OF_THE_ESTIMATE = ("heading_reset", "velocity_step", "slow_states", "gps_drift")
+DRIFT_RATE = "gps_drift_rate"  # an effect, beside how far the fix has drifted
 _ROUNDING = 1e-9  # s
 
 # Each kind that is in force, with its size along its direction.
@@ -133,6 +137,11 @@ class Schedule:
     def in_force(self, now: float) -> Effects:
         effects: Effects = {}
         for (fault, _, effect), start in zip(self._draws, self.starts):
-            if 0.0 <= now - start + _ROUNDING < fault.duration:
+            if fault.kind == "gps_drift" and now >= start:  # it runs off for its duration, and stays off
+                share = min(1.0, (now - start) / (fault.duration or _ROUNDING))
+                effects[fault.kind] = effects.get(fault.kind, 0.0) + share * effect
+                if share < 1.0:
+                    effects[DRIFT_RATE] = effects.get(DRIFT_RATE, 0.0) + effect / fault.duration
+            elif 0.0 <= now - start + _ROUNDING < fault.duration:
                 effects[fault.kind] = effects.get(fault.kind, 0.0) + effect
         return effects

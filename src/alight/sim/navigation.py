@@ -11,7 +11,7 @@ from alight.core.body import Body
 from alight.core.frames import GRAVITY, UP, Array, from_euler, limit_length, to_quaternion
 from alight.core.records import VehicleState
 from alight.core.settings import Settings, number
-from alight.sim.faults import Effects, signed
+from alight.sim.faults import DRIFT_RATE, Effects, signed
 from alight.sim.gauss_markov import GaussMarkov
 
 RATE = 50.0  # Hz
@@ -92,5 +92,8 @@ class Navigation:
         position, velocity = body.position + errors.position, body.velocity + errors.velocity.value
         if "gps_glitch" in self.faults:
             position += limit_length(self.faults["gps_glitch"], _MAX_JUMP)
+        if "gps_drift" in self.faults:
+            position += self.faults["gps_drift"]
+            velocity += self.faults.get(DRIFT_RATE, 0.0)
         velocity[2] += signed(self.faults, "velocity_step")
         return VehicleState(now, position, velocity, to_quaternion(self.attitude(body)), angular_velocity, force)

@@ -68,7 +68,12 @@ class Scenario(Settings):
     room: Room = option(Room(), "Walls, tables and people. The cameras do not see them.")
     faults: Tuple[Fault, ...] = option((), "Things that go wrong.")
     site: str = option("field", "Gazebo's scenery: field, room, or a .world file of your own.")
-    start: Literal["ground", "air"] = option("ground", "Take off, or skip the climb and begin at home.")
+    start: Literal["ground", "air", "deck"] = option(
+        "ground", "Take off from the ground or from a still deck, or skip the climb and begin at home."
+    )
+    pilot: Literal["none", "switch", "return", "land_item"] = option(
+        "none", "A real firmware flies a mission of its own, and its pilot starts the landing in this way."
+    )
     placement: Placement = option(Placement(), "How the drone is set down.")
     time_limit: float = number(150.0, "s", 1, 7200, "The flight is scored as a timeout after this.")
     flight: FlightSettings = Field(
@@ -111,12 +116,24 @@ class Scenario(Settings):
         return self
 
     @model_validator(mode="after")
+    def _can_start(self) -> Scenario:
+        if self.start == "deck" and (self.platform.path, self.platform.position) != ("still", (0.0, 0.0)):
+            fix = "Give platform: {path: still, position: [0, 0]}."
+            raise Conflict(f"the deck must stand still under the drone. {fix}", ("start",), ("platform",))
+        if self.pilot == "switch" and not 6 <= self.flight.bridge.start.rc_channel <= 16:
+            fix = "Set flight.bridge.start.rc_channel to one from 6 to 16."
+            raise Conflict(f"the pilot's switch needs a free channel. {fix}", ("pilot",))
+        return self
+
+    @model_validator(mode="after")
     def _faults_can_happen(self) -> Scenario:
         for index, fault in enumerate(self.faults):
             key = ("faults", index, "kind")
             if fault.kind in OF_THE_DECK and not self.platform.exists:
                 fix = "Remove the fault, or give platform.path."
                 raise Conflict(f"a {fault.kind} needs a deck, and there is none. {fix}", key, ("platform", "path"))
+            if fault.kind == "switch_back" and self.pilot == "none":
+                raise Conflict("a switch_back needs a pilot. Remove the fault, or give pilot.", key, ("pilot",))
             if fault.kind == "gps_glitch" and "gps" not in self.vehicle.sensors.fitted:
                 fix = "Remove the fault, or add gps to vehicle.sensors.fitted."
                 raise Conflict(f"a gps_glitch needs a GPS, and the vehicle has none. {fix}", key, ("vehicle",))

@@ -21,6 +21,7 @@ from alight.core.records import (
     MissionStatus,
     Phase,
     Request,
+    StartSignal,
     VehicleModel,
 )
 from alight.logs.truth import Truth
@@ -71,6 +72,7 @@ class Simulation:
         attitude = from_euler(yaw=math.radians(placement.heading_deg) + start.uniform(-turn, turn))
         ground = np.append(start.uniform(-placement.position_error, placement.position_error, 2), vehicle.leg_height)
         self._station = ground + scenario.flight.mission.home
+        ground[2] += scenario.platform.height if scenario.start == "deck" else 0.0
         drone = Body(self._station if airborne else ground, attitude, np.zeros(3), np.zeros(3))
 
         self.now = 0.0
@@ -109,7 +111,8 @@ class Simulation:
         self.beacon = PadBeacon(beacon) if scenario.platform.beacon and self._has_deck else None
         if self.beacon:
             self._sensors.insert(0, self.beacon)
-        self._on_station = False
+        self.piloted = scenario.pilot != "none"
+        self._on_station, self._asked_to_land = False, not self.piloted
         self._steps = 0
         self.world = self._make_world(world, scenario, drone, gui)
 
@@ -151,12 +154,14 @@ class Simulation:
         elif isinstance(record, Detection):
             # The clock starts at the first marker, whether or not the flight code accepts it.
             seen = record.has_pad or any(marker.id in self._deck_ids for marker in record.markers)
-            if self.scorer.first_detection is None and seen and record.pad in self._deck_pads:
+            if self.scorer.first_detection is None and seen and self._asked_to_land and record.pad in self._deck_pads:
                 self.scorer.first_detection = record.stamp
         elif isinstance(record, VehicleModel):
             self.vehicle_model = record
         elif isinstance(record, CameraModel):
             self.camera_model = record
+        elif isinstance(record, StartSignal):
+            self._asked_to_land = True
         elif isinstance(record, Focus):
             self.watched = record.camera
         elif isinstance(record, MissionStatus):
@@ -201,7 +206,7 @@ class Simulation:
     def _trigger_events(self, drone: Body) -> None:
         """Start the platform and the faults that are due."""
         near = length(drone.position - self._station) < _ON_STATION_DISTANCE
-        self._on_station |= near and length(drone.velocity) < _ON_STATION_SPEED
+        self._on_station |= self._asked_to_land and near and length(drone.velocity) < _ON_STATION_SPEED
         height = drone.position[2] - self._deck.position[2]
         if self._on_station or (self._platform.laps and height > self._airframe.vehicle.leg_height + _CLEAR_OF_DECK):
             self._platform.set_off(self.now)

@@ -50,7 +50,7 @@ class Bridge(Wired, ABC):
         if abs(now - request.stamp) > (_MAX_DISARM_AGE if request.action is Action.DISARM else _MAX_REQUEST_AGE):
             return
         # A take-off from before the bridge last let go would take the vehicle back from whoever has it now.
-        if request.action is not Action.TAKE_OFF or request.stamp >= self._since:
+        if request.action not in (Action.TAKE_OFF, Action.TAKE_OVER) or request.stamp >= self._since:
             self._obey(now, request)
 
     @takes(Command)

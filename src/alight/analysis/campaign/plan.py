@@ -34,6 +34,7 @@ class CampaignPlan:
         return {
             "scenario": self.cells[0].label,
             "world": self.cells[0].world,
+            **({} if self.cells[0].autopilot == "builtin" else {"autopilot": self.cells[0].autopilot}),
             "first seed": self.seeds[0],
             "sweep": [list(assignments_of(cell.swept)) for cell in self.cells],
             "set of settings or files": [cell.fingerprint for cell in self.cells],
@@ -86,7 +87,9 @@ def swept_of(record: Mapping[str, Any]) -> tuple[str, ...]:
     return assignments_of(record.get("sweep", {}))
 
 
-def grid(sweeps: Sequence[str], load: Callable[[Sequence[str]], tuple[Scenario, str]], world: str) -> list[Cell]:
+def grid(
+    sweeps: Sequence[str], load: Callable[[Sequence[str]], tuple[Scenario, str]], world: str, autopilot: str = "builtin"
+) -> list[Cell]:
     """Return a cell for each combination of values, or raise InputError. `load` checks one's assignments."""
     axes: dict[str, list[str]] = {}
     for key, values in map(parse_sweep, sweeps):
@@ -100,7 +103,7 @@ def grid(sweeps: Sequence[str], load: Callable[[Sequence[str]], tuple[Scenario, 
         swept = dict(zip(axes, combination))
         where = f"--sweep, at {quote(' '.join(assignments_of(swept)), 200)}"
         try:
-            cell = Cell.of(*load(assignments_of(swept)), world, swept)
+            cell = Cell.of(*load(assignments_of(swept)), world, swept, autopilot)
         except InputError as error:
             load(())  # a fault that is there without the sweep is reported as it is
             raise InputError(f"{where}: {str(error).replace('--set: ', '', 1)}") from None

@@ -8,7 +8,6 @@ import os
 import platform
 import threading
 import traceback
-from contextlib import closing
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib import import_module
@@ -40,14 +39,22 @@ class Cell:
     tasks: tuple[Task, ...] | None
     files: Mapping[str, str]
     fingerprint: str
+    autopilot: str = "builtin"
 
     @classmethod
-    def of(cls, scenario: Scenario, label: str, world: str, swept: Mapping[str, str] | None = None) -> Cell:
+    def of(
+        cls,
+        scenario: Scenario,
+        label: str,
+        world: str,
+        swept: Mapping[str, str] | None = None,
+        autopilot: str = "builtin",
+    ) -> Cell:
         tasks = chosen_mission(scenario.flight)
         content = [scenario.model_dump(mode="json"), [[t.name, t.model_dump(mode="json")] for t in tasks or ()]]
         files = {name: _digest_file(name) for name in _named_files(content)}
         fingerprint = _digest(json.dumps([content, files], sort_keys=True).encode())
-        return cls(scenario, label, world, swept or {}, tasks, files, fingerprint)
+        return cls(scenario, label, world, swept or {}, tasks, files, fingerprint, autopilot)
 
     def marked(self, result: Result) -> Result:
         return {**result, "sweep": dict(self.swept)} if self.swept else result
@@ -55,7 +62,7 @@ class Cell:
     def error(self, seed: int, reason: str, trace: str = "") -> Result:
         """Return the result of a trial that gave none."""
         flight = {"version": RESULT_VERSION, "scenario": self.label, "seed": seed, "outcome": ERROR, "attempts": 0}
-        rest = {"touchdown": None, "reason": reason, "world": self.world, "autopilot": "builtin"}
+        rest = {"touchdown": None, "reason": reason, "world": self.world, "autopilot": self.autopilot}
         return self.marked({**flight, **rest, "tasks": [], "traceback": trace})
 
 
@@ -89,26 +96,31 @@ def check_worker(wanted: Mapping[str, str], world: str, files: Mapping[str, str]
 
 def fly_trial(cell: Cell, seed: int, wanted: Mapping[str, str] | None) -> Result:
     """An exception in flight is the trial's result. A worker that is unlike `wanted` raises InputError."""
-    # Late, so that the process that only plans the campaign does not load the simulator.
-    import cv2
-    from threadpoolctl import threadpool_limits
-
-    from alight.analysis.flight import run
-    from alight.sim.simulation import Simulation
+    from alight.analysis.flight import apart  # late: the process that only plans the campaign loads no simulator
 
     if wanted:
         check_worker(wanted, cell.world, cell.files)  # it may have joined since the campaign began
-    cv2.setNumThreads(1)
-    threadpool_limits(1)  # OpenBLAS rounds differently on two threads, and the flight would differ
     try:
-        with _ONE_AT_A_TIME, closing(Simulation(cell.scenario, seed, world=cell.world)) as simulation:
-            result = run(simulation, cell.label, seed, tasks=cell.tasks)
+        with _ONE_AT_A_TIME:
+            result = apart(cell.autopilot, _fly, cell, seed)
         json.dumps(result, allow_nan=False)  # what cannot be saved is this trial's error, not the campaign's
     except Exception as error:  # noqa: BLE001
         # SMACH wraps a state's exception in one whose last line is the first's.
         reason = f"{type(error).__name__}: {error}".strip().splitlines()[-1]
         return cell.error(seed, reason, traceback.format_exc())
     return cell.marked(result)
+
+
+def _fly(cell: Cell, seed: int) -> Result:
+    import cv2
+    from threadpoolctl import threadpool_limits
+
+    from alight.analysis.flight import run, simulated
+
+    cv2.setNumThreads(1)
+    threadpool_limits(1)  # OpenBLAS rounds differently on two threads, and the flight would differ
+    with simulated(cell.scenario, seed, cell.autopilot, cell.world) as simulation:
+        return run(simulation, cell.label, seed, tasks=cell.tasks)
 
 
 def _named_files(content: Any) -> Iterator[str]:

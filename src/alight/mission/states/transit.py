@@ -194,7 +194,7 @@ class GiveUp(MissionState):
             return None
         if fault and fault.response is Response.TURN_BACK:
             return "fenced", f"{self._cause}, and {fault.reason}"
-        land = settings.on_give_up == "land"
+        land = settings.on_give_up == "land" or self.context.must_land
         place = np.append(self.context.start[:2], self.home[2]) if land else self.home
         if self.fly_to(place) <= settings.home_tolerance or elapsed > settings.home_timeout:
             if land and self.cockpit.track:

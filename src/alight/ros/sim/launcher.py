@@ -140,12 +140,12 @@ def _fly(words: Sequence[str], with_ros: bool) -> int:
     values = parse(words)
     assignments = split_assignments(values["set"])
     autopilot = values["autopilot"]
-    if not with_ros and autopilot != "builtin":
+    if not with_ros and autopilot not in ("builtin", *FIRMWARES):
         other_way = " Or run `alight crazyflie fly --simulated`." if autopilot == "crazyflie" else ""
         raise InputError(f"autopilot:={autopilot} needs ROS 1. Use Debian 12 or ROS Noetic.{other_way}")
     if not with_ros:
         options = [
-            *(f"--{name}={values[name]}" for name in ("seed", "world", "mission", "config")),
+            *(f"--{name}={values[name]}" for name in ("seed", "world", "mission", "config", "autopilot")),
             *(f"--set={assignment}" for assignment in assignments),
         ]
         options += [f"--out={values['out']}"] if values["out"] else []
@@ -168,7 +168,7 @@ def _fly(words: Sequence[str], with_ros: bool) -> int:
             )
     name = f"{scenario_label(values['scenario'])}-seed{values['seed']}"
     folder = results.claim_folder(Path(values["out"]) if values["out"] else None, name)
-    interrupted = _roslaunch(values, folder)
+    interrupted = _roslaunch({**values, "start": str(scenario.pilot == "none").lower()}, folder)
 
     status = 130 if interrupted else 1
     if (folder / results.RESULT_FILE).exists():

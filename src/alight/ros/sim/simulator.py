@@ -16,7 +16,7 @@ from std_msgs.msg import String
 
 from alight.core import topics
 from alight.core.errors import InputError
-from alight.core.readings import GpsFix, GpsVelocity, Inertial, OwnFix, Pressure
+from alight.core.readings import Inertial, OwnFix
 from alight.core.records import (
     CameraModel,
     Focus,
@@ -42,13 +42,13 @@ from alight.sim.fleet import for_seed
 from alight.sim.result import result_of
 from alight.sim.scenario import load_scenario, scenario_label
 from alight.sim.simulation import Simulation
+from alight.sim.sitl.environment import FROM_FIRMWARE
 from alight.sim.sitl.sitl import Sitl
 
 _START_TIMEOUT = 300.0  # s of wall time for the other nodes to come up
 # A starved simulator falls behind the wall clock for good. Racing to catch up would starve the stack instead.
 _MAX_CATCH_UP = 0.02  # s
 _LANDING_TIME = 10.0  # s that a Crazyflie is given to come down, once the launch is ending
-_FROM_FIRMWARE = (Inertial, GpsFix, GpsVelocity, Pressure, OwnFix)  # MAVROS publishes these, where there is one
 
 
 class Simulator:
@@ -59,7 +59,14 @@ class Simulator:
         # With a firmware, it is the bridge that gives the state and takes the requests.
         self._builtin = isinstance(simulation.autopilot, BuiltinAutopilot)
         outputs = [TRUTH, topics.STATE, topics.STATUS] if self._builtin else [TRUTH]
-        inputs = [topics.DETECTION, topics.FOCUS, topics.MISSION, topics.VEHICLE_MODEL, topics.CAMERA_MODEL]
+        inputs = [
+            topics.DETECTION,
+            topics.FOCUS,
+            topics.MISSION,
+            topics.VEHICLE_MODEL,
+            topics.CAMERA_MODEL,
+            topics.START_SIGNAL,
+        ]
         for topic in (*inputs, topics.COMMAND, topics.REQUEST) if self._builtin else inputs:
             node.subscribe(topic, self._inbox.append, queue=20)
         self._crazyflie = simulation.autopilot if isinstance(simulation.autopilot, SimCrazyflie) else None
@@ -69,7 +76,7 @@ class Simulator:
         self._publishers = {topic.record: node.publisher(topic) for topic in outputs}
         kinds = [*sensor_topics(simulation.settings.estimator.sensors), *(BEACON_TOPICS if simulation.beacon else ())]
         self._sensors = {
-            kind: ReadingPublisher(node, kind) for kind in kinds if self._builtin or kind not in _FROM_FIRMWARE
+            kind: ReadingPublisher(node, kind) for kind in kinds if self._builtin or kind not in FROM_FIRMWARE
         }
         self._clock = rospy.Publisher("/clock", Clock, queue_size=1, latch=True, tcp_nodelay=True)
         self._images, self._infos = {}, {}
@@ -135,6 +142,7 @@ class Simulator:
         awaited = (sensor for kind, sensor in self._sensors.items() if kind is not OwnFix)
         sensed = all(sensor.publisher.get_num_connections() >= 2 for sensor in awaited)
         flying = any(not isinstance(record, (Focus, VehicleModel, CameraModel)) for record in self._inbox.copy())
+        flying = flying or self._simulation.piloted  # its mission begins much later
         linked = self._crazyflie is None or self._crazyflie.log.is_running
         return bool(flying and watched and sensed and linked and self.result.get_num_connections())
 

@@ -15,10 +15,10 @@ from alight.core.frames import Array, to_quaternion
 from alight.core.records import Mode
 from alight.sim.earth import ALTITUDE, LATITUDE, LONGITUDE
 from alight.sim.sitl.raw_sensors import RawReading
-from alight.sim.sitl.relay import FIRMWARE_PORT, LOOPBACK, udp_socket
+from alight.sim.sitl.relay import LOOPBACK, udp_socket
 from alight.sim.sitl.sitl import Sitl
 
-_PHYSICS_PORT, _RADIO_PORT = 9002, 5501
+_PHYSICS_PORT, _RADIO_PORT, _MAVLINK_PORT = 9002, 5501, 14540
 _SERVOS = struct.Struct("<HHI4H")  # magic, frame rate, frame count, and the first four pulse widths
 _POLL = 0.2  # s
 
@@ -26,7 +26,12 @@ _POLL = 0.2  # s
 class ArduCopter(Sitl):
     name, step, boot_time = "ardupilot", 0.002, 45.0
     modes = {4: Mode.FOLLOWING, 17: Mode.HOLDING, 9: Mode.LANDING, 6: Mode.LANDING}  # noqa: RUF012
-    gains = "ATC_ANG_RLL_P", "ATC_ANG_PIT_P", "ATC_RAT_RLL_P", "ATC_RAT_PIT_P", "ATC_RAT_RLL_I", "ATC_RAT_PIT_I"
+    gains = "ATC_ANG_RLL_P", "ATC_ANG_PIT_P"
+    rate_gains = "ATC_RAT_RLL_P", "ATC_RAT_PIT_P", "ATC_RAT_RLL_I", "ATC_RAT_PIT_I"
+    yaw_gains, thrust_gains = ("ATC_RAT_YAW_P", "ATC_RAT_YAW_I"), ("MOT_THST_HOVER", "PSC_ACCZ_P", "PSC_ACCZ_I")
+
+    def _claim_port(self) -> int:
+        return _MAVLINK_PORT
 
     def _start(self, program: Path, parameters: Mapping[str, float]) -> None:
         self._socket = self._resources.enter_context(udp_socket(_PHYSICS_PORT))
@@ -39,7 +44,7 @@ class ArduCopter(Sitl):
             "--model": f"JSON:{LOOPBACK}",
             "--home": f"{LATITUDE},{LONGITUDE},{ALTITUDE},0",
             "--defaults": defaults.name,
-            "--serial0": f"udpclient:{LOOPBACK}:{FIRMWARE_PORT}",
+            "--serial0": f"udpclient:{LOOPBACK}:{_MAVLINK_PORT}",
         }
         self._spawn([program, *(word for option in options.items() for word in option)])
 
@@ -72,9 +77,7 @@ class ArduCopter(Sitl):
                 self._frame = frame
                 return pulses
 
-    def _fly_as_pilot(self, since: float | None) -> None:
+    def _fly_as_pilot(self, since: float | None, channels: list[int]) -> None:
         # Throttle down to arm, centred in flight. The mode switch goes from STABILIZE to LOITER.
-        throttle, switch = 1500 if self.armed else 1000, 2000 if since is None else 1000
-        self._socket.sendto(
-            struct.pack("<8H", 1500, 1500, throttle, 1500, switch, *[1000] * 3), (LOOPBACK, _RADIO_PORT)
-        )
+        channels[2], channels[4] = 1500 if self.armed else 1000, 2000 if since is None else 1000
+        self._socket.sendto(struct.pack("<16H", *channels), (LOOPBACK, _RADIO_PORT))

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import fcntl
 import math
 import os
 import select
 import socket
 from collections import deque
+from contextlib import ExitStack, suppress
 from itertools import count
 from pathlib import Path
 from typing import Mapping
@@ -14,6 +16,7 @@ from typing import Mapping
 import numpy as np
 from pymavlink.dialects.v20 import common as mavlink
 
+from alight.core.errors import InputError
 from alight.core.frames import Array, length
 from alight.core.records import Mode
 from alight.sim.earth import ALTITUDE, LATITUDE, LONGITUDE, pascals
@@ -21,7 +24,11 @@ from alight.sim.sitl.raw_sensors import RawReading
 from alight.sim.sitl.relay import LOOPBACK
 from alight.sim.sitl.sitl import Sitl
 
-_PHYSICS_PORT = 4560
+_PHYSICS_PORT, _MAVLINK_PORT = (
+    4560,
+    14549,
+)  # the first is counted up by the instance, and the second is for all of these
+_INSTANCES = range(20, 250)  # a user's own begin at 0
 _POLL = 0.2  # s
 _IMU, _COMPASS_AND_BAROMETER = 0b111111, 0b1_1011_1100_0000  # HIL_SENSOR's fields
 _SLOW_STEPS, _GPS_STEPS = 5, 25  # 50 Hz and 10 Hz; a fix is one such period late
@@ -43,14 +50,27 @@ class Px4(Sitl):
         _custom_mode(4, 3): Mode.HOLDING,
         **dict.fromkeys((_custom_mode(4, sub) for sub in (5, 6, 9)), Mode.LANDING),
     }
-    gains = "MC_ROLL_P", "MC_PITCH_P", "MC_ROLLRATE_K", "MC_PITCHRATE_K", "MPC_XY_P"
+    gains = "MC_ROLL_P", "MC_PITCH_P", "MPC_XY_P"
+    rate_gains, yaw_gains, thrust_gains = ("MC_ROLLRATE_K", "MC_PITCHRATE_K"), ("MC_YAWRATE_K",), ("MPC_THR_HOVER",)
+
+    def _claim_port(self) -> int:
+        """PX4 keeps a lock and a socket for each instance in /tmp, which no network namespace hides."""
+        for self._instance in _INSTANCES:
+            with ExitStack() as claim, suppress(OSError):
+                lock = os.open(f"/tmp/alight-px4-{self._instance}", os.O_RDONLY | os.O_CREAT | os.O_NOFOLLOW, 0o644)
+                claim.callback(os.close, lock)
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                if os.fstat(lock).st_uid == os.geteuid():  # PX4's own files are that user's too
+                    self._resources.enter_context(claim.pop_all())
+                    return _MAVLINK_PORT
+        raise InputError(f"all {len(_INSTANCES)} instances of PX4 are in use. Fly fewer at once, with --jobs.")
 
     def _start(self, program: Path, parameters: Mapping[str, float]) -> None:
-        listener = self._resources.enter_context(socket.create_server((LOOPBACK, _PHYSICS_PORT)))
+        listener = self._resources.enter_context(socket.create_server((LOOPBACK, _PHYSICS_PORT + self._instance)))
         environment = {name: value for name, value in os.environ.items() if not name.startswith("PX4_")}
         environment.update({f"PX4_PARAM_{name}": f"{value:g}" for name, value in parameters.items()})
-        environment.update(PX4_SIM_MODEL="none_iris", PX4_SIM_HOST_ADDR=LOOPBACK)
-        self._spawn([program, "-d", "-w", self._folder, program.parents[1] / "etc"], environment)
+        environment.update(PX4_SIM_MODEL="none_iris", PX4_SIM_HOST_ADDR=LOOPBACK, PX4_PARAM_MAV_SYS_ID="1")
+        self._spawn([program, "-d", "-i", self._instance, "-w", self._folder, program.parents[1] / "etc"], environment)
         self._await(listener)
         self._socket = self._resources.enter_context(listener.accept()[0])
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -121,7 +141,9 @@ class Px4(Sitl):
             satellites_visible=14,
         )
 
-    def _fly_as_pilot(self, since: float | None) -> None:
+    def _fly_as_pilot(self, since: float | None, channels: list[int]) -> None:
+        if self._switch_channel:
+            self.relay.pilot.rc_channels_override_send(1, 1, *channels)
         if since is not None:
             self.relay.pilot.manual_control_send(1, 0, 0, 500, 0, 0)
             if _SWITCH_TIMES[0] <= since < _SWITCH_TIMES[1]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from alight.core.body import Body
 from alight.core.frames import GRAVITY, UP, Array, from_euler
 from alight.sim import navigation
+from alight.sim.faults import DRIFT_RATE, Effects, signed
 
 _NED_FROM_ENU = np.array([[0.0, 1.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.0, -1.0]])
 _FRD_FROM_FLU = np.diag([1.0, -1.0, -1.0])
@@ -23,23 +25,24 @@ class RawReading(NamedTuple):
 
 
 class RawSensors:
-    def __init__(self, dt: float, rng: np.random.Generator) -> None:
+    def __init__(self, dt: float, rng: np.random.Generator, vibration: float = 0.3) -> None:
         self._dt = dt
-        self._errors = navigation.Errors(rng)
-        self._compass = _NED_FROM_ENU @ from_euler(yaw=self._errors.heading)
+        self._errors = navigation.Errors(rng, vibration=vibration)
         self._last_velocity = np.zeros(3)
 
-    def read(self, body: Body, glitch: Array | float = 0.0) -> RawReading:
-        """Call at every physics step. `glitch` is how far the satellites' fix has jumped."""
+    def read(self, body: Body, faults: Effects) -> RawReading:
+        """Call at every physics step."""
         errors = self._errors
         errors.drift(self._dt)
         force = ((body.velocity - self._last_velocity) / self._dt + GRAVITY * UP) @ body.rotation
         self._last_velocity = body.velocity
         force, turn = errors.imu(force, body.angular_velocity)
+        heading_error = errors.heading + math.radians(signed(faults, "heading_reset"))
         return RawReading(
             _FRD_FROM_FLU @ force,
             _FRD_FROM_FLU @ turn,
-            _NED_FROM_ENU @ (body.position + errors.position + glitch),
-            _NED_FROM_ENU @ (body.velocity + errors.velocity.value),
-            self._compass @ body.rotation @ _FRD_FROM_FLU,
+            _NED_FROM_ENU
+            @ (body.position + errors.position + faults.get("gps_glitch", 0.0) + faults.get("gps_drift", 0.0)),
+            _NED_FROM_ENU @ (body.velocity + errors.velocity.value + faults.get(DRIFT_RATE, 0.0)),
+            _NED_FROM_ENU @ from_euler(yaw=heading_error) @ body.rotation @ _FRD_FROM_FLU,
         )

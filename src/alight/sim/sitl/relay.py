@@ -1,43 +1,88 @@
-"""The wire between MAVROS and the firmware: it delays commands, can be cut, and reads the flight mode."""
+"""The wire between the computer and the firmware: it delays and thins, can be cut, and reads the flight mode."""
 
 from __future__ import annotations
 
 import socket
+from collections import deque
 from typing import Any, Iterator
 
 from pymavlink.dialects.v20 import common as mavlink
 
+from alight.core.timing import Pacer
 from alight.sim.link import DelayLine, LinkSettings
+from alight.sim.navigation import RATE
 
 LOOPBACK = "127.0.0.1"
-FIRMWARE_PORT, MAVROS_PORT = 14540, 14640  # the second is also in sim.launch
+MAVROS_PORT = 14640  # also in sim.launch
+
 _PILOT_SYSTEM = 255
 _HEADER_SIZES = {0xFE: 6, 0xFD: 10}  # of MAVLink 1 and 2
+_HEARTBEAT, _STATES = 0, (27, 30, 31, 32, 105)  # the second are the IMU, the attitude and the position
+
+
+class MavrosEnd:
+    def __init__(self) -> None:
+        self._socket = udp_socket(0)
+
+    def deliver(self, data: bytes) -> None:
+        self._socket.sendto(data, (LOOPBACK, MAVROS_PORT))
+
+    def collect(self) -> Iterator[bytes]:
+        return (data for data, _ in _waiting(self._socket))
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+class DirectEnd:
+    """For a stack in the same process, which reads and writes it as it would a port."""
+
+    def __init__(self) -> None:
+        self._down: deque[bytes] = deque()
+        self._up: deque[bytes] = deque()
+        self.deliver, self.write = self._down.append, self._up.append
+
+    def collect(self) -> Iterator[bytes]:
+        while self._up:
+            yield self._up.popleft()
+
+    def read(self) -> bytes:
+        data = b"".join(self._down)
+        self._down.clear()
+        return data
+
+    def close(self) -> None:
+        """It holds nothing of the system's."""
 
 
 class Relay:
-    def __init__(self, link: LinkSettings) -> None:
-        self.connected = False
+    def __init__(self, link: LinkSettings, firmware_port: int, end: MavrosEnd | DirectEnd) -> None:
+        self.connected, self.end = False, end
         self.heartbeat: Any = None
+        self.slowed_to = 0.0  # Hz, by a fault
         self.pilot = mavlink.MAVLink(self, _PILOT_SYSTEM)  # a second way in, as a pilot's radio is
-        self._firmware, self._mavros = udp_socket(FIRMWARE_PORT), udp_socket(0)
+        self._firmware = udp_socket(firmware_port)
         self._firmware_address: Any = None
         self._parser = mavlink.MAVLink(None)
-        self._parser.robust_parsing = True
         self._uplink, self._downlink = DelayLine(link.command_delay), DelayLine(link.state_delay)
+        self._state_rate, self._pacers = link.state_rate, {each: Pacer(link.state_rate) for each in _STATES}
 
     def step(self, now: float) -> None:
         for data, address in _waiting(self._firmware):
-            self._firmware_address = address
-            if _has_heartbeat(data):
-                for message in self._parser.parse_buffer(data) or ():
-                    if message.get_type() == "HEARTBEAT" and message.get_srcComponent() == 1:
-                        self.heartbeat = message
-            if self.connected:
-                self._downlink.send(now, data)
+            self._firmware_address, passed = address, b""
+            for message_id, message in _split(data):
+                if (
+                    message_id == _HEARTBEAT
+                    and (beat := self._parser.decode(bytearray(message))).get_srcComponent() == 1
+                ):
+                    self.heartbeat = beat
+                if self._passes(now, message_id):
+                    passed += message
+            if self.connected and passed:
+                self._downlink.send(now, passed)
         for data in self._downlink.arrivals(now):
-            self._mavros.sendto(data, (LOOPBACK, MAVROS_PORT))
-        for data, _ in _waiting(self._mavros):
+            self.end.deliver(data)
+        for data in self.end.collect():
             if self.connected:
                 self._uplink.send(now, data)
         for data in self._uplink.arrivals(now):
@@ -49,7 +94,14 @@ class Relay:
 
     def close(self) -> None:
         self._firmware.close()
-        self._mavros.close()
+        self.end.close()
+
+    def _passes(self, now: float, message_id: int) -> bool:
+        rate, pacer = self.slowed_to or self._state_rate, self._pacers.get(message_id)
+        if pacer is None or rate >= RATE:
+            return True
+        pacer.period = 1.0 / rate
+        return pacer.due(now)
 
 
 def udp_socket(port: int) -> socket.socket:
@@ -67,10 +119,9 @@ def _waiting(source: socket.socket) -> Iterator[tuple[bytes, Any]]:
             return
 
 
-def _has_heartbeat(data: bytes) -> bool:
-    """Look at the message ids alone: decoding everything would cost as much as the physics."""
-    while header := len(data) > 10 and _HEADER_SIZES.get(data[0]):
-        if not any(data[7:10] if header == 10 else data[5:6]):
-            return True
-        data = data[header + data[1] + 2 :]
-    return False
+def _split(data: bytes) -> Iterator[tuple[int, bytes]]:
+    """Yield each message with its id, by the headers alone: decoding everything would cost as much as the physics."""
+    while header := len(data) > 7 and _HEADER_SIZES.get(data[0]):
+        size = header + data[1] + 2
+        yield int.from_bytes(data[7:10] if header == 10 else data[5:6], "little"), data[:size]
+        data = data[size:]

@@ -15,6 +15,7 @@ from alight.vehicles.mavlink.conversions import attitude_target
 from alight.vehicles.mavlink.firmware import HOLD_TRIES, Firmware
 from alight.vehicles.mavlink.link import Autopilot, Heartbeat, Link
 from alight.vehicles.mavlink.settings import BridgeSettings
+from alight.vehicles.mavlink.starts import PilotStarts
 
 _STREAM_LEAD = 0.3  # s of setpoints before PX4 is asked for OFFBOARD
 _RETRY_PERIOD = 2.0  # s: longer than a heartbeat takes to show a change
@@ -36,7 +37,7 @@ class _BridgePhase(Enum):
 
 
 class MavlinkBridge(Bridge):
-    """Leaves IDLE only on a take-off request, so it never arms, and never resumes, of its own accord.
+    """Leaves IDLE only on a request for it, so it never arms, and never resumes, of its own accord.
 
     It asks for a mode, or to arm, only in answer to a heartbeat which shows that nobody else has stepped in.
     In the air it asks for control once.
@@ -45,12 +46,13 @@ class MavlinkBridge(Bridge):
     def __init__(self, settings: BridgeSettings, link: Link, steady_heading: bool = True) -> None:
         super().__init__(settings.command_timeout, steady_heading and settings.steady_heading)
         self.autopilot = Autopilot(link, settings.link_timeout)
+        self.starts = PilotStarts(settings.start, self.autopilot)
         self._settings, self._link = settings, link
         self._phase = _BridgePhase.IDLE
         self._asked, self._tries = -math.inf, 0
         self._barred_until = -math.inf
         self._mode_before = self._next_mode = ""
-        self._confirmed = self._link_lost = False
+        self._confirmed = self._link_lost = self._may_arm = False
         self._ground = 0.0
 
     @property
@@ -91,8 +93,10 @@ class MavlinkBridge(Bridge):
 
     def _obey(self, now: float, request: Request) -> None:
         phase, action = self._phase, request.action
-        if action is Action.TAKE_OFF:
-            if phase is _BridgePhase.IDLE and request.stamp >= self._barred_until and not self.autopilot.missing(now):
+        if action in (Action.TAKE_OFF, Action.TAKE_OVER):
+            free = phase is _BridgePhase.IDLE and request.stamp >= self._barred_until
+            if free and not self.autopilot.missing(now) and (action is Action.TAKE_OFF or self.starts.accept()):
+                self._may_arm = action is Action.TAKE_OFF
                 self._mode_before, self.autopilot.complaint = self.autopilot.heartbeat.mode, ""
                 self._confirmed = self._link_lost = False
                 self._enter(now, _BridgePhase.ENGAGING)
@@ -113,6 +117,7 @@ class MavlinkBridge(Bridge):
         return True
 
     def step(self, now: float) -> VehicleStatus:
+        self.starts.update(now, self._phase is _BridgePhase.IDLE)
         if self._phase is _BridgePhase.IDLE:
             self.autopilot.ask(now)
         elif not self.autopilot.is_alive(now) and not self._link_lost:
@@ -134,7 +139,9 @@ class MavlinkBridge(Bridge):
         self._ground = self._state.position[2]
         if firmware.takes_off_on_setpoints:
             self._link.send_velocity(np.zeros(3), 0.0)
-        if self._confirmed and heartbeat.armed:
+        if not (self._may_arm or self._flying):
+            self._give_back(now, Action.LAND, "the vehicle was down before Alight had it")
+        elif self._confirmed and heartbeat.armed:
             self._enter(now, _BridgePhase.FOLLOWING if self._flying else _BridgePhase.CLIMBING)
         elif now - self._since > self._settings.engage_timeout:
             refused = "to arm" if self._confirmed else firmware.offboard_mode

@@ -1,4 +1,4 @@
-"""Alight's records in each firmware's terms, and MAVROS's estimate in Alight's."""
+"""Alight's records in each firmware's terms, and its estimate in Alight's."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from alight.core.records import Command, Detection, VehicleState
 from alight.estimation.state_history import StateHistory
 from alight.perception.mount import Mount
 from alight.vehicles.mavlink.firmware import PX4, Firmware
-from alight.vehicles.mavlink.link import AttitudeTarget
+from alight.vehicles.mavlink.link import AttitudeTarget, LandingTarget
 
 _IGNORE_ROLL_AND_PITCH_RATES = 3
 _THRUST_AS_THRUST = 8  # in GUID_OPTIONS
@@ -25,15 +25,6 @@ class ImuSample(NamedTuple):
     orientation: Array
     angular_velocity: Array
     specific_force: Array
-
-
-class LandingTarget(NamedTuple):
-    """`position` is as MAVROS wants it, which sends (x, y, z) as (y, x, −z) whatever the frame."""
-
-    stamp: float
-    frame: int
-    position: Array
-    distance: float
 
 
 def vehicle_state(stamp: float, position: Array, velocity: Array, imu: ImuSample) -> VehicleState | None:

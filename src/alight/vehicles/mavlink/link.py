@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from enum import IntEnum
 from typing import NamedTuple, Protocol
 
 from alight.core.frames import Array
@@ -13,13 +14,25 @@ _ASK_PERIOD = 2.0  # s
 _HEARTBEAT_TIMEOUT = 3.0  # s
 _BATTERY_TIMEOUT = 10.0  # s
 _BATTERY_STREAM = {1: 1.0}  # SYS_STATUS, in Hz: ArduCopter sends it only when asked
-_SLOW_INTERVAL = 1.3 / STATE_RATE
+_SLOW = 1.3  # times the interval that was asked for
+
+FORCE = 21196  # to disarm whatever the land detector says
+VELOCITY_AND_YAW_RATE = 0b0101_1100_0111  # a position target's mask
+CRITICAL, EMERGENCY = 5, 6  # a heartbeat's system status in a failsafe
+WARNING, INFO = 4, 6  # MAVLink's severities fall as they get graver
 
 
 class Heartbeat(NamedTuple):
     stamp: float
     armed: bool
     mode: str
+    failsafe: bool = False
+
+
+class LandedState(IntEnum):
+    """MAVLink's."""
+
+    UNDEFINED, ON_GROUND, IN_AIR, TAKING_OFF, LANDING = range(5)
 
 
 class AttitudeTarget(NamedTuple):
@@ -27,6 +40,21 @@ class AttitudeTarget(NamedTuple):
     orientation: Array
     yaw_rate: float
     thrust: float
+
+
+class LandingTarget(NamedTuple):
+    """`position` is as MAVROS wants it, which sends (x, y, z) as (y, x, −z) whatever the frame."""
+
+    stamp: float
+    frame: int
+    position: Array
+    distance: float
+
+
+class OutsidePose(NamedTuple):
+    stamp: float
+    position: Array
+    orientation: Array
 
 
 class Link(Protocol):
@@ -50,6 +78,13 @@ class Link(Protocol):
 
     def send_attitude(self, target: AttitudeTarget) -> None: ...
 
+    def send_landing_target(self, target: LandingTarget) -> None: ...
+
+    def send_pose(self, pose: OutsidePose) -> None: ...
+
+    def send_text(self, text: str, severity: int) -> None:
+        """To the ground station: up to 50 characters of ASCII."""
+
 
 class Autopilot:
     """What is known of the autopilot. It keeps asking for whatever is missing, also after a reboot."""
@@ -59,13 +94,16 @@ class Autopilot:
         self.parameters: dict[str, float] = {}
         self.heartbeat = Heartbeat(-math.inf, False, "")
         self.state: VehicleState | None = None
-        self.on_ground = False
+        self.on_ground = self.landing = False
         self.complaint = ""  # its last warning, such as why it will not arm
         self.sensors: tuple[str, ...] = ()  # those whose readings the estimator needs
         self.more_parameters: dict[str, tuple[str, ...]] = {}  # by firmware: read too, but no take-off waits for them
+        self.more_streams: dict[int, float] = {}
+        self.state_rate = STATE_RATE  # less on a slow line
         self._link, self._state_timeout = link, state_timeout
         self._heard = self._asked = self._landed_state_heard = -math.inf
         self._interval = math.inf
+        self._requested: dict[int, float] = {}
         self._battery, self._battery_heard = math.nan, -math.inf
         self._first_heartbeat = self.heartbeat
 
@@ -78,8 +116,14 @@ class Autopilot:
         self._interval = interval if math.isinf(self._interval) else 0.95 * self._interval + 0.05 * interval
         self.state, self._heard = state, now
 
-    def observe_landed_state(self, now: float, on_ground: bool) -> None:
-        self.on_ground, self._landed_state_heard = on_ground, now
+    def observe_landed_state(self, now: float, landed: int) -> None:
+        if landed != LandedState.UNDEFINED:
+            self.on_ground, self.landing = landed == LandedState.ON_GROUND, landed == LandedState.LANDING
+            self._landed_state_heard = now
+
+    def observe_text(self, text: str, severity: int) -> None:
+        if severity <= WARNING:
+            self.complaint = text.strip()
 
     def observe_battery(self, now: float, share: float) -> None:
         """An autopilot that does not know the share gives a negative one."""
@@ -109,6 +153,13 @@ class Autopilot:
     def _is_streaming(self, now: float) -> bool:
         return self.is_alive(now) and now - self._landed_state_heard <= _HEARTBEAT_TIMEOUT
 
+    @property
+    def streams(self) -> dict[int, float]:
+        """Return the rate in Hz of each message that Alight needs, by its id."""
+        own = self.firmware.streams_with(self.sensors) if self.firmware else {}
+        rates = {**own, **_BATTERY_STREAM, **self.more_streams}
+        return {message: min(rate, self.state_rate) for message, rate in rates.items()}
+
     def ask(self, now: float) -> None:
         if now - self.heartbeat.stamp > _HEARTBEAT_TIMEOUT or abs(now - self._asked) < _ASK_PERIOD:
             return
@@ -116,8 +167,9 @@ class Autopilot:
         if self.firmware is None:
             self._link.identify()
             return
-        if self._interval > _SLOW_INTERVAL or not self._is_streaming(now):
-            self._link.request_streams({**self.firmware.streams_with(self.sensors), **_BATTERY_STREAM})
+        if self._interval > _SLOW / self.state_rate or not self._is_streaming(now) or self.streams != self._requested:
+            self._requested = self.streams
+            self._link.request_streams(self.streams)
         # Read again and again, since a ground station may change them at any time.
         if names := (*self.firmware.parameters, *self.more_parameters.get(self.firmware.name, ())):
             self._link.read_parameters(names)

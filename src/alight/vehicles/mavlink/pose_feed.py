@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from typing import Callable, NamedTuple, Sequence
+from typing import Callable, Sequence
 
 import numpy as np
 
-from alight.core.frames import Array, from_euler, to_quaternion
+from alight.core.frames import from_euler, to_quaternion
 from alight.core.records import Estimate, LaserPose, Walls
 from alight.core.timing import Pacer
 from alight.vehicles.mavlink.firmware import ARDUPILOT, PX4
-from alight.vehicles.mavlink.link import Autopilot
+from alight.vehicles.mavlink.link import Autopilot, OutsidePose
 from alight.vehicles.mavlink.settings import PoseFeedSettings
 
 # The parameter that says whether each firmware fuses an outside yaw, the test of its value, and the fix.
@@ -19,12 +19,6 @@ YAW_SOURCES: dict[str, tuple[str, Callable[[float], bool], str]] = {
     PX4.name: ("EKF2_EV_CTRL", lambda value: bool(int(value) & 8), "Clear its bit 3"),
     ARDUPILOT.name: ("EK3_SRC1_YAW", lambda value: value == 6, "Set it to 1"),
 }
-
-
-class OutsidePose(NamedTuple):
-    stamp: float
-    position: Array
-    orientation: Array
 
 
 class PoseFeed:
@@ -42,7 +36,7 @@ class PoseFeed:
         self._located = -math.inf
         self._estimated, self._turned = np.zeros(3), np.zeros(3)
         for firmware, (parameter, _, _) in YAW_SOURCES.items():
-            autopilot.more_parameters[firmware] = (parameter,)
+            autopilot.more_parameters[firmware] = (*autopilot.more_parameters.get(firmware, ()), parameter)
 
     def observe_laser(self, pose: LaserPose) -> None:
         if pose.walls is Walls.LOCATED:

@@ -1,0 +1,3 @@
+# A warning or a refusal, for the operator.
+std_msgs/Header header
+string text

@@ -1,0 +1,99 @@
+"""All that Alight does on a MAVLink link, through MAVROS or without it."""
+
+from __future__ import annotations
+
+import textwrap
+import unicodedata
+from typing import Any
+
+from alight.core.records import (
+    Command,
+    Detection,
+    Ending,
+    Estimate,
+    LaserPose,
+    MissionStatus,
+    Notice,
+    Request,
+    StartSignal,
+    VehicleState,
+)
+from alight.mission.settings import FlightSettings
+from alight.vehicles.mavlink.bridge import MavlinkBridge
+from alight.vehicles.mavlink.conversions import LandingTargets
+from alight.vehicles.mavlink.link import INFO, WARNING, Link
+from alight.vehicles.mavlink.pose_feed import PoseFeed
+
+_LINE, _MAX_LINES = 50, 4  # of a status text
+_BAD_ENDINGS = (Ending.ABORTED, Ending.RELEASED, Ending.STOPPED)
+
+
+class Companion:
+    """The bridge, and beside it the landing target, the outside pose and the ground station's texts."""
+
+    def __init__(self, flight: FlightSettings, link: Link) -> None:
+        settings, sensors = flight.bridge, flight.estimator.sensors
+        self.bridge = MavlinkBridge(settings, link, steady_heading=flight.state_source == "autopilot")
+        self.autopilot = self.bridge.autopilot
+        self.autopilot.sensors = tuple(sensors)
+        self._settings, self._link = settings, link
+        self._targets = LandingTargets(flight.mount) if flight.mission.guidance == "autopilot" else None
+        self._feed = PoseFeed(settings.pose, sensors, self.autopilot) if settings.pose.send else None
+        self._outbox, self._withheld = self.bridge.starts.outbox, ""
+        if self._feed and not sensors:
+            self.warn(0.0, "bridge.pose.send is set, but there is no pose to send. Name some estimator.sensors.")
+        elif self._feed and "gps" in sensors:
+            self.warn(0.0, "The pose that is sent rests on the GPS: an autopilot that fuses both counts it twice.")
+
+    @property
+    def wanted(self) -> list[type]:
+        """The records that `receive` has a use for, besides the bridge's own."""
+        return [MissionStatus, Notice, *[Detection] * bool(self._targets), *[Estimate, LaserPose] * bool(self._feed)]
+
+    def observe_state(self, now: float, state: VehicleState) -> VehicleState | None:
+        """Take the autopilot's own estimate. Return it as the stack is to have it, if it is valid."""
+        if steady := self.bridge.without_jumps(state):
+            self.autopilot.observe_state(now, steady)
+            if self._targets:
+                self._targets.observe_state(state)  # PX4 wants them in its own frame
+        return steady
+
+    def receive(self, now: float, record: Any) -> None:
+        firmware = self.autopilot.firmware
+        if isinstance(record, Command):
+            self.bridge.observe_command(now, record)
+        elif isinstance(record, Request):
+            self.bridge.observe_request(now, record)
+        elif isinstance(record, MissionStatus):
+            severity = WARNING if record.ending in _BAD_ENDINGS else INFO
+            self._tell(f"{record.state}: {record.reason}" if record.reason else record.state, severity)
+        elif isinstance(record, Notice):
+            self._tell(record.text, WARNING)
+        elif isinstance(record, Detection) and self._targets and firmware:
+            if target := self._targets.convert(record, firmware):
+                self._link.send_landing_target(target)
+        elif isinstance(record, LaserPose) and self._feed:
+            self._feed.observe_laser(record)
+        elif isinstance(record, Estimate) and self._feed:
+            self._feed_pose(now, self._feed, record)
+
+    def warn(self, now: float, text: str) -> None:
+        self._outbox.append(Notice(now, text))
+
+    def collect(self) -> list[StartSignal | Notice]:
+        """Return what it has to give, once. A notice reaches the ground station when it is received back."""
+        given, self._outbox[:] = list(self._outbox), []
+        return given
+
+    def _feed_pose(self, now: float, feed: PoseFeed, estimate: Estimate) -> None:
+        if pose := feed.convert(estimate):
+            self._link.send_pose(pose)
+        if feed.withheld != self._withheld:
+            self._withheld = why = feed.withheld
+            self.warn(now, f"No pose is sent to the autopilot: {why}." if why else "The pose is being sent.")
+
+    def _tell(self, text: str, severity: int) -> None:
+        if self._settings.status_text:
+            plain = unicodedata.normalize("NFKD", text.replace("°", " deg")).encode("ascii", "ignore").decode()
+            for line in textwrap.wrap(f"Alight {plain}", _LINE, max_lines=_MAX_LINES, placeholder="..."):
+                self._link.send_text(line, severity)

@@ -1,0 +1,107 @@
+"""What the autopilot says, from MAVLink's messages to the bridge's observations and the stack's records."""
+
+from __future__ import annotations
+
+import math
+import struct
+from functools import partial
+from typing import Any, Iterator
+
+import numpy as np
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+from alight.core.frames import GRAVITY, Array
+from alight.core.readings import Inertial, OwnFix
+from alight.core.sensor_topics import sensor_topics
+from alight.runtime.mavlink.companion import Companion
+from alight.vehicles.mavlink.clock_sync import ClockSync
+from alight.vehicles.mavlink.conversions import ImuSample, vehicle_state
+from alight.vehicles.mavlink.firmware import PX4
+from alight.vehicles.mavlink.link import CRITICAL, EMERGENCY, Heartbeat
+from alight.vehicles.mavlink.ned import from_frd, from_ned, from_ned_quaternion, from_roll_pitch_yaw
+from alight.vehicles.mavlink.sensors import readings_of
+
+
+class Receiver:
+    """It is given the messages of its own vehicle alone. Each kind has a method of that name."""
+
+    def __init__(self, companion: Companion, sync: ClockSync) -> None:
+        self.prearm_passed = True  # by the autopilot's own checks, if it tells
+        self.wants_own_fix = False  # to place a pad's beacon by
+        self._companion, self._autopilot, self._sync = companion, companion.autopilot, sync
+        self._wanted = set(sensor_topics(self._autopilot.sensors))
+        self._force: Array | None = None
+        self._imu: ImuSample | None = None
+        self._latest = -math.inf
+
+    def receive(self, now: float, message: Any) -> Iterator[Any]:
+        handle = getattr(self, f"_on_{message.get_type().lower()}", None)
+        if handle and (record := handle(now, message)):
+            yield record
+        if self._wanted or self.wants_own_fix:
+            for reading in readings_of(message, partial(self._sync.stamp, now)):
+                if type(reading) in self._wanted or (self.wants_own_fix and isinstance(reading, OwnFix)):
+                    yield reading
+
+    def _on_heartbeat(self, now: float, beat: Any) -> None:
+        if self._autopilot.firmware is None or self._autopilot.firmware.mav_autopilot != beat.autopilot:
+            self._autopilot.observe_identity(beat.autopilot)
+        modes = self._autopilot.firmware.modes if self._autopilot.firmware else {}
+        armed = bool(beat.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
+        mode = modes.get(beat.custom_mode, f"mode {beat.custom_mode}")
+        self._companion.bridge.observe_heartbeat(
+            Heartbeat(now, armed, mode, beat.system_status in (CRITICAL, EMERGENCY))
+        )
+
+    def _on_extended_sys_state(self, now: float, state: Any) -> None:
+        self._autopilot.observe_landed_state(now, state.landed_state)
+
+    def _on_sys_status(self, now: float, status: Any) -> None:
+        self._autopilot.observe_battery(now, status.battery_remaining / 100.0)
+        failing = status.onboard_control_sensors_enabled & ~status.onboard_control_sensors_health
+        self.prearm_passed = not failing & mavlink.MAV_SYS_STATUS_PREARM_CHECK
+
+    def _on_statustext(self, now: float, said: Any) -> None:
+        self._autopilot.observe_text((self._autopilot.complaint if said.chunk_seq else "") + said.text, said.severity)
+
+    def _on_param_value(self, now: float, parameter: Any) -> None:
+        value = parameter.param_value
+        if self._autopilot.firmware is PX4 and parameter.param_type != mavlink.MAV_PARAM_TYPE_REAL32:
+            (value,) = struct.unpack("<i", struct.pack("<f", value))  # PX4 sends an integer's own bytes
+        self._autopilot.parameters[parameter.param_id] = value
+
+    def _on_rc_channels(self, now: float, radio: Any) -> None:
+        pulses = [getattr(radio, f"chan{number}_raw") for number in range(1, min(radio.chancount, 18) + 1)]
+        self._companion.bridge.starts.observe_channels(now, pulses)
+
+    def _on_highres_imu(self, now: float, imu: Any) -> None:
+        self._force = from_frd(imu.xacc, imu.yacc, imu.zacc)
+
+    def _on_raw_imu(self, now: float, imu: Any) -> None:
+        if self._autopilot.firmware is not PX4:
+            self._force = 1e-3 * GRAVITY * from_frd(imu.xacc, imu.yacc, imu.zacc)
+
+    def _on_attitude_quaternion(self, now: float, attitude: Any) -> Inertial | None:
+        return self._turn(now, attitude, from_ned_quaternion(attitude.q1, attitude.q2, attitude.q3, attitude.q4))
+
+    def _on_attitude(self, now: float, attitude: Any) -> Inertial | None:
+        angles = attitude.roll, attitude.pitch, attitude.yaw
+        if self._autopilot.firmware is PX4 or not np.isfinite(angles).all():
+            return None
+        return self._turn(now, attitude, from_roll_pitch_yaw(*angles))
+
+    def _turn(self, now: float, attitude: Any, orientation: Array) -> Inertial | None:
+        rates = from_frd(attitude.rollspeed, attitude.pitchspeed, attitude.yawspeed)
+        if self._force is None or not np.isfinite(rates).all():
+            return None
+        self._imu = ImuSample(self._sync.stamp(now, 1e-3 * attitude.time_boot_ms), orientation, rates, self._force)
+        return Inertial(*self._imu) if Inertial in self._wanted else None
+
+    def _on_local_position_ned(self, now: float, motion: Any) -> Any:
+        stamp = self._sync.stamp(now, 1e-3 * motion.time_boot_ms)
+        if self._imu is None or stamp <= self._latest:
+            return None
+        self._latest, imu = stamp, self._imu._replace(specific_force=self._force)  # type: ignore[arg-type]
+        position, velocity = from_ned(motion.x, motion.y, motion.z), from_ned(motion.vx, motion.vy, motion.vz)
+        state = vehicle_state(stamp, position, velocity, imu)
+        return state and self._companion.observe_state(now, state)
