@@ -3,12 +3,12 @@
 import math
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Optional, Sequence
+from typing import TYPE_CHECKING, Any, Callable, Optional, Sequence
 
 import typer
 from typing_extensions import Annotated
 
-from alight.cli.options import AsJson, Assignments, print_json, progress_console
+from alight.cli.options import AsJson, Assignments, print_json, progress_console, require_ros
 from alight.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,23 +33,40 @@ def check(
     changes = [config] if config else [], assignments or ()
     overlay(FlightSettings(), *changes)  # bad input is refused before the wait
 
-    from alight.ros.graph import require_master
+    from alight.onboard import control
 
-    require_master()
-
-    from alight.ros.preflight_probe import take_survey
-    from alight.tools.preflight.checklist import judge
-
+    if not (on_board := control.is_running()):
+        require_ros()
     if not as_json:
         progress_console.print(f"Listening for {duration:g} s. Rock the vehicle over the pad, in roll and then pitch.")
-    survey = take_survey(duration)
-    findings = judge(survey, overlay(survey.settings or FlightSettings(), *changes))
+    findings = (_check_onboard if on_board else _check_nodes)(duration, lambda running: overlay(running, *changes))
     good = all(finding.status != "fail" for finding in findings)
     if as_json:
         print_json({"ok": good, "checks": [finding._asdict() for finding in findings]})
     else:
         _print_list(findings)
     raise typer.Exit(0 if good else 1)
+
+
+def _check_onboard(duration: float, change: Callable[[Any], Any]) -> Sequence["Finding"]:
+    from alight.onboard.control import ask
+    from alight.onboard.remote import OnboardRemote
+    from alight.tools.preflight.finding import Finding
+
+    try:
+        answer = ask("check", duration, change(OnboardRemote().settings).model_dump_json(), takes=duration)
+    except ConnectionError:
+        raise InputError("`alight onboard` ended during the check. Start it again.") from None
+    return [Finding(*each) for each in answer]
+
+
+def _check_nodes(duration: float, change: Callable[[Any], Any]) -> Sequence["Finding"]:
+    from alight.mission.settings import FlightSettings
+    from alight.ros.preflight_probe import take_survey
+    from alight.tools.preflight.checklist import judge
+
+    survey = take_survey(duration)
+    return judge(survey, change(survey.settings or FlightSettings()))
 
 
 def _print_list(findings: Sequence["Finding"]) -> None:

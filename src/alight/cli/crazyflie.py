@@ -66,7 +66,7 @@ def fly(
     as_json: AsJson = False,
 ) -> None:
     """Take off, land before the marker, and write the bag and the report. Ctrl-C lands at once."""
-    from alight.logs.result import BAG_FILE, REPORT_FILE, SUCCESSES, claim_folder, describe
+    from alight.logs.result import REPORT_FILE, SUCCESSES, claim_folder, describe
     from alight.runtime import radio_scan
 
     radio_scan.require_cflib()
@@ -98,11 +98,9 @@ def fly(
         folder = claim_folder(out, f"{_NAME}-seed{seed}" if simulated else time.strftime("%Y-%m-%d-%H%M%S"))
         result, interrupted = _record(loop, crazyflie, source, settings, folder, seed if simulated else None, as_json)
 
-    from alight.logs.learnt import LEARNT_FILE, write_learnt
-    from alight.reports.flight_page import write_report
+    from alight.reports.flight_page import write_files
 
-    write_learnt(folder / BAG_FILE, folder / LEARNT_FILE)
-    write_report(folder / BAG_FILE, folder / REPORT_FILE)
+    write_files(folder)
     if as_json:
         print_json(result)
     else:

@@ -35,22 +35,24 @@ def fly(
     as_json: AsJson = False,
 ) -> None:
     """Fly one simulated landing or mission, and write its result, bag and report."""
-    from alight.logs.result import claim_folder
+    from alight.logs.result import RESULT_FILE, claim_folder, write_json
 
     loaded, label = checked_scenario(scenario, assignments, config, mission, world, autopilot)
     folder = claim_folder(out, f"{label}-seed{seed}")
 
     from alight.analysis.flight import apart
+    from alight.reports.flight_page import write_files
 
-    conclude(apart(autopilot, _record, loaded, label, seed, autopilot, world, folder, as_json), folder, as_json)
+    result = apart(autopilot, _record, loaded, label, seed, autopilot, world, folder, as_json)
+    write_json(folder / RESULT_FILE, result)
+    write_files(folder)
+    conclude(result, folder, as_json)
 
 
 def conclude(result: Dict[str, Any], folder: Path, as_json: bool) -> NoReturn:
-    """Write the rest of a simulated flight's files beside its bag, and tell its result."""
+    """Tell a simulated flight's result, and exit."""
     from alight.logs.result import REPORT_FILE, SUCCESSES, describe
-    from alight.reports.flight_page import write_files
 
-    write_files(folder, result)
     if as_json:
         print_json(result)
     else:

@@ -17,6 +17,7 @@ from alight.cli import (
     fly,
     localize,
     noise,
+    onboard,
     pad,
     replay,
     report,
@@ -30,6 +31,7 @@ from alight.core.errors import InputError
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     fly.fly,
+    onboard.onboard,
     campaign.campaign,
     report.report,
     settings.settings,
@@ -69,4 +71,9 @@ def main() -> None:
         app(prog_name="alight")
     except InputError as error:
         print(f"alight: {error}", file=sys.stderr)
+        sys.exit(2)
+    except ModuleNotFoundError as error:
+        if (library := (error.name or "").partition(".")[0]) in ("", "alight"):
+            raise
+        print(f"alight: this needs {library}, which this install lacks. `pip install .` gives it all.", file=sys.stderr)
         sys.exit(2)

@@ -84,3 +84,13 @@ def show_progress(now: float, record: Any) -> None:
             progress_console.print(describe_step(record), style="dim")
         elif isinstance(record, Notice):
             progress_console.print(f"{now:6.1f} s  {InputError(record.text)}", style="yellow")
+
+
+def require_ros() -> None:
+    """For a command that has found no `alight onboard` to talk to."""
+    try:
+        from alight.ros.graph import require_master
+
+        require_master()
+    except InputError as error:
+        raise InputError(f"`alight onboard` is not running for this user, and {error}") from None

@@ -88,12 +88,14 @@ class BagWriter:
 class FlightRecorder:
     """A listener for a flight in one process. It writes the topics that the recorder node writes under ROS."""
 
-    def __init__(self, bag: BagWriter, settings: FlightSettings, cameras: Camera | Mapping[str, Camera]) -> None:
+    def __init__(
+        self, bag: BagWriter, settings: FlightSettings, cameras: Camera | Mapping[str, Camera], now: float = 0.0
+    ) -> None:
         """`cameras` are the calibrations by name, or the bottom one's alone."""
         self._bag, self._cameras = bag, {BOTTOM: cameras} if isinstance(cameras, Camera) else cameras
         self._topics = {topic.record: topic for topic in RECORD_TOPICS}
         self._snapshots = Pacer(settings.snapshot_rate)
-        bag.write_text(topics.SETTINGS, 0.0, settings.model_dump_json())
+        bag.write_text(topics.SETTINGS, now, settings.model_dump_json())
 
     def __call__(self, now: float, record: Any) -> None:
         bag = self._bag

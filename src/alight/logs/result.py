@@ -42,7 +42,7 @@ def describe(result: Result) -> str:
     """Return the result as one sentence."""
     touchdown = result["touchdown"]
     flight = f"simulated {result['scenario']}, seed {result['seed']}"
-    if result["world"] != "mujoco":
+    if result["world"] == "gazebo":
         flight += f", in {result['world'].capitalize()}"
     if result["autopilot"] != "builtin":
         flight += f", {result['autopilot']}" + (" SITL" if result["autopilot"] in ("px4", "ardupilot") else "")

@@ -13,7 +13,7 @@ from alight.core.errors import InputError
 from alight.core.records import Ending
 from alight.logs.bag import Warn
 from alight.logs.learnt import LEARNT_FILE, write_learnt
-from alight.logs.result import BAG_FILE, REPORT_FILE, RESULT_FILE, SUCCESSES, Result, tasks_of, write_json
+from alight.logs.result import BAG_FILE, REPORT_FILE, SUCCESSES, tasks_of
 from alight.reports import flight_plots, plots
 from alight.reports.animation import animate
 from alight.reports.learnt_table import learnt_rows
@@ -78,9 +78,8 @@ def write_report(bag: Path, out: Path, warn: Warn = warnings.warn) -> None:
         raise InputError(f"cannot write {out} ({error.strerror}). Name another file with --out.") from None
 
 
-def write_files(folder: Path, result: Result) -> None:
-    """Write all that a flight leaves beside its bag."""
-    write_json(folder / RESULT_FILE, result)
+def write_files(folder: Path) -> None:
+    """Write the report and the next flight's config, from the bag in a flight's folder."""
     write_learnt(folder / BAG_FILE, folder / LEARNT_FILE)
     write_report(folder / BAG_FILE, folder / REPORT_FILE)
 

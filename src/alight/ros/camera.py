@@ -1,11 +1,11 @@
-"""The camera node: a UVC camera, a RealSense or a video file in; images, camera_info and a range out."""
+"""The camera node: a camera or a video file in; images, camera_info and a range out."""
 
 from __future__ import annotations
 
 import time
 from contextlib import closing
+from functools import partial
 from pathlib import Path
-from typing import Callable, Iterator
 
 import cv2
 import rospy
@@ -13,18 +13,13 @@ from sensor_msgs.msg import CameraInfo, Image, Range
 
 from alight.core import topics
 from alight.core.documents import Document
-from alight.core.errors import InputError
-from alight.core.records import Frame
 from alight.core.settings import load
 from alight.logs.messages import to_camera_info
-from alight.logs.sources import read_frames
 from alight.perception.calibration_files import load_camera
-from alight.perception.devices.feed import Clock, Device, Feed, Shot
-from alight.perception.devices.playback import Playback
-from alight.perception.devices.realsense import RealSense
+from alight.perception.devices.feed import Clock, Feed, Shot
 from alight.perception.devices.settings import DeviceSettings
-from alight.perception.devices.uvc import UvcCamera
 from alight.ros.node import Node
+from alight.runtime.cameras import connector
 
 RANGE, RANGE_FRAME = "camera/range", "camera_range"  # a Range looks along x, which an optical frame does not
 _RANGE_LIMITS = (0.1, 10.0)  # m
@@ -53,30 +48,13 @@ class Outputs:
             self._range.publish(Range(header, Range.INFRARED, field_of_view, *_RANGE_LIMITS, metres))
 
 
-def _connector(settings: DeviceSettings, clock: Clock) -> Callable[[], Device]:
-    def skip(source: str, cause: str) -> None:
-        rospy.logwarn_throttle(_COMPLAINT_PERIOD, f"Skipped {source}: {cause}.")
-
-    def film() -> Iterator[Frame]:
-        if not settings.device:
-            raise InputError("there is no video to play. Give device:=FILE.")
-        pictures = read_frames([Path(settings.device).expanduser()], skip=skip)
-        return (Frame(picture.stamp, picture.image) for picture in pictures)
-
-    connectors: dict[str, Callable[[], Device]] = {
-        "uvc": lambda: UvcCamera(settings, clock),
-        "realsense": lambda: RealSense(settings, clock),
-        "video": lambda: Playback(film, clock),
-    }
-    return connectors[settings.driver]
-
-
 def main(node: Node) -> None:
     cv2.setNumThreads(1)  # more would take cores from the control nodes, for little gain
     settings = load(DeviceSettings, Document(rospy.get_param("~", {}), rospy.get_name()))
     calibration = load_camera(Path(settings.calibration).expanduser()) if settings.calibration else None
     clock, outputs = Clock(rospy.get_time, time.monotonic, time.sleep), Outputs(node)
-    with closing(Feed(_connector(settings, clock), calibration, clock, rospy.logwarn)) as feed:
+    warn = partial(rospy.logwarn_throttle, _COMPLAINT_PERIOD)
+    with closing(Feed(connector(settings, clock, warn), calibration, clock, rospy.logwarn)) as feed:
         while not rospy.is_shutdown():
             skipped = feed.skipped
             if shot := feed.read():

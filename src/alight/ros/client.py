@@ -60,6 +60,14 @@ class Client:
             latest, age = dict(self._latest), time.monotonic() - min(self._heard.values())
         return Situation(mission=self._progress[-1] if self._progress else None, age=age, **latest)
 
+    def start(self) -> str:
+        """Fly the landing, or the mission that the settings name. It ARMS the vehicle, or takes it from the pilot."""
+        self._require_same_stack()
+        began = rospy.get_time()
+        answer, self._began = self._call("start", Trigger), began
+        self._await(self._own_progress, _CONNECT_TIME)
+        return str(answer.message)
+
     def fly(self, tasks: Sequence[Task] | str) -> None:
         """Fly tasks, or the text of a mission file, in place of what is flying. Return once it has begun.
 

@@ -16,8 +16,9 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from alight.ros.proxy import PROCESS_ID, STREAMS, is_own_user
+from alight.ros.proxy import PROCESS_ID, STREAMS
 from alight.ros.start import start
+from alight.runtime.peers import is_own_user
 
 _COMMON = ("alight.msg", "alight.ros.stage_node", "geometry_msgs.msg", "sensor_msgs.msg", "std_srvs.srv")
 _IDLE = 2.0  # s

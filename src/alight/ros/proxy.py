@@ -15,10 +15,11 @@ import zlib
 from array import array
 from contextlib import suppress
 
+from alight.runtime.peers import is_own_user
+
 HOST = "alight.ros.host"
 PROCESS_ID = struct.Struct("i")  # a node sends this first, and at its end a line with its status
 STREAMS = (0, 1, 2)
-_CREDENTIALS = struct.Struct("iII")
 # The waiting is left to the shell, which needs a fortieth of Python's memory. A signal ends a `read` too.
 _WAIT = """
 for signal in INT TERM HUP CONT; do trap "signalled=yes; kill -$signal $1 2>/dev/null" $signal; done
@@ -37,11 +38,6 @@ def launch(name: str, module: str) -> None:
     from alight.ros.start import start
 
     start(name, module)
-
-
-def is_own_user(connection: socket.socket) -> bool:
-    credentials = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, _CREDENTIALS.size)
-    return _CREDENTIALS.unpack(credentials)[1] == os.geteuid()
 
 
 def _may_share(module: str) -> bool:

@@ -18,7 +18,6 @@ from alight.core.errors import InputError
 from alight.core.sensor_topics import BEACON_TOPICS, sensor_topics
 from alight.logs import result as results
 from alight.logs.bag_writer import RECORD_TOPICS, BagWriter
-from alight.logs.learnt import LEARNT_FILE, write_learnt
 from alight.logs.sensor_messages import MESSAGE_TYPES
 from alight.ros.beacon import listen_for_beacon
 from alight.ros.node import Node
@@ -76,8 +75,7 @@ def main(node: Node) -> None:
     except OSError as error:
         raise InputError(f"cannot write in {folder} ({error.strerror}). The rest is not recorded.") from None
 
-    from alight.reports.flight_page import write_report  # late, to keep matplotlib out of memory in flight
+    from alight.reports.flight_page import write_files  # late, to keep matplotlib out of memory in flight
 
-    write_learnt(folder / results.BAG_FILE, folder / LEARNT_FILE)
-    write_report(folder / results.BAG_FILE, folder / results.REPORT_FILE)
+    write_files(folder)
     print(f"Report: {folder / results.REPORT_FILE}", flush=True)

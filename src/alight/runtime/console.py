@@ -16,6 +16,7 @@ from alight.runtime.situation import MODES, RefusedError, Situation, require_mov
 
 HELP = """\
 status                 where the vehicle is, and who is flying it
+start                  arm, take off, and fly the landing or the configured mission
 go to EAST NORTH UP    fly to a point, in metres from the take-off place
 move DIRECTION M ...   east, west, north, south, up, down; or forward, back, left, right of the nose
 rotate left|right DEG  turn on the spot
@@ -26,13 +27,16 @@ wait                   wait until the last move is done; Ctrl-C ends the wait
 pause, resume          hover, and go on with the mission
 abort                  end the mission at once; the autopilot holds
 quit                   leave; the vehicle goes on as it is"""
+_START = "ARM and take off, or in the air take over from the pilot; then fly the landing or the mission"
 _YES, _NO, _QUIT = ("y", "yes"), ("n", "no"), (["quit"], ["exit"])
 
 
 class Remote(Protocol):
-    """What the console needs of `alight.ros.client.Client`."""
+    """What the console needs of a running stack, under ROS or on board."""
 
     def status(self) -> Situation: ...
+
+    def start(self) -> str: ...
 
     def fly(self, tasks: Sequence[Task]) -> None: ...
 
@@ -54,6 +58,7 @@ class Console:
         self._scripted = False
         self._plain: dict[str, Callable[[], str]] = {
             "status": lambda: describe(remote.status()),
+            "start": self._start,
             "wait": self._wait,
             "pause": remote.pause,
             "resume": remote.resume,
@@ -97,17 +102,29 @@ class Console:
             raise InputError(f"write `{verb}` alone.")
         return self._plain[verb]()
 
+    def _confirm(self, words: str) -> str:
+        """Return nothing for a yes, and otherwise what was done in its place."""
+        answer = self._read(f"{words}? [y/N] ")
+        if answer[:1] == ["abort"]:
+            return self._remote.abort()
+        if " ".join(answer) in _YES:
+            return ""
+        if answer and answer[0] not in _NO:
+            raise InputError(f"{quote(' '.join(answer))} is neither y nor n, so nothing was sent.")
+        return "Nothing was sent."
+
+    def _start(self) -> str:
+        if declined := self._confirm(_START):
+            return declined
+        answer, self._last = self._remote.start(), Order(_START, ())
+        return answer
+
     def _order(self, verb: str, words: list[str]) -> str:
         before = self._remote.status()
         order = ORDERS[verb](words, *_pose(before))
         self._check(order, before)
-        answer = self._read(f"{order.words}? [y/N] ")
-        if answer[:1] == ["abort"]:
-            return self._remote.abort()
-        if " ".join(answer) not in _YES:
-            if answer and answer[0] not in _NO:
-                raise InputError(f"{quote(' '.join(answer))} is neither y nor n, so nothing was sent.")
-            return "Nothing was sent."
+        if declined := self._confirm(order.words):
+            return declined
         after = self._remote.status()
         self._check(order, after)
         assert before.state and after.state
@@ -139,7 +156,7 @@ class Console:
             raise RefusedError("the mission is paused. Resume it first.")
         tasks = self._last.tasks
         try:
-            mission = self._remote.wait(task=len(tasks) if isinstance(tasks[-1], Hover) else None)
+            mission = self._remote.wait(task=len(tasks) if tasks and isinstance(tasks[-1], Hover) else None)
         except KeyboardInterrupt:
             if self._scripted:
                 raise

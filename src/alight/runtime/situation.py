@@ -22,7 +22,7 @@ MODES = {
     Mode.PILOT: "the pilot has the vehicle",
 }
 _FIXES = {
-    Mode.GROUNDED: "Only alight/start, or a mission that begins with take_off, arms it.",
+    Mode.GROUNDED: "Only a start, or a mission that begins with take_off, arms it.",
     Mode.TAKING_OFF: "Wait until it is up.",
     Mode.LANDING: "Let it land, or have the pilot take over.",
     Mode.PILOT: "Have the pilot switch to the autopilot's hold first.",

@@ -113,14 +113,21 @@ class SimCamera:
 
     def step(self, now: float, drone: Body, deck: Body, watched: bool = True) -> Frame | None:
         """Expose a frame if one is due and will be looked at, and return the next that has arrived by now."""
+        if watched:
+            self.expose(now, drone, deck)
+        return self.arrival(now)
+
+    def expose(self, now: float, drone: Body, deck: Body) -> None:
         settings, rng = self._settings, self._rng
-        if watched and self._pacer.due(now) and rng.uniform() >= settings.dropout:
+        if self._pacer.due(now) and rng.uniform() >= settings.dropout:
             limit, reported = settings.stamp_error, now + settings.unreported_delay
             stamp = reported + clamp(self._stamp_offset + rng.normal(0.0, limit / 5.0), -limit, limit)
             arrival = reported + settings.latency + rng.uniform(-settings.jitter, settings.jitter)
             if self._image is None or "camera_freeze" not in self.faults:
                 self._image = self.capture(drone, deck)
             self._in_transit.append((arrival, Frame(max(stamp, 0.0), self._image, self.name)))
+
+    def arrival(self, now: float) -> Frame | None:
         if self._in_transit and self._in_transit[0][0] <= now:
             return self._in_transit.popleft()[1]
         return None

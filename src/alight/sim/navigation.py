@@ -19,7 +19,7 @@ _VELOCITY_TIME = 2.0
 _TILT_STD, _TILT_TIME = math.radians(0.5), 5.0
 _POSITION_LEAK_TIME = 60.0
 _HEADING_STD = math.radians(3.0)
-_ACCELEROMETER_STD, _ACCELEROMETER_BIAS_STD = 0.3, 0.05
+ACCELEROMETER_STD, _ACCELEROMETER_BIAS_STD = 0.3, 0.05
 _GYRO_STD = 0.005
 _LIFT = GRAVITY * UP
 _MAX_JUMP = 3.0  # m: as much of a jump in the fix as its filter lets through
@@ -42,7 +42,7 @@ class Errors:
         self,
         rng: np.random.Generator,
         settings: EstimateSettings = _DEFAULT_SETTINGS,
-        vibration: float = _ACCELEROMETER_STD,
+        vibration: float = ACCELEROMETER_STD,
     ) -> None:
         self._rng, self._height_std, self._vibration = rng, settings.height_error, vibration
         self.velocity = GaussMarkov(np.full(3, settings.velocity_error), _VELOCITY_TIME, rng)
@@ -68,7 +68,7 @@ class Navigation:
         start: Body,
         rng: np.random.Generator,
         settings: EstimateSettings = _DEFAULT_SETTINGS,
-        vibration: float = _ACCELEROMETER_STD,
+        vibration: float = ACCELEROMETER_STD,
     ) -> None:
         self._errors = Errors(rng, settings, vibration)
         self.faults: Effects = {}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from alight.core.body import Body
@@ -15,7 +16,7 @@ from alight.sim.world import Contacts
 MAX_VERTICAL_SPEED, MAX_HORIZONTAL_SPEED = 1.5, 0.7  # m/s at contact, relative to the surface
 MAX_CUT_HEIGHT = 0.3  # m
 SETTLE_TIME = 3.0  # s
-_TIPPED, _UPRIGHT = math.radians(70.0), math.radians(15.0)
+TIPPED, _UPRIGHT = math.radians(70.0), math.radians(15.0)
 _AIRBORNE_HEIGHT = 0.05  # m
 _FOOT_GAP = 0.002  # m
 _AT_REST, _HOLDING_SPEED = 0.05, 0.5  # m/s
@@ -44,30 +45,62 @@ class Spot(NamedTuple):
     radius: float
 
 
-class _Contact(NamedTuple):
+@dataclass
+class Tally:
+    """The tilt and the stray are the largest from first sight on, in radians and metres."""
+
+    first_detection: float | None = None
+    max_tilt: float = 0.0
+    max_stray: float = 0.0
+    armed_on_deck: float = 0.0  # s, once it has flown
+
+    def add(self, dt: float, drone: Body, pad: Body | None, armed_on_deck: bool) -> None:
+        self.armed_on_deck += dt if armed_on_deck else 0.0
+        if self.first_detection is not None:
+            self.max_tilt = max(self.max_tilt, tilt_of(drone.rotation))
+            if pad:
+                self.max_stray = max(self.max_stray, math.dist(drone.position.tolist()[:2], pad.position.tolist()[:2]))
+
+
+class Contact(NamedTuple):
     stamp: float
     vertical_speed: float
     horizontal_speed: float
 
+    def too_hard(self) -> str:
+        if self.vertical_speed > MAX_VERTICAL_SPEED or self.horizontal_speed > MAX_HORIZONTAL_SPEED:
+            return f"contact at {self.vertical_speed:.2f} m/s down and {self.horizontal_speed:.2f} across"
+        return ""
 
-class Scorer:
+    def at_rest(self, drone: Body, pad: Body, tally: Tally) -> Touchdown:
+        offset = pad.local(drone.position)[:2]
+        return Touchdown(
+            error_m=length(offset),
+            time_s=None if tally.first_detection is None else self.stamp - tally.first_detection,
+            vertical_speed_mps=self.vertical_speed,
+            horizontal_speed_mps=self.horizontal_speed,
+            yaw_error_deg=abs(math.degrees(wrap(yaw_of(drone.rotation) - yaw_of(pad.rotation)))),
+            x_m=float(offset[0]),
+            y_m=float(offset[1]),
+        )
+
+
+class Scorer(Tally):
     """Watches every physics step. `score` is None until the flight is decided."""
 
     def __init__(
         self, vehicle: Vehicle, platform: PlatformSettings, time_limit: float, spot: Spot | None = None
     ) -> None:
+        super().__init__()
         self.spot = spot
         self.score: Score | None = None
-        self.first_detection: float | None = None
-        self.max_tilt = self.max_stray = 0.0  # rad and m, from first sight on
-        self.armed_on_deck = 0.0  # s, once it has flown
         self._now = 0.0
         self.given_up = False  # the mission has ended, so a vehicle that holds or stands will stay so
         self.completed = False  # and it says that all its tasks are done
         self._feet, self._half_deck, self._time_limit = vehicle.feet, platform.size / 2.0, time_limit
         self._has_deck = platform.exists
         self._flown = self._airborne = self._armed = self._failsafe = self._followed = False
-        self._contact: _Contact | None = None
+        self._contact: Contact | None = None
         self._touched_deck = False
         self._previous: Body | None = None
         self._steady_since = 0.0
@@ -77,7 +110,9 @@ class Scorer:
             return
         clearance = self._clearance(drone, deck)
         crash = self._find_crash(now, drone, deck, contacts, clearance, armed)
-        self._tally(now, drone, deck, contacts, armed)
+        pad = self.spot.pose if self.spot else deck if self._has_deck else None
+        self.add(now - self._now, drone, pad, armed and self._flown and contacts.feet_on_deck > 0)
+        self._now = now
         if armed and not self._armed:
             self._contact = None  # a mission may set down on its way: the last landing is the one to measure
         if armed:
@@ -97,16 +132,6 @@ class Scorer:
             self.score = self._settle(drone, deck, contacts, armed, mode)
         if self.score is None and now >= self._time_limit:
             self.score = Score("timeout", f"undecided after {self._time_limit:g} s", self._touchdown(drone, deck))
-
-    def _tally(self, now: float, drone: Body, deck: Body, contacts: Contacts, armed: bool) -> None:
-        dt, self._now = now - self._now, now
-        if armed and self._flown and contacts.feet_on_deck:
-            self.armed_on_deck += dt
-        if self.first_detection is not None:
-            pad = self.spot.pose if self.spot else deck
-            self.max_tilt = max(self.max_tilt, tilt_of(drone.rotation))
-            if self.spot or self._has_deck:
-                self.max_stray = max(self.max_stray, math.dist(drone.position.tolist()[:2], pad.position.tolist()[:2]))
 
     def _clearance(self, drone: Body, deck: Body) -> float:
         """Return the height of the lowest foot over whatever is below it."""
@@ -130,12 +155,12 @@ class Scorer:
             velocity = (self._previous or drone).velocity
             if contacts.feet_on_deck:
                 velocity = deck.rotation.T @ (velocity - deck.velocity_at(drone.position))
-            contact = _Contact(now, -float(velocity[2]), length(velocity[:2]))
+            contact = Contact(now, -float(velocity[2]), length(velocity[:2]))
             self._contact = self._contact or contact
-            if contact.vertical_speed > MAX_VERTICAL_SPEED or contact.horizontal_speed > MAX_HORIZONTAL_SPEED:
-                return f"contact at {contact.vertical_speed:.2f} m/s down and {contact.horizontal_speed:.2f} across"
+            if crash := contact.too_hard():
+                return crash
         self._touched_deck |= contacts.feet_on_deck > 0
-        if contacts.struck or tilt_of(drone.rotation) > _TIPPED:
+        if contacts.struck or tilt_of(drone.rotation) > TIPPED:
             return "it tipped over, or struck something"
         if self._touched_deck and contacts.feet_on_ground:
             return "it fell from the deck"
@@ -171,14 +196,4 @@ class Scorer:
         contact = self._contact
         if contact is None or not (self._has_deck or self.spot):
             return None
-        deck = self.spot.pose if self.spot else deck
-        offset = deck.local(drone.position)[:2]
-        return Touchdown(
-            error_m=length(offset),
-            time_s=None if self.first_detection is None else contact.stamp - self.first_detection,
-            vertical_speed_mps=contact.vertical_speed,
-            horizontal_speed_mps=contact.horizontal_speed,
-            yaw_error_deg=abs(math.degrees(wrap(yaw_of(drone.rotation) - yaw_of(deck.rotation)))),
-            x_m=float(offset[0]),
-            y_m=float(offset[1]),
-        )
+        return contact.at_rest(drone, self.spot.pose if self.spot else deck, self)

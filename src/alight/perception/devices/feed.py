@@ -18,6 +18,11 @@ class Clock(NamedTuple):
     sleep: Callable[[float], Any]
 
 
+def stamp_of(clock: Clock, age: float) -> float:
+    """Return when a frame of this age was taken. One that seems older than a second is stamped on some other clock."""
+    return clock.now() - (age if 0.0 <= age < 1.0 else 0.0)
+
+
 class Distance(NamedTuple):
     """Metres along the line of sight, or NaN where nothing was measured, over a cone `field_of_view` radians wide."""
 
@@ -53,7 +58,7 @@ class Feed:
     def __init__(
         self, connect: Callable[[], Device], calibration: Camera | None, clock: Clock, report: Callable[[str], Any]
     ) -> None:
-        self._connect, self._calibration, self._clock, self._report = connect, calibration, clock, report
+        self._connect, self._calibration, self._clock, self.report = connect, calibration, clock, report
         self._device: Device | None = None
         self._fault, self._latest = "", -float("inf")
         self.skipped = 0
@@ -87,5 +92,5 @@ class Feed:
 
     def _report_change(self, fault: str) -> None:
         if fault != self._fault:
-            self._report(fault or "The camera is back.")
+            self.report(fault or "The camera is back.")
         self._fault = fault

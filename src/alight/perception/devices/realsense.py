@@ -20,6 +20,7 @@ from alight.perception.devices.settings import DeviceSettings
 _FORMATS = ("y8", "yuyv", "bgr8", "rgb8")  # the cheapest to make grey first
 # All three project as OpenCV's model does, but for products of their small terms.
 _LENS_MODELS = ("none", "brown_conrady", "modified_brown_conrady", "inverse_brown_conrady")
+_EXPOSURE_TICKS = {"color": 1e-4, "infrared": 1e-6}  # s
 _QUEUE = 4  # frames of both streams
 _FIRST_TIMEOUT, _TIMEOUT = 5.0, 1.0  # s
 _MAX_AGE, _CLOCK_NOISE = 1.0, 0.005  # s: beyond these, a stamp is not on this computer's clock
@@ -86,6 +87,8 @@ class RealSense:
                 self._set(sensor, "auto_exposure_priority", 0.0)  # or the rate drops in dim light
                 if self._settings.stream == "infrared":
                     self._set(sensor, "emitter_enabled", 0.0)  # its dots would cover the markers
+                if sensor is imager:
+                    self._expose(sensor)
                 sensor.open(profiles)
                 self._sensors.append(sensor)
                 sensor.start(self._queue)
@@ -106,6 +109,14 @@ class RealSense:
             f"The RealSense has no {wanted.stream} stream of {wanted.width}x{wanted.height}@{wanted.fps}. "
             + (f"Check that it is on USB 3, or choose from: {offers}." if offers else "Give stream:= the other one.")
         )
+
+    def _expose(self, sensor: Any) -> None:
+        settings = self._settings
+        if settings.exposure:
+            self._set(sensor, "enable_auto_exposure", 0.0)
+            self._set(sensor, "exposure", round(settings.exposure / _EXPOSURE_TICKS[settings.stream]))
+        if settings.gain:
+            self._set(sensor, "gain", settings.gain)
 
     def _set(self, sensor: Any, name: str, value: float) -> None:
         option = getattr(self._rs.option, name)

@@ -9,12 +9,12 @@ from typing import Any, Callable
 import cv2
 
 from alight.core.records import Frame
-from alight.perception.devices.feed import Clock, Shot, Unavailable
+from alight.perception.devices.feed import Clock, Shot, Unavailable, stamp_of
 from alight.perception.devices.settings import DeviceSettings
 
 _FOURCC = {"yuyv": "YUYV", "uyvy": "UYVY", "mjpeg": "MJPG", "grey": "GREY"}
 _BUFFERS = 2  # one halves the frame rate, and more hold stale frames
-_MAX_AGE = 1.0  # s: a buffer that seems older is stamped on some other clock
+_MANUAL, _TICK = 1, 1e-4  # Video4Linux's exposure mode, and its unit in seconds
 
 
 class UvcCamera:
@@ -35,13 +35,15 @@ class UvcCamera:
         self._capture.set(cv2.CAP_PROP_FRAME_HEIGHT, settings.height)
         self._capture.set(cv2.CAP_PROP_FPS, settings.fps)
         self._capture.set(cv2.CAP_PROP_BUFFERSIZE, _BUFFERS)
+        self._expose()
 
     def read(self) -> Shot | None:
         if not self._capture.grab():
             raise Unavailable(f"{self._path} sends no frames. Check its cable, and that nothing else uses it.")
         # The kernel's stamp leaves out the time spent on the wire and in the queue.
         age = self._clock.monotonic() - self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000.0
-        stamp = self._clock.now() - (age if 0.0 <= age < _MAX_AGE else 0.0) - self._settings.latency
+        stamp = stamp_of(self._clock, age) - self._settings.latency
+        stamp -= self._settings.exposure / 2.0  # the kernel stamps a frame once it has been exposed
         try:
             found, image = self._capture.retrieve()
         except cv2.error:  # an empty JPEG
@@ -58,3 +60,15 @@ class UvcCamera:
 
     def close(self) -> None:
         self._capture.release()
+
+    def _expose(self) -> None:
+        exposure, gain, change = self._settings.exposure, self._settings.gain, self._capture.set
+        if exposure:
+            change(cv2.CAP_PROP_AUTO_EXPOSURE, _MANUAL)
+        for name, key, value in (
+            ("exposure", cv2.CAP_PROP_EXPOSURE, exposure / _TICK),
+            ("gain", cv2.CAP_PROP_GAIN, gain),
+        ):
+            if value and not change(key, max(1, round(value))):
+                self.close()
+                raise Unavailable(f"{self._path} refuses that {name}. See `v4l2-ctl -d {self._path} --list-ctrls`.")

@@ -55,6 +55,10 @@ class MavlinkVehicle:
         self._slow, self._survey = slow, Pacer(1.0 / _SURVEY_TIME)
         self._counts: Counter[int] = Counter()
 
+    @property
+    def flyable(self) -> list[int]:
+        return [system for system, heartbeat in self.heard.items() if _can_fly(heartbeat)]
+
     def feed(self, now: float, data: bytes) -> Iterator[Any]:
         """Take the bytes that have come, and yield the records that they make."""
         self._sender.now = now
@@ -97,7 +101,7 @@ class MavlinkVehicle:
             return
         system = heartbeat.get_srcSystem()
         self.heard[system] = heartbeat
-        if can_fly(heartbeat) and self.vehicle_id in (0, system):
+        if _can_fly(heartbeat) and self.vehicle_id in (0, system):
             self.vehicle_id = system
             self._sender.address(system, FIRMWARES[heartbeat.autopilot])
 
@@ -118,5 +122,5 @@ class MavlinkVehicle:
             )
 
 
-def can_fly(heartbeat: Any) -> bool:
+def _can_fly(heartbeat: Any) -> bool:
     return heartbeat.autopilot in FIRMWARES and heartbeat.type in _MULTIROTORS

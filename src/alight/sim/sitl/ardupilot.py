@@ -30,7 +30,7 @@ class ArduCopter(Sitl):
     rate_gains = "ATC_RAT_RLL_P", "ATC_RAT_PIT_P", "ATC_RAT_RLL_I", "ATC_RAT_PIT_I"
     yaw_gains, thrust_gains = ("ATC_RAT_YAW_P", "ATC_RAT_YAW_I"), ("MOT_THST_HOVER", "PSC_ACCZ_P", "PSC_ACCZ_I")
 
-    def _claim_port(self) -> int:
+    def _claim_port(self, direct: bool) -> int:
         return _MAVLINK_PORT
 
     def _start(self, program: Path, parameters: Mapping[str, float]) -> None:

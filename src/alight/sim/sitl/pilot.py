@@ -23,12 +23,14 @@ _ARMING_MODES = {"px4": (4, 3), "ardupilot": (5, 0)}  # in which it stays on the
 class Pilot:
     """`switch_on` is the switch on its radio."""
 
-    def __init__(self, scenario: Scenario, firmware: str, radio: Any, is_armed: Callable[[], bool]) -> None:
+    def __init__(
+        self, scenario: Scenario, firmware: str, system: int, radio: Any, is_armed: Callable[[], bool]
+    ) -> None:
         self.switch_on = False
         self._way, self._firmware, self._radio, self._is_armed = scenario.pilot, firmware, radio, is_armed
         self._waypoint = np.array(scenario.flight.mission.home) if self._way == "switch" else _AWAY
         self._position, self._due, self._script = np.zeros(3), -math.inf, self._fly()
-        self._back = False
+        self._system, self._back = system, False
 
     def step(self, now: float, position: Array) -> None:
         self._position = position
@@ -68,18 +70,18 @@ class Pilot:
             items += [(mavlink.MAV_CMD_NAV_WAYPOINT, height), (mavlink.MAV_CMD_NAV_LAND, np.zeros(3))]
         else:
             items += [(mavlink.MAV_CMD_NAV_LOITER_UNLIM, self._waypoint)]
-        self._radio.mission_count_send(1, 1, len(items))
+        self._radio.mission_count_send(self._system, 1, len(items))
         for number, (command, place) in enumerate(items):
             yield _STEP
             latitude, longitude, _ = earth.geodetic(place)
             where = round(1e7 * latitude), round(1e7 * longitude), place[2]
             heading = math.nan if self._firmware == "px4" else 0.0  # any
             frame = mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT
-            self._radio.mission_item_int_send(1, 1, number, frame, command, 0, 1, 0, 0, 0, heading, *where)
+            self._radio.mission_item_int_send(self._system, 1, number, frame, command, 0, 1, 0, 0, 0, heading, *where)
         yield 1.0
 
     def _select(self, modes: dict[str, tuple[int, int]]) -> None:
         self._command(mavlink.MAV_CMD_DO_SET_MODE, mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, *modes[self._firmware])
 
     def _command(self, command: int, *values: float) -> None:
-        self._radio.command_long_send(1, 1, command, 0, *values, *[0.0] * (7 - len(values)))
+        self._radio.command_long_send(self._system, 1, command, 0, *values, *[0.0] * (7 - len(values)))

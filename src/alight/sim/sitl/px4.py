@@ -53,8 +53,11 @@ class Px4(Sitl):
     gains = "MC_ROLL_P", "MC_PITCH_P", "MPC_XY_P"
     rate_gains, yaw_gains, thrust_gains = ("MC_ROLLRATE_K", "MC_PITCHRATE_K"), ("MC_YAWRATE_K",), ("MPC_THR_HOVER",)
 
-    def _claim_port(self) -> int:
+    def _claim_port(self, direct: bool) -> int:
         """PX4 keeps a lock and a socket for each instance in /tmp, which no network namespace hides."""
+        self._instance = 0
+        if not direct:  # MAVROS talks to system 1, which is the first instance
+            return _FIRST_MAVLINK_PORT
         for self._instance in _INSTANCES:
             with ExitStack() as claim, suppress(OSError):
                 lock = os.open(f"/tmp/alight-px4-{self._instance}", os.O_RDONLY | os.O_CREAT | os.O_NOFOLLOW, 0o644)
@@ -62,6 +65,7 @@ class Px4(Sitl):
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 if os.fstat(lock).st_uid == os.geteuid():  # PX4's own files are that user's too
                     self._resources.enter_context(claim.pop_all())
+                    self.system_id = self._instance + 1
                     return _MAVLINK_PORT
         raise InputError(f"all {len(_INSTANCES)} instances of PX4 are in use. Fly fewer at once, with --jobs.")
 
@@ -69,7 +73,7 @@ class Px4(Sitl):
         listener = self._resources.enter_context(socket.create_server((LOOPBACK, _PHYSICS_PORT + self._instance)))
         environment = {name: value for name, value in os.environ.items() if not name.startswith("PX4_")}
         environment.update({f"PX4_PARAM_{name}": f"{value:g}" for name, value in parameters.items()})
-        environment.update(PX4_SIM_MODEL="none_iris", PX4_SIM_HOST_ADDR=LOOPBACK, PX4_PARAM_MAV_SYS_ID="1")
+        environment.update(PX4_SIM_MODEL="none_iris", PX4_SIM_HOST_ADDR=LOOPBACK)
         self._spawn([program, "-d", "-i", self._instance, "-w", self._folder, program.parents[1] / "etc"], environment)
         self._await(listener)
         self._socket = self._resources.enter_context(listener.accept()[0])
@@ -143,10 +147,10 @@ class Px4(Sitl):
 
     def _fly_as_pilot(self, since: float | None, channels: list[int]) -> None:
         if self._switch_channel:
-            self.relay.pilot.rc_channels_override_send(1, 1, *channels)
+            self.relay.pilot.rc_channels_override_send(self.system_id, 1, *channels)
         if since is not None:
-            self.relay.pilot.manual_control_send(1, 0, 0, 500, 0, 0)
+            self.relay.pilot.manual_control_send(self.system_id, 0, 0, 500, 0, 0)
             if _SWITCH_TIMES[0] <= since < _SWITCH_TIMES[1]:
                 self.relay.pilot.set_mode_send(
-                    1, mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, _custom_mode(_POSITION_MODE)
+                    self.system_id, mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, _custom_mode(_POSITION_MODE)
                 )

@@ -25,18 +25,21 @@ class RawReading(NamedTuple):
 
 
 class RawSensors:
-    def __init__(self, dt: float, rng: np.random.Generator, vibration: float = 0.3) -> None:
+    def __init__(self, dt: float, rng: np.random.Generator, vibration: float = 0.0) -> None:
         self._dt = dt
-        self._errors = navigation.Errors(rng, vibration=vibration)
+        self._errors = navigation.Errors(rng)
+        self._rng, self._shaking = rng, math.sqrt(max(0.0, vibration**2 - navigation.ACCELEROMETER_STD**2))
         self._last_velocity = np.zeros(3)
 
-    def read(self, body: Body, faults: Effects) -> RawReading:
+    def read(self, body: Body, faults: Effects, armed: bool = False) -> RawReading:
         """Call at every physics step."""
         errors = self._errors
         errors.drift(self._dt)
         force = ((body.velocity - self._last_velocity) / self._dt + GRAVITY * UP) @ body.rotation
         self._last_velocity = body.velocity
         force, turn = errors.imu(force, body.angular_velocity)
+        if armed and self._shaking:  # a firmware does not start on an IMU that shakes at rest
+            force = force + self._rng.normal(0.0, self._shaking, 3)
         heading_error = errors.heading + math.radians(signed(faults, "heading_reset"))
         return RawReading(
             _FRD_FROM_FLU @ force,

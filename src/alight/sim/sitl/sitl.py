@@ -48,7 +48,7 @@ class Sitl(ABC):
     def __init__(self, scenario: Scenario, seed: int, direct: bool = False) -> None:
         """The link ends at MAVROS, or if `direct` in this process."""
         scenario = for_seed(scenario, seed)[0]
-        self.armed = False
+        self.armed, self.system_id = False, 1
         self._switch_channel = scenario.flight.bridge.start.rc_channel
         self.rng = np.random.default_rng([seed, 4])
         self._precision_landing = scenario.flight.mission.guidance == "autopilot"
@@ -59,18 +59,20 @@ class Sitl(ABC):
         with ExitStack() as self._resources:
             self._folder = Path(self._resources.enter_context(tempfile.TemporaryDirectory(prefix="alight-sitl-")))
             try:
-                self.relay = Relay(scenario.link, self._claim_port(), DirectEnd() if direct else MavrosEnd())
+                self.relay = Relay(scenario.link, self._claim_port(direct), DirectEnd() if direct else MavrosEnd())
                 self._resources.callback(self.relay.close)
                 self._start(program, self._parameters(scenario))
             except OSError as error:
                 raise InputError(f"cannot start {program} ({error.strerror}). Is another SITL running?") from None
             self._resources = self._resources.pop_all()
         self._pilot = (
-            Pilot(scenario, self.name, self.relay.pilot, lambda: self.armed) if scenario.pilot != "none" else None
+            Pilot(scenario, self.name, self.system_id, self.relay.pilot, lambda: self.armed)
+            if scenario.pilot != "none"
+            else None
         )
 
     @abstractmethod
-    def _claim_port(self) -> int:
+    def _claim_port(self, direct: bool) -> int:
         """Return the one that the firmware will send its MAVLink to."""
 
     @abstractmethod
@@ -116,7 +118,7 @@ class Sitl(ABC):
         return ()
 
     def throttles(self, now: float, body: Body) -> Array:
-        commands = self._exchange(now, self._sensors.read(body, self._faults))
+        commands = self._exchange(now, self._sensors.read(body, self._faults, self.armed))
         self.relay.connected = now >= self.boot_time and "link_loss" not in self._faults
         self.relay.step(now)
         return commands * (1.0 - _THRUST_CURVE + _THRUST_CURVE * commands)

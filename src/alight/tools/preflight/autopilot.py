@@ -21,7 +21,7 @@ def link(survey: Survey) -> Finding:
         return failed("link", "MAVROS is missing.", "Install ros-noetic-mavros-extras, or source its workspace.")
     if not survey.connected:
         fix = "Check the cable, fcu_url:= and its baud rate, and that the autopilot's port speaks MAVLink 2."
-        return failed("link", "MAVROS hears no autopilot.", fix)
+        return failed("link", "MAVROS hears no autopilot." if survey.under_ros else "No autopilot is heard.", fix)
     if survey.mav_autopilot is None:
         return failed("link", "The autopilot has not said what it is.", "Let it finish booting, and check again.")
     if survey.mav_autopilot not in FIRMWARES:

@@ -10,6 +10,7 @@ from alight.core.errors import InputError
 from alight.core.frames import length
 from alight.core.records import Detection
 from alight.logs.messages import from_camera_info
+from alight.perception.camera import Camera
 from alight.perception.dictionaries import title
 from alight.perception.pad import Pad
 from alight.tools.preflight.finding import Finding, failed, judged, passed, unmeasured
@@ -18,7 +19,7 @@ _FIELD_OF_VIEW = (20.0, 150.0)  # degrees across, as a pinhole
 _MAX_ASPECT_ERROR = 0.05
 _MAX_OFF_CENTRE = 0.15  # of the image
 _MIN_SEEN_SHARE = 0.5
-_CALIBRATE = "Calibrate the camera with `alight camera calibrate`, and give its node or driver the file."
+_CALIBRATE = "Calibrate the camera with `alight camera calibrate`, and give the stack or its driver the file."
 
 
 def calibration(info: Any, image_size: tuple[int, int] | None) -> Finding:
@@ -26,7 +27,7 @@ def calibration(info: Any, image_size: tuple[int, int] | None) -> Finding:
     if info is None:
         return failed(item, "No camera_info came.", "Start the camera's driver, and name its topic in camera_info:=.")
     try:
-        camera = from_camera_info(info)
+        camera = info if isinstance(info, Camera) else from_camera_info(info)
         camera = camera.for_image(*image_size) if image_size else camera
         width, height = camera.size
     except (InputError, ValueError) as error:
@@ -59,5 +60,5 @@ def pad_in_view(detections: Sequence[Detection], pad: Pad) -> Finding:
     if ids:
         detail = f"Markers {', '.join(map(str, sorted(ids)))} are seen, but do not make up the pad."
         return failed("pad", detail, "Set `pad` to the file that you printed, and check the tiles and the calibration.")
-    fix = "Hold the vehicle about 1 m over the pad, and look at alight/debug_image for focus and exposure."
+    fix = "Hold the vehicle about 1 m over the pad, and check the focus and exposure of its picture."
     return failed("pad", f"No {title(pad.dictionary)} marker is seen.", fix)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Iterator
 
 from alight.mission.settings import FlightSettings
@@ -9,20 +10,20 @@ from alight.tools.preflight import autopilot, camera, mount, timing
 from alight.tools.preflight.finding import Finding, failed, judged, passed, unmeasured
 from alight.tools.preflight.motion import align
 from alight.tools.preflight.survey import Survey, expected_nodes
-from alight.vehicles.mavlink.firmware import FIRMWARES, STATE_RATE
+from alight.vehicles.mavlink.firmware import FIRMWARES
 from alight.vehicles.mavlink.requirements import CAMERA_LAG
 
 _MIN_FRAME_RATE = 10.0  # Hz
-_MIN_STATE_RATE = 0.6 * STATE_RATE
+_MIN_STATE_SHARE = 0.6  # of the rate that was asked for
 
 
 def judge(survey: Survey, settings: FlightSettings) -> list[Finding]:
     alignment = align(survey.states, survey.detections)
     stamp_error = mount.stamp_error(alignment)
     delay = timing.camera_delay(survey.image_arrivals, stamp_error)
-    return [
+    findings = [
         _settings(survey.settings, settings),
-        _nodes(survey, settings),
+        *([_nodes(survey, settings)] if survey.under_ros else []),
         *_autopilot(survey, settings, delay),
         *_streams(survey),
         camera.calibration(survey.camera_info, survey.image_size),
@@ -31,6 +32,12 @@ def judge(survey: Survey, settings: FlightSettings) -> list[Finding]:
         passed("mount", mount.describe(settings.mount)),
         *mount.motion(alignment, settings.mount),
     ]
+    return findings if survey.under_ros else [each._replace(fix=_in_flags(each.fix)) for each in findings]
+
+
+def _in_flags(fix: str) -> str:
+    """`alight onboard` has a flag for each of the launch file's arguments."""
+    return re.sub(r"(\w+):=", r"--\1", fix.replace("profile:=", "--config ").replace("fcu_url:=", "--connect"))
 
 
 def _settings(running: FlightSettings | None, checked: FlightSettings) -> Finding:
@@ -55,7 +62,7 @@ def _autopilot(survey: Survey, settings: FlightSettings, delay: float | None) ->
     link, values = autopilot.link(survey), survey.parameters
     yield link
     if link.status != "pass" or survey.mav_autopilot is None:
-        for item in ("parameters", "hover thrust", "MAVROS", "time sync"):
+        for item in ("parameters", "hover thrust", *["MAVROS"] * survey.under_ros, "time sync"):
             yield unmeasured(item, "There is no link.", "Fix the link first.")
         return
     firmware, precision_landing = FIRMWARES[survey.mav_autopilot], settings.mission.guidance == "autopilot"
@@ -67,7 +74,8 @@ def _autopilot(survey: Survey, settings: FlightSettings, delay: float | None) ->
         yield autopilot.hover_thrust(firmware, values, settings.control.hover_thrust, settings.control.output)
         if precision_landing and CAMERA_LAG in values:
             yield autopilot.camera_lag(values[CAMERA_LAG], delay)
-    yield autopilot.mavros(survey.mavros, precision_landing)
+    if survey.under_ros:
+        yield autopilot.mavros(survey.mavros, precision_landing)
     yield timing.time_sync(survey)
 
 
@@ -75,11 +83,13 @@ def _streams(survey: Survey) -> Iterator[Finding]:
     if survey.clock_stalled:
         yield failed("ROS clock", "It stands still.", "Set /use_sim_time to false, and restart the nodes.")
     fix = "Give the autopilot a position fix (GPS or flow), and its link 921600 baud."
-    yield timing.rate("vehicle states", len(survey.states), survey.duration, _MIN_STATE_RATE, fix)
-    fix = f"See that the driver publishes {survey.image_topic} (image:=). Raise fps:=, or shorten the exposure."
+    yield timing.rate("vehicle states", len(survey.states), survey.duration, _MIN_STATE_SHARE * survey.state_rate, fix)
+    fix = f"See that the driver publishes {survey.image_topic} (image:=). " if survey.under_ros else ""
+    fix += "Raise fps:=, or shorten the exposure."
     yield timing.rate("images", len(survey.image_arrivals), survey.duration, _MIN_FRAME_RATE, fix)
     fix = "Fix the images and the calibration. If those pass, free the CPU or use profile:=light."
     yield timing.rate("detections", len(survey.detections), survey.duration, _MIN_FRAME_RATE, fix)
-    yield timing.clock("vehicle clock", survey.state_arrivals, "Fix the time sync, and restart MAVROS.")
+    yield timing.clock("vehicle clock", survey.state_arrivals, "Fix the time sync first.")
     fix = "Have the driver stamp frames with ROS time. If it runs on another computer, join the clocks with chrony."
+    fix = fix if survey.under_ros else "Lower --latency."
     yield timing.clock("camera clock", survey.image_arrivals, fix)

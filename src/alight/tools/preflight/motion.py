@@ -10,13 +10,13 @@ import math
 from typing import NamedTuple, Sequence
 
 import numpy as np
-from scipy.spatial.transform import Rotation, Slerp
 
 from alight.core.frames import Array, skew
 from alight.core.records import Detection, VehicleState
 
 MAX_LAG = 0.4  # s, either way
 
+_INVERSE = np.array([-1.0, -1.0, -1.0, 1.0])
 _LAG_STEP = 0.004  # s
 _SPAN = 0.3  # s between the frames of a pair: long enough to rise above the pose's noise
 _MIN_PAIRS = 30
@@ -35,6 +35,16 @@ class Alignment(NamedTuple):
     unexplained: float  # what is left unexplained, as a share of the vehicle's turns
 
 
+class _Attitudes(NamedTuple):
+    """SciPy's Slerp would do this, and add 140 MB to the on-board install."""
+
+    times: Array
+    orientations: Array
+
+    def at(self, stamps: Array) -> Array:
+        return np.column_stack([np.interp(stamps, self.times, part) for part in self.orientations.T])
+
+
 def align(states: Sequence[VehicleState], detections: Sequence[Detection]) -> Alignment | None:
     """Return None if the vehicle turned too little with the pad in clear view."""
     attitudes = _attitudes(states)
@@ -50,16 +60,16 @@ def align(states: Sequence[VehicleState], detections: Sequence[Detection]) -> Al
         return None
     start, end = np.transpose(pairs)
 
-    def turns(orientations: Rotation) -> Array:
-        vectors = (orientations[start].inv() * orientations[end]).as_rotvec()
+    def turns(orientations: Array) -> Array:
+        vectors = _turns(orientations[start], orientations[end])
         return vectors - np.median(vectors, axis=0)  # a pad on a bend adds a steady turn
 
     def body(lag: float) -> Array:
-        return turns(attitudes(np.clip(stamps - lag, *attitudes.times[[0, -1]])))
+        return turns(attitudes.at(stamps - lag))
 
     if _rms(body(0.0)) < _MIN_TURN:
         return None
-    camera = turns(Rotation.from_quat([each.orientation for each in seen]).inv())
+    camera = turns(np.array([each.orientation for each in seen]) * _INVERSE)
     variances = np.array([_variance(each) for each in seen])
     inverse_std = 1.0 / np.sqrt(variances[start] + variances[end] + _NOISE_FLOOR**2)[:, None]
     lags = np.arange(-MAX_LAG, MAX_LAG + _LAG_STEP / 2.0, _LAG_STEP)
@@ -81,11 +91,22 @@ def align(states: Sequence[VehicleState], detections: Sequence[Detection]) -> Al
     return Alignment(float(lag), math.sqrt(covariance[0, 0]), rotation, mount_std, unexplained)
 
 
-def _attitudes(states: Sequence[VehicleState]) -> Slerp | None:
+def _attitudes(states: Sequence[VehicleState]) -> _Attitudes | None:
     """Return the interpolated attitude, if at least two stamps have a valid one."""
     valid = [state for state in states if 0.5 < np.linalg.norm(state.orientation) < 2.0]
     stamps, order = np.unique([state.stamp for state in valid], return_index=True)
-    return Slerp(stamps, Rotation.from_quat([valid[i].orientation for i in order])) if len(stamps) > 1 else None
+    if len(stamps) < 2:
+        return None
+    orientations = np.array([valid[i].orientation for i in order])
+    flips = np.cumprod(np.where((orientations[1:] * orientations[:-1]).sum(axis=1) < 0.0, -1.0, 1.0))
+    return _Attitudes(stamps, orientations * np.append(1.0, flips)[:, None])
+
+
+def _turns(start: Array, end: Array) -> Array:
+    """Return the rotation vector from each quaternion to its partner, in the first one's frame."""
+    axes = start[:, 3:] * end[:, :3] - end[:, 3:] * start[:, :3] - np.cross(start[:, :3], end[:, :3])
+    cosines, sines = (start * end).sum(axis=1, keepdims=True), np.linalg.norm(axes, axis=1, keepdims=True)
+    return np.copysign(2.0, cosines) * np.arctan2(sines, np.abs(cosines)) * axes / (sines + 1e-12)
 
 
 def _fit(body: Array, camera: Array) -> tuple[Array, float]:

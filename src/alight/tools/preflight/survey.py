@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from alight.core.records import Detection, VehicleState
 from alight.mission.settings import FlightSettings
 from alight.mission.stages import nodes
+from alight.vehicles.mavlink.clock_sync import Exchange as Exchange
+from alight.vehicles.mavlink.firmware import STATE_RATE
 
 _OTHER_NODES = ("mission", "recorder", "mavros", "bridge", "guard")
 
@@ -22,16 +24,11 @@ class Arrival(NamedTuple):
     received: float
 
 
-class Exchange(NamedTuple):
-    """One of MAVROS's time-sync exchanges, in seconds: its round trip, and its offset less the estimated one."""
-
-    round_trip: float
-    error: float
-
-
 @dataclass
 class Survey:
     duration: float = 0.0  # s of ROS time
+    under_ros: bool = True  # or else of `alight onboard`
+    state_rate: float = STATE_RATE  # that was asked for
     clock_stalled: bool = False
     settings: FlightSettings | None = None  # as the stack publishes them
     nodes: set[str] = field(default_factory=set)  # those of the expected that answer
@@ -46,7 +43,7 @@ class Survey:
 
     image_topic: str = ""
     image_size: tuple[int, int] | None = None
-    camera_info: Any = None  # a sensor_msgs/CameraInfo
+    camera_info: Any = None  # a sensor_msgs/CameraInfo, or a Camera
     image_arrivals: list[Arrival] = field(default_factory=list)
     state_arrivals: list[Arrival] = field(default_factory=list)
     states: list[VehicleState] = field(default_factory=list)

@@ -48,16 +48,20 @@ def time_sync(survey: Survey) -> Finding:
     if mode != "MAVLINK":
         return failed(item, f"MAVROS's timesync_mode is {mode}.", "Set it to MAVLINK, as config/mavros.yaml does.")
     if not survey.exchanges:
-        fix = "Set MAVROS's conn/timesync_rate to 10, and check the wire to the autopilot's RX pin."
+        fix = "Check the wire to the autopilot's RX pin."
+        fix += " Set MAVROS's conn/timesync_rate to 10." if survey.under_ros else ""
         return failed(item, "The autopilot answers no time-sync request.", fix)
     trip = median(exchange.round_trip for exchange in survey.exchanges)
     limit = survey.mavros.get("time/max_rtt_sample", _MAVROS_MAX_ROUND_TRIP) / 1000.0
+    if not survey.under_ros:
+        limit = trip + 1e-6  # it goes by the quickest
     errors = [abs(exchange.error) for exchange in survey.exchanges if exchange.round_trip < limit]
     if not errors:
         detail = f"A round trip takes {milliseconds(trip)}, and MAVROS uses none above {milliseconds(limit)}."
         return failed(item, detail, "Raise the baud rate, or MAVROS's time/max_rtt_sample.")
     detail = f"The clocks agree within {milliseconds(median(errors))}; a round trip takes {milliseconds(trip)}."
     fix = "Wait half a minute for MAVROS to settle, and keep NTP from stepping this computer's clock."
+    fix = fix if survey.under_ros else "Raise the baud rate, or free the CPU."
     return judged(item, median(errors) <= _MAX_SYNC_ERROR, detail, fix)
 
 

@@ -63,6 +63,11 @@ class MavlinkBridge(Bridge):
     def following(self) -> bool:
         return self._phase is _BridgePhase.FOLLOWING
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether the autopilot has the vehicle, and the bridge sends nothing."""
+        return self._phase is _BridgePhase.IDLE
+
     def observe_heartbeat(self, heartbeat: Heartbeat) -> None:
         was_armed, was_in = self.autopilot.heartbeat.armed, self.autopilot.heartbeat.mode
         self.autopilot.heartbeat, now = heartbeat, heartbeat.stamp
@@ -117,7 +122,7 @@ class MavlinkBridge(Bridge):
         return True
 
     def step(self, now: float) -> VehicleStatus:
-        self.starts.update(now, self._phase is _BridgePhase.IDLE)
+        self.starts.update(now, self.is_idle)
         if self._phase is _BridgePhase.IDLE:
             self.autopilot.ask(now)
         elif not self.autopilot.is_alive(now) and not self._link_lost:

@@ -132,12 +132,15 @@ class Autopilot:
     def battery(self, now: float) -> float:
         return self._battery if now - self._battery_heard <= _BATTERY_TIMEOUT else math.nan
 
+    def is_connected(self, now: float) -> bool:
+        return now - self.heartbeat.stamp <= _HEARTBEAT_TIMEOUT
+
     def is_alive(self, now: float) -> bool:
-        return now - self._heard <= self._state_timeout and now - self.heartbeat.stamp <= _HEARTBEAT_TIMEOUT
+        return now - self._heard <= self._state_timeout and self.is_connected(now)
 
     def missing(self, now: float) -> str:
         """Return what stands in the way of a take-off, in words, or nothing."""
-        if now - self.heartbeat.stamp > _HEARTBEAT_TIMEOUT:
+        if not self.is_connected(now):
             return "there is no MAVLink connection to the autopilot"
         if self.firmware is None:
             return "the autopilot is not yet known to be PX4 or ArduPilot"
@@ -161,7 +164,7 @@ class Autopilot:
         return {message: min(rate, self.state_rate) for message, rate in rates.items()}
 
     def ask(self, now: float) -> None:
-        if now - self.heartbeat.stamp > _HEARTBEAT_TIMEOUT or abs(now - self._asked) < _ASK_PERIOD:
+        if not self.is_connected(now) or abs(now - self._asked) < _ASK_PERIOD:
             return
         self._asked = now
         if self.firmware is None:
