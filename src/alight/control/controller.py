@@ -16,9 +16,9 @@ from alight.control.adaptation import (
     probe,
     scheduled,
 )
-from alight.control.forces import Drag, HoverThrust, fade
+from alight.control.forces import Drag, HoverEstimator, fade
 from alight.control.module import Module
-from alight.control.settings import ControlSettings, ModuleSettings
+from alight.control.settings import HOVER_RANGE, ControlSettings, ModuleSettings
 from alight.core.frames import (
     GRAVITY,
     clamp,
@@ -30,7 +30,17 @@ from alight.core.frames import (
     to_quaternion,
     wrap,
 )
-from alight.core.records import Command, Estimate, Mode, PidTerms, Setpoint, VehicleModel, VehicleState, VehicleStatus
+from alight.core.records import (
+    Command,
+    Estimate,
+    HoverThrust,
+    Mode,
+    PidTerms,
+    Setpoint,
+    VehicleModel,
+    VehicleState,
+    VehicleStatus,
+)
 from alight.core.response import Response
 from alight.core.wiring import Stage, takes
 
@@ -50,7 +60,7 @@ class Controller(Stage):
     gives = (Command,)
 
     def __init__(self, settings: ControlSettings) -> None:
-        self.hover = HoverThrust(settings.hover_thrust, settings.hover_memory)
+        self.hover = HoverEstimator(settings.hover_thrust, settings.hover_memory)
         self.modules: dict[str, Module] = {}
         self._settings = settings
         self._drag = Drag(settings.drag_filter)
@@ -67,7 +77,7 @@ class Controller(Stage):
         self._tilt_offset += self._settings.max_tilt_deg - settings.max_tilt_deg
         self._settings = settings
         if self._command is None and settings.hover_thrust != self.hover.initial:
-            self.hover = HoverThrust(settings.hover_thrust, settings.hover_memory)
+            self.hover = HoverEstimator(settings.hover_thrust, settings.hover_memory)
         self.hover.configure(settings.hover_thrust, settings.hover_memory)
         self._schedule()
 
@@ -79,6 +89,12 @@ class Controller(Stage):
     @takes(VehicleStatus)
     def observe_status(self, status: VehicleStatus) -> None:
         self._following = status.mode is Mode.FOLLOWING
+
+    @takes(HoverThrust)
+    def observe_hover(self, hover: HoverThrust) -> None:
+        """It beats the configured guess, which would make the vehicle jump or drop as Alight takes it over."""
+        if self._command is None and self._settings.hover_memory and HOVER_RANGE[0] < hover.thrust < HOVER_RANGE[1]:
+            self.hover.adopt(hover.thrust)
 
     @takes(Setpoint)
     def observe_setpoint(self, setpoint: Setpoint) -> None:

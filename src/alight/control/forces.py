@@ -10,6 +10,7 @@ from alight.core.records import VehicleState
 from alight.core.timing import lag_weight
 
 _PRIOR_WEIGHT = 0.2  # s of flight that the configured value is worth
+_MEASURED_WEIGHT = 0.5  # and one that the autopilot has flown by
 _FADE_TIME = 0.5  # s, slow enough for the speed loops to take up the difference
 
 
@@ -18,7 +19,7 @@ def fade(difference: float, dt: float) -> float:
     return difference * math.exp(-dt / _FADE_TIME)
 
 
-class HoverThrust:
+class HoverEstimator:
     """Estimates the thrust that holds the weight, as the mean thrust over the mean load factor."""
 
     def __init__(self, initial: float, memory: float) -> None:
@@ -31,6 +32,10 @@ class HoverThrust:
         if initial != self.initial or not memory:
             self._restart(initial)
         self._memory = memory
+
+    def adopt(self, measured: float) -> None:
+        self.value = self._thrust = measured
+        self._load, self._elapsed, self._offset = 1.0, _MEASURED_WEIGHT, 0.0
 
     def update(self, acting: float, specific_force: float, dt: float) -> None:
         """`acting` is the commanded thrust, as late as the vehicle gives it, and `specific_force` is along it."""

@@ -113,6 +113,14 @@ class VehicleStatus:
     cause: Cause = field(default=Cause.OTHER, compare=False, metadata={"since": 2})
 
 
+@dataclass(frozen=True)
+class HoverThrust:
+    """The thrust, 0 to 1, on which the autopilot holds the vehicle up while it flies it itself."""
+
+    stamp: float
+    thrust: float
+
+
 class Action(str, Enum):
     TAKE_OFF = "take_off"  # arm and leave the ground if need be, then follow Alight's commands
     TAKE_OVER = "take_over"  # follow them in the air, as a StartSignal has asked; it never arms

@@ -20,6 +20,7 @@ from alight.runtime.mavlink.companion import Companion
 from alight.vehicles.mavlink.conversions import ImuSample, vehicle_state
 
 _RATE = 25.0  # Hz
+_GIVEN = topics.START_SIGNAL, topics.NOTICE, topics.HOVER_THRUST
 _FIRST_BATTERY = ("", "id0")  # from SYS_STATUS, and from BATTERY_STATUS
 
 
@@ -30,7 +31,7 @@ class BridgeNode:
         self._autopilot = autopilot = companion.autopilot
         self._imu: ImuSample | None = None
         self._vehicle = VehicleTopics(node, companion.bridge)
-        self._publishers = {topic.record: node.publisher(topic) for topic in (topics.START_SIGNAL, topics.NOTICE)}
+        self._publishers = {topic.record: node.publisher(topic) for topic in _GIVEN}
         mavros.on_identity, mavros.on_parameters = autopilot.observe_identity, autopilot.parameters.update
         mavros.listen_to_heartbeats(companion.bridge.observe_heartbeat)
         node.listen("mavros/extended_state", msg.ExtendedState, self._on_extended_state)
@@ -38,6 +39,7 @@ class BridgeNode:
         node.listen("mavros/battery", BatteryState, self._on_battery, queue=5)
         node.listen("mavros/imu/data", ImuMessage, self._on_imu)
         node.listen("mavros/local_position/odom", Odometry, self._on_odometry)
+        node.listen("mavros/setpoint_raw/target_attitude", msg.AttitudeTarget, self._on_target)
         if settings.bridge.start.rc_channel:
             node.listen("mavros/rc/in", msg.RCIn, self._on_channels, queue=10)
         for record in companion.wanted:
@@ -52,6 +54,9 @@ class BridgeNode:
 
     def _on_extended_state(self, message: Any) -> None:
         self._autopilot.observe_landed_state(rospy.get_time(), message.landed_state)
+
+    def _on_target(self, message: Any) -> None:
+        self._companion.observe_thrust(rospy.get_time(), message.thrust)
 
     def _on_channels(self, message: Any) -> None:
         self._companion.bridge.starts.observe_channels(rospy.get_time(), message.channels)

@@ -16,6 +16,7 @@ _COMMIT_MARGIN = 1.5  # s, beyond the time that the last descent should take
 _HOLD_MARGIN = 0.02  # m below the commit height, so that a good moment is taken at once
 _HOLD_GAIN = 3.0  # 1/s, towards the commit height while the approach is not yet good
 _MAX_FRAME_GAP = 2.4  # frames since a sighting last came in: after that, they are being lost or rejected
+_CAUTION = 5.0  # times the thrust's time, while that is only a guess, over which it slows down
 _SIGHT_MARGIN = 0.04  # m
 _PRESS, _UNLOADING = 1.6, 3.5  # times the touchdown rate, and m/s²
 _LEG_TOLERANCE = 0.06  # m beyond where the deck should be, after which it sinks gently again
@@ -140,6 +141,9 @@ class Descend(OverPad, Sinking):
         if good and above <= 0.0:
             return "ready", f"{100 * relative.offset:.1f} cm from the axis"
         rate = settings.funnel.descent_rate(relative.clearance, relative.offset) if locked else 0.0
+        model = self.cockpit.vehicle_model
+        if model and model.applied and not model.by_velocity and model.thrust_confidence < model.KNOWN:
+            rate = min(rate, settings.funnel.touchdown_rate + relative.clearance / (_CAUTION * model.thrust_time))
         if unseen > _BLIND_CLIMB_DELAY * self.lost_after and relative.clearance < _BLIND_CLIMB_HEIGHT:
             rate = -settings.climb_rate
             if relative.offset < fair:  # so it is not that the pad has moved away

@@ -11,6 +11,7 @@ from alight.core.records import (
     Detection,
     Ending,
     Estimate,
+    HoverThrust,
     LaserPose,
     MissionStatus,
     Notice,
@@ -21,6 +22,7 @@ from alight.core.records import (
 from alight.mission.settings import FlightSettings
 from alight.vehicles.mavlink.bridge import MavlinkBridge
 from alight.vehicles.mavlink.conversions import LandingTargets
+from alight.vehicles.mavlink.hover_meter import HoverMeter
 from alight.vehicles.mavlink.link import INFO, WARNING, Link
 from alight.vehicles.mavlink.pose_feed import PoseFeed
 
@@ -39,7 +41,8 @@ class Companion:
         self._settings, self._link = settings, link
         self._targets = LandingTargets(flight.mount) if flight.mission.guidance == "autopilot" else None
         self._feed = PoseFeed(settings.pose, sensors, self.autopilot) if settings.pose.send else None
-        self._outbox, self._withheld = self.bridge.starts.outbox, ""
+        self._hover, self._withheld = HoverMeter(self.autopilot), ""
+        self._outbox: list[Notice | HoverThrust] = []
         if self._feed and not sensors:
             self.warn(0.0, "bridge.pose.send is set, but there is no pose to send. Name some estimator.sensors.")
         elif self._feed and "gps" in sensors:
@@ -57,6 +60,11 @@ class Companion:
             if self._targets:
                 self._targets.observe_state(state)  # PX4 wants them in its own frame
         return steady
+
+    def observe_thrust(self, now: float, thrust: float) -> None:
+        """Take what the autopilot commands of its rotors."""
+        if not self.bridge.following and (hover := self._hover.observe(now, thrust)):
+            self._outbox.append(hover)
 
     def receive(self, now: float, record: Any) -> None:
         firmware = self.autopilot.firmware
@@ -80,9 +88,10 @@ class Companion:
     def warn(self, now: float, text: str) -> None:
         self._outbox.append(Notice(now, text))
 
-    def collect(self) -> list[StartSignal | Notice]:
+    def collect(self) -> list[StartSignal | Notice | HoverThrust]:
         """Return what it has to give, once. A notice reaches the ground station when it is received back."""
-        given, self._outbox[:] = list(self._outbox), []
+        starts = self.bridge.starts
+        given, self._outbox, starts.outbox = [*self._outbox, *starts.outbox], [], []
         return given
 
     def _feed_pose(self, now: float, feed: PoseFeed, estimate: Estimate) -> None:

@@ -74,6 +74,9 @@ class Receiver:
         pulses = [getattr(radio, f"chan{number}_raw") for number in range(1, min(radio.chancount, 18) + 1)]
         self._companion.bridge.starts.observe_channels(now, pulses)
 
+    def _on_attitude_target(self, now: float, target: Any) -> None:
+        self._companion.observe_thrust(now, target.thrust)
+
     def _on_highres_imu(self, now: float, imu: Any) -> None:
         self._force = from_frd(imu.xacc, imu.yacc, imu.zacc)
 

@@ -24,10 +24,8 @@ from alight.sim.sitl.raw_sensors import RawReading
 from alight.sim.sitl.relay import LOOPBACK
 from alight.sim.sitl.sitl import Sitl
 
-_PHYSICS_PORT, _MAVLINK_PORT = (
-    4560,
-    14549,
-)  # the first is counted up by the instance, and the second is for all of these
+_PHYSICS_PORT = 4560  # plus the instance
+_FIRST_MAVLINK_PORT, _MAVLINK_PORT = 14540, 14549  # the second is for every instance from the tenth
 _INSTANCES = range(20, 250)  # a user's own begin at 0
 _POLL = 0.2  # s
 _IMU, _COMPASS_AND_BAROMETER = 0b111111, 0b1_1011_1100_0000  # HIL_SENSOR's fields

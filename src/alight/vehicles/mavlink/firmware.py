@@ -10,7 +10,7 @@ _LOCAL_POSITION_NED, _HIGHRES_IMU, _EXTENDED_SYS_STATE = 32, 105, 245
 _GPS_RAW_INT, _SCALED_PRESSURE, _GLOBAL_POSITION_INT, _OPTICAL_FLOW_RAD, _DISTANCE_SENSOR = 24, 29, 33, 106, 132
 _OWN_FIX = _GLOBAL_POSITION_INT, _GPS_RAW_INT  # to place a pad's beacon by; without the second, MAVROS says "no fix"
 
-RC_CHANNELS = 65
+RC_CHANNELS, ATTITUDE_TARGET = 65, 83
 
 STATE_RATE = 50.0  # Hz
 HOLD_TRIES = 2  # an autopilot that refuses to hold this often is asked to land
