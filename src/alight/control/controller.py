@@ -177,6 +177,7 @@ class Controller(Stage):
     def _schedule(self) -> None:
         model, self._scales = self._model, {}
         self._drag.time_constant = self._settings.drag_filter * (QUICKER_DRAG if model else 1.0)
+        self._drag.adapts = bool(model)
         if model:
             # Rounded, so that a module is not configured anew for each model.
             self._scales = dict.fromkeys(("vertical_position", *_SPEED_LOOPS), round(model.back_off, 1))

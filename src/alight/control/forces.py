@@ -11,6 +11,7 @@ from alight.core.timing import lag_weight
 
 _PRIOR_WEIGHT = 0.2  # s of flight that the configured value is worth
 _MEASURED_WEIGHT = 0.5  # and one that the autopilot has flown by
+_NOISE_TIME, _CALM_NOISE, _MAX_SLOWING = 2.0, 0.45, 6.0  # s, m/s², and times the drag's time constant
 _FADE_TIME = 0.5  # s, slow enough for the speed loops to take up the difference
 
 
@@ -54,11 +55,15 @@ class HoverEstimator:
 
 
 class Drag:
-    """Rotors push along the body's z axis alone, so the specific force across that axis is drag."""
+    """Rotors push along the body's z axis alone, so the specific force across that axis is drag.
+
+    If it `adapts`, it filters more where the force is noisy, since that noise would go straight into the tilt.
+    """
 
     def __init__(self, time_constant: float) -> None:
         self.time_constant = time_constant
         self._level, self._up = 0j, 0.0
+        self.adapts, self._noise = False, 0.0
         self._share = float(bool(time_constant))  # fades between none and all when the cancelling is switched
 
     @property
@@ -74,8 +79,10 @@ class Drag:
         self._share = float(bool(self.time_constant))
 
     def update(self, world_from_body: Array, specific_force: Array, dt: float) -> None:
-        wanted, weight = float(bool(self.time_constant)), lag_weight(dt, self.time_constant or _FADE_TIME)
-        self._share = wanted + fade(self._share - wanted, dt)
         level, up = lateral_force(world_from_body, specific_force)
+        self._noise += lag_weight(dt, _NOISE_TIME) * (abs(level - self._level) ** 2 - self._noise)
+        slowing = clamp(self._noise / _CALM_NOISE**2, 1.0, _MAX_SLOWING) if self.adapts else 1.0
+        wanted, weight = float(bool(self.time_constant)), lag_weight(dt, slowing * self.time_constant or _FADE_TIME)
+        self._share = wanted + fade(self._share - wanted, dt)
         self._level += weight * (level - self._level)
         self._up += weight * (up - self._up)

@@ -81,7 +81,8 @@ class TouchdownDetector:
             return False
         if math.isinf(self._stalled_since):
             self._stalled_since, self._largest_jolt = now, 0.0
-            self._hover = sum(each.thrust for each in self._samples) / (len(self._samples) or math.nan)
+            if not self.suspected or math.isnan(self._hover):  # or the recent thrust is that of pressing down
+                self._hover = sum(each.thrust for each in self._samples) / (len(self._samples) or math.nan)
         lasted = now - self._stalled_since + 1e-6
         # A descent that has only just been asked for has not stalled.
         self.suspected = self._was_sinking or self.knocked or lasted > thrust_time + 2.0 * _UNLOADED_TIME

@@ -5,19 +5,27 @@ from __future__ import annotations
 from alight.core.records import Command, VehicleState
 from alight.vehicles.heading_filter import HeadingFilter
 from alight.vehicles.position_jump_filter import PositionJumpFilter
+from alight.vehicles.velocity_filter import VelocityFilter
 
 
 class SteadyFrame:
     """Alight's own estimator takes the autopilot's attitude as it is, so to fly by that, leave the `heading` alone."""
 
-    def __init__(self, heading: bool) -> None:
-        self._position, self._heading = PositionJumpFilter(), HeadingFilter() if heading else None
+    def __init__(self, heading: bool, velocity: bool = False) -> None:
+        self._position = PositionJumpFilter()
+        self._filters: list[HeadingFilter | VelocityFilter] = [HeadingFilter()] if heading else []
+        if velocity:
+            self._filters.append(VelocityFilter())
 
     def state(self, state: VehicleState, armed: bool) -> VehicleState | None:
         """Return the vehicle's own state as the stack is to have it, or None if it is not valid."""
         valid = self._position.convert(state, armed)
-        return self._heading.convert(valid, armed) if valid and self._heading else valid
+        for each in self._filters:
+            valid = valid and each.convert(valid, armed)
+        return valid
 
     def command(self, command: Command) -> Command:
         """Return the stack's command as the vehicle is to have it."""
-        return self._heading.restore(command) if self._heading else command
+        for each in self._filters:
+            command = each.restore(command)
+        return command

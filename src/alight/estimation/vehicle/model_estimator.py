@@ -6,7 +6,7 @@ import cmath
 import math
 
 from alight.core.frames import GRAVITY, from_quaternion, split, thrust_axis
-from alight.core.records import Command, Estimate, Goal, Mode, VehicleModel, VehicleState, VehicleStatus
+from alight.core.records import Command, Estimate, Goal, HoverThrust, Mode, VehicleModel, VehicleState, VehicleStatus
 from alight.core.timing import lag_weight
 from alight.core.wiring import Stage, every, takes
 from alight.estimation.vehicle.oscillation import OscillationDetector
@@ -16,6 +16,7 @@ from alight.estimation.vehicle.settings import VehicleModelSettings
 _TILT_EXCITATION, _THRUST_EXCITATION, _VELOCITY_EXCITATION = 0.15, 0.4, 0.08  # m/s², m/s² and m/s
 _LINK_MEMORY, _HOVER_MEMORY = 2.0, 10.0  # s
 _BACK_OFF, _LEAST_GAIN = 0.7, 0.3  # of the gains, at each oscillation and in all
+_THRUST_SHARE = 0.8  # of the tilt's time, at most
 _MAX_GAP = 0.5  # s
 
 
@@ -55,6 +56,12 @@ class VehicleModelEstimator(Stage):
     @takes(VehicleStatus)
     def observe_status(self, status: VehicleStatus) -> None:
         self._following = status.mode is Mode.FOLLOWING
+
+    @takes(HoverThrust)
+    def observe_hover(self, hover: HoverThrust) -> None:
+        """Without it, the first command is taken for the hover, which it need not be."""
+        if self._command is None:
+            self._first_lift = self._lift.value = max(hover.thrust, 0.05)
 
     @takes(Goal)
     def observe_goal(self, goal: Goal) -> None:
@@ -112,7 +119,10 @@ class VehicleModelEstimator(Stage):
 
     @every("rate")
     def step(self, now: float) -> VehicleModel:
-        tilt, thrust, velocity = self._tilt.fit(), self._thrust.fit(), self._velocity.fit()
+        tilt, velocity = self._tilt.fit(), self._velocity.fit()
+        # A tilt comes through the same link and the same rotors, and then through the attitude loop.
+        known = tilt.confidence >= VehicleModel.KNOWN
+        thrust = self._thrust.fit(round(_THRUST_SHARE * (tilt.delay + tilt.lag), 2) if known else math.inf)
         return VehicleModel(
             now,
             applied=self._adapts,

@@ -21,6 +21,7 @@ _INDEPENDENT = 0.15  # s between residuals that count as independent
 _MEMORY = 20.0  # s of excitation
 _PRIOR_SPREAD = 0.15  # of a configured value
 _USELESS_SPREAD = 0.4  # of the total, at which the confidence is zero
+_QUICK = 0.1  # s: a shorter total need be known no more finely than this one
 _OUTLIER, _HOLD_OFF = 6.0, 1.0  # σ, and the seconds that are then skipped, as when a foot touches
 _MAX_GAP = 0.5  # s
 _BATCH_SHARE, _BATCH_TIMES = 0.2, (0.1, 0.3)  # of the excitation so far, and s
@@ -86,6 +87,7 @@ class ResponseEstimator:
                 self._log_prior = self._log_prior - 0.5 * ((grid - value) / max(_PRIOR_SPREAD * value, 0.01)) ** 2
         self._xx, self._xy = np.zeros(_TOTALS.shape), np.zeros(_TOTALS.shape)
         self._yy = self._time = 0.0
+        self._slowest = math.inf
         self._best: tuple[int, int, float, float] | None = None  # its place, gain and residual's deviation
         self._fit: ResponseFit | None = None
         self._bank: _ModelBank | None = None
@@ -121,7 +123,10 @@ class ResponseEstimator:
             self._weigh()
             self._bank, self._unanswered = _ModelBank(stamp, response), deque()
 
-    def fit(self) -> ResponseFit:
+    def fit(self, slowest: float = math.inf) -> ResponseFit:
+        """`slowest` is the most that the delay and the lag together can be, if that is known."""
+        if slowest != self._slowest:
+            self._slowest, self._fit = slowest, None
         self._fit = self._fit or self._new_fit()
         return self._fit
 
@@ -150,11 +155,12 @@ class ResponseEstimator:
         # The floor keeps the first few samples, which any model may fit exactly, from deciding.
         costs = self._yy - 2.0 * gains * self._xy + gains**2 * self._xx + _INDEPENDENT * self._excitation**2
         scores = self._log_prior - 0.5 * self._time / _INDEPENDENT * np.log(costs)
+        scores = np.where(max(self._slowest, _LAGS.item(1)) >= _TOTALS, scores, -np.inf)
         weights = np.exp(scores - scores.max())
         weights /= weights.sum()
         delay, lag = float(weights.sum(axis=1) @ _DELAYS), float(weights.sum(axis=0) @ _LAGS)
         spread = math.sqrt(float((weights * (_TOTALS - delay - lag) ** 2).sum()))
-        confidence = clamp(1.0 - spread / (_USELESS_SPREAD * (delay + lag)), 0.0, 1.0)
+        confidence = clamp(1.0 - spread / (_USELESS_SPREAD * max(delay + lag, _QUICK)), 0.0, 1.0)
         row, column = np.unravel_index(scores.argmax(), scores.shape)
         if confidence > 0.5 and self._time > _HOLD_OFF:
             self._best = int(row), int(column), float(gains[row, column]), math.sqrt(costs[row, column] / self._time)

@@ -35,7 +35,7 @@ class Companion:
 
     def __init__(self, flight: FlightSettings, link: Link) -> None:
         settings, sensors = flight.bridge, flight.estimator.sensors
-        self.bridge = MavlinkBridge(settings, link, steady_heading=flight.state_source == "autopilot")
+        self.bridge = MavlinkBridge(settings, link, steady=flight.state_source == "autopilot")
         self.autopilot = self.bridge.autopilot
         self.autopilot.sensors = tuple(sensors)
         self._settings, self._link = settings, link

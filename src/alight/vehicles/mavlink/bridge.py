@@ -43,8 +43,9 @@ class MavlinkBridge(Bridge):
     In the air it asks for control once.
     """
 
-    def __init__(self, settings: BridgeSettings, link: Link, steady_heading: bool = True) -> None:
-        super().__init__(settings.command_timeout, steady_heading and settings.steady_heading)
+    def __init__(self, settings: BridgeSettings, link: Link, steady: bool = True) -> None:
+        """Unless `steady`, the stack flies by its own estimate, and the heading and the velocity are left alone."""
+        super().__init__(settings.command_timeout, steady and settings.steady_heading, steady)
         self.autopilot = Autopilot(link, settings.link_timeout)
         self.starts = PilotStarts(settings.start, self.autopilot)
         self._settings, self._link = settings, link
