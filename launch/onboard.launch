@@ -9,14 +9,16 @@
   <arg name="guidance" default="" doc="alight, or autopilot to feed the firmware's own precision landing."/>
   <arg name="out" default="" doc="The folder for the bag and the report; by default a new one in flights/."/>
 
-  <arg name="camera" default="uvc" doc="uvc, realsense, video, or none for a driver that you start."/>
+  <arg name="camera" default="uvc" doc="uvc, realsense, picamera, gstreamer, video, or none for a driver that you start."/>
   <arg name="image" default="camera/image_raw" doc="The topic of the images."/>
   <arg name="camera_info" default="camera/camera_info" doc="The topic of their calibration."/>
-  <arg name="device" default="" doc="A device's path, a RealSense's serial number or a video; by default the first."/>
+  <arg name="device" default="" doc="A path, a serial number, a pipeline or an RTSP URL; by default the first."/>
   <arg name="calibration" default="" doc="The calibration file. A RealSense needs none."/>
   <arg name="width" default="$(eval 320 if profile == 'light' else 640)" doc="In pixels."/>
   <arg name="height" default="$(eval 240 if profile == 'light' else 480)" doc="In pixels."/>
   <arg name="fps" default="$(eval 15 if profile == 'light' else 30)" doc="Frames a second."/>
+  <arg name="exposure" default="0" doc="A fixed exposure, in seconds; 0 leaves it to the camera."/>
+  <arg name="gain" default="0" doc="A fixed gain, in the camera's own units; 0 leaves it to the camera."/>
   <arg name="latency" default="0" doc="Seconds to take off each stamp: the delay that the camera does not report."/>
   <arg name="pixel_format" default="yuyv" doc="For uvc: what the camera sends: yuyv, uyvy, mjpeg or grey."/>
   <arg name="stream" default="color" doc="For realsense: color or infrared."/>
@@ -46,7 +48,7 @@
   <remap from="front_camera/camera_info" to="$(arg front_camera_info)"/>
 
   <!-- A look-up, so that any other camera is refused. The node reconnects by itself; respawn is for a crashed driver. -->
-  <node if="$(eval {'uvc': True, 'realsense': True, 'video': True, 'none': False}[camera])"
+  <node if="$(eval {'uvc': 1, 'realsense': 1, 'picamera': 1, 'gstreamer': 1, 'video': 1, 'none': 0}[camera])"
         pkg="alight" type="camera" name="camera" output="screen" respawn="true" respawn_delay="2">
     <param name="driver" type="str" value="$(arg camera)"/>
     <param name="device" type="str" value="$(arg device)"/>
@@ -54,6 +56,8 @@
     <param name="width" type="int" value="$(arg width)"/>
     <param name="height" type="int" value="$(arg height)"/>
     <param name="fps" type="int" value="$(arg fps)"/>
+    <param name="exposure" type="double" value="$(arg exposure)"/>
+    <param name="gain" type="double" value="$(arg gain)"/>
     <param name="latency" type="double" value="$(arg latency)"/>
     <param name="pixel_format" type="str" value="$(arg pixel_format)"/>
     <param name="stream" type="str" value="$(arg stream)"/>

@@ -35,7 +35,7 @@ both_firmwares = pytest.mark.parametrize("name", PROGRAMS)
 
 def mean_reading(field, bodies):
     sensors = RawSensors(DT, rng())
-    return np.mean([getattr(sensors.read(each), field) for each in bodies], axis=0)
+    return np.mean([getattr(sensors.read(each, {}), field) for each in bodies], axis=0)
 
 
 @pytest.mark.parametrize(
@@ -53,14 +53,14 @@ def test_speeding_up_to_the_north_while_facing_east_is_felt_to_the_left():
 
 
 def test_rates_are_frd_and_position_and_velocity_ned():
-    reading = RawSensors(DT, rng()).read(body((10, 20, 30), (1, 2, 3), turn=(0.1, 0.2, 0.3)))
+    reading = RawSensors(DT, rng()).read(body((10, 20, 30), (1, 2, 3), turn=(0.1, 0.2, 0.3)), {})
     assert_allclose(reading.angular_velocity, [0.1, -0.2, -0.3], atol=0.02)
     assert_allclose([*reading.position, *reading.velocity], [20, 10, -30, 2, 1, -3], atol=0.2)
 
 
 @pytest.mark.parametrize(("yaw", "heading"), [(0, 90), (90, 0), (135, -45)])
 def test_the_attitude_is_a_compass_heading_with_the_nose_up_and_the_right_side_down_positive(yaw, heading):
-    reading = RawSensors(DT, rng()).read(body(roll=math.radians(10), pitch=math.radians(20), yaw=math.radians(yaw)))
+    reading = RawSensors(DT, rng()).read(body(roll=math.radians(10), pitch=math.radians(20), yaw=math.radians(yaw)), {})
     angles = Rotation.from_matrix(reading.ned_from_frd).as_euler("ZYX", degrees=True)
     assert angles[0] == pytest.approx(heading, abs=9.0)  # three deviations of the compass
     assert_allclose(angles[1:], [-20, 10])
@@ -78,7 +78,8 @@ def ends(mavlink, monkeypatch):
         for end in (sitl, mavros):
             end.bind(("127.0.0.1", 0))
             end.settimeout(30.0)
-        monkeypatch.setattr("alight.sim.sitl.relay.FIRMWARE_PORT", 0)
+        for name in ("px4._FIRST_MAVLINK_PORT", "ardupilot._MAVLINK_PORT"):
+            monkeypatch.setattr(f"alight.sim.sitl.{name}", 0)
         monkeypatch.setattr("alight.sim.sitl.relay.MAVROS_PORT", mavros.getsockname()[1])
         yield SimpleNamespace(sitl=sitl, mavros=mavros)
 
@@ -86,7 +87,7 @@ def ends(mavlink, monkeypatch):
 @pytest.fixture
 def wire(ends):
     """A connected relay. `from_sitl` and `from_mavros` return once it can read what they sent."""
-    from alight.sim.sitl.relay import Relay
+    from alight.sim.sitl.relay import MavrosEnd, Relay
 
     def sender(source, destination):
         def send(data):
@@ -95,8 +96,8 @@ def wire(ends):
 
         return send
 
-    with closing(Relay(LinkSettings())) as relay:
-        ends.from_sitl, ends.from_mavros = sender(ends.sitl, relay._firmware), sender(ends.mavros, relay._mavros)
+    with closing(Relay(LinkSettings(), 0, MavrosEnd())) as relay:
+        ends.from_sitl, ends.from_mavros = sender(ends.sitl, relay._firmware), sender(ends.mavros, relay.end._socket)
         ends.relay, relay.connected = relay, True
         ends.from_sitl(b"hello")
         relay.step(0.0)
@@ -180,7 +181,8 @@ def test_a_missing_firmware_says_what_to_install_and_what_to_set(name, tmp_path,
     [
         ("ardupilto", [], "Did you mean 'ardupilot'"),
         ("px4", ["start=air"], "start=ground"),
-        ("builtin", ["flight.mission.guidance=autopilot"], "autopilot:=px4"),
+        ("builtin", ["flight.mission.guidance=autopilot"], "px4 or ardupilot"),
+        ("builtin", ["pilot=return"], "only a real firmware"),
     ],
 )
 def test_an_autopilot_that_cannot_fly_the_scenario_names_the_fix(name, changes, fix):
@@ -221,7 +223,8 @@ def test_a_firmware_that_exits_at_once_is_quoted_and_leaves_nothing_behind(name,
 @both_firmwares
 def test_a_port_that_is_taken_suggests_another_sitl(name, ends, tmp_path, monkeypatch):
     monkeypatch.setenv(PROGRAMS[name][0], str(install(name, tmp_path)))
-    monkeypatch.setattr("alight.sim.sitl.relay.FIRMWARE_PORT", ends.sitl.getsockname()[1])
+    for port in ("px4._FIRST_MAVLINK_PORT", "ardupilot._MAVLINK_PORT"):
+        monkeypatch.setattr(f"alight.sim.sitl.{port}", ends.sitl.getsockname()[1])
     with pytest.raises(InputError, match="Is another SITL running"):
         firmware(name, load_scenario("calm"), 0)
 

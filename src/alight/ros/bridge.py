@@ -17,7 +17,7 @@ from alight.ros.mavros import Mavros, msg
 from alight.ros.node import Node
 from alight.ros.vehicle import VehicleTopics
 from alight.runtime.mavlink.companion import Companion
-from alight.vehicles.mavlink.conversions import ImuSample, vehicle_state
+from alight.vehicles.mavlink.conversions import ImuSample
 
 _RATE = 25.0  # Hz
 _GIVEN = topics.START_SIGNAL, topics.NOTICE, topics.HOVER_THRUST
@@ -29,7 +29,6 @@ class BridgeNode:
         settings, mavros = node.settings(), Mavros(node)
         self._companion = companion = Companion(settings, mavros)
         self._autopilot = autopilot = companion.autopilot
-        self._imu: ImuSample | None = None
         self._vehicle = VehicleTopics(node, companion.bridge)
         self._publishers = {topic.record: node.publisher(topic) for topic in _GIVEN}
         mavros.on_identity, mavros.on_parameters = autopilot.observe_identity, autopilot.parameters.update
@@ -68,19 +67,16 @@ class BridgeNode:
     def _on_text(self, message: Any) -> None:
         self._autopilot.observe_text(message.text, message.severity)
 
-    def _on_imu(self, message: Any) -> None:
-        vectors = message.orientation, message.angular_velocity, message.linear_acceleration
-        self._imu = ImuSample(message.header.stamp.to_sec(), *map(to_array, vectors))
-
     def _on_odometry(self, message: Any) -> None:
         pose = message.pose.pose
-        orientation = to_array(pose.orientation)
-        if self._imu is None or not orientation.any():
-            return
-        velocity = from_quaternion(orientation) @ to_array(message.twist.twist.linear)  # it comes in the body frame
-        state = vehicle_state(message.header.stamp.to_sec(), to_array(pose.position), velocity, self._imu)
-        if state:
-            self._vehicle.publish_steady(self._companion.observe_state(rospy.get_time(), state))
+        if (orientation := to_array(pose.orientation)).any():
+            velocity = from_quaternion(orientation) @ to_array(message.twist.twist.linear)  # it comes in the body frame
+            self._companion.observe_motion(message.header.stamp.to_sec(), to_array(pose.position), velocity)
+
+    def _on_imu(self, message: Any) -> None:
+        vectors = message.orientation, message.angular_velocity, message.linear_acceleration
+        imu = ImuSample(message.header.stamp.to_sec(), *map(to_array, vectors))
+        self._vehicle.publish_steady(self._companion.observe_imu(rospy.get_time(), imu))
 
 
 def main(node: Node) -> None:

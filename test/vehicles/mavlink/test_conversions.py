@@ -27,11 +27,11 @@ def landing_target(firmware, pad, **pose):
 
 
 @pytest.mark.parametrize("dt", [-0.05, 0.0, 0.05])
-def test_the_attitude_is_carried_to_the_time_of_the_position(dt):
-    state = vehicle_state(10.0 + dt, vector(1, 2, 3), vector(4, 5, 6), IMU)
-    expected = Rotation.from_quat(IMU.orientation) * Rotation.from_rotvec(IMU.angular_velocity * dt)
-    assert_allclose(state.world_from_body, expected.as_matrix(), atol=1e-12)
-    assert_allclose([state.stamp, *state.position, *state.velocity], [10.0 + dt, 1, 2, 3, 4, 5, 6])
+def test_the_position_is_carried_to_the_time_of_the_attitude(dt):
+    force = Rotation.from_quat(IMU.orientation).inv().apply([2.0, 0.0, 9.80665])
+    state = vehicle_state(10.0 - dt, vector(1, 2, 3), vector(4, 5, 6), IMU._replace(specific_force=force))
+    assert_allclose([state.stamp, *state.orientation], [10.0, *IMU.orientation])
+    assert_allclose([*state.position, *state.velocity], [1 + 4 * dt + dt**2, 2 + 5 * dt, 3 + 6 * dt, 4 + 2 * dt, 5, 6])
 
 
 UNFIT_IMUS = {

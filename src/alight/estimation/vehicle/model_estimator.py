@@ -6,7 +6,18 @@ import cmath
 import math
 
 from alight.core.frames import GRAVITY, from_quaternion, split, thrust_axis
-from alight.core.records import Command, Estimate, Goal, HoverThrust, Mode, VehicleModel, VehicleState, VehicleStatus
+from alight.core.records import (
+    Action,
+    Command,
+    Estimate,
+    Goal,
+    HoverThrust,
+    Mode,
+    Request,
+    VehicleModel,
+    VehicleState,
+    VehicleStatus,
+)
 from alight.core.timing import lag_weight
 from alight.core.wiring import Stage, every, takes
 from alight.estimation.vehicle.oscillation import OscillationDetector
@@ -46,7 +57,7 @@ class VehicleModelEstimator(Stage):
         self._lift, self._load = _Mean(_HOVER_MEMORY, math.nan), _Mean(_HOVER_MEMORY, 1.0)
         self._first_lift = math.nan
         self._detectors = [OscillationDetector() for _ in range(3)]
-        self._back_off = 1.0
+        self._back_off, self._down = 1.0, -math.inf
         self._state: VehicleState | None = None
         self._command: Command | None = None
 
@@ -62,6 +73,12 @@ class VehicleModelEstimator(Stage):
         """Without it, the first command is taken for the hover, which it need not be."""
         if self._command is None:
             self._first_lift = self._lift.value = max(hover.thrust, 0.05)
+
+    @takes(Request)
+    def observe_request(self, request: Request) -> None:
+        """A vehicle that waits for its motors to stop stands on its feet, and shows nothing of how it flies."""
+        if request.action is Action.DISARM:
+            self._down = request.stamp
 
     @takes(Goal)
     def observe_goal(self, goal: Goal) -> None:
@@ -101,7 +118,8 @@ class VehicleModelEstimator(Stage):
         if last is None or not 0.0 < (dt := state.stamp - last.stamp) <= _MAX_GAP:
             return
         self._period.add(dt, dt)
-        if not (self._following and command and abs(state.stamp - command.stamp) <= _MAX_GAP):
+        flying = self._following and abs(state.stamp - self._down) > _MAX_GAP
+        if not (flying and command and abs(state.stamp - command.stamp) <= _MAX_GAP):
             for estimator in (self._tilt, self._thrust, self._velocity):
                 estimator.restart()
             return

@@ -6,6 +6,9 @@ import textwrap
 import unicodedata
 from typing import Any
 
+import numpy as np
+
+from alight.core.frames import Array
 from alight.core.records import (
     Command,
     Detection,
@@ -21,7 +24,7 @@ from alight.core.records import (
 )
 from alight.mission.settings import FlightSettings
 from alight.vehicles.mavlink.bridge import MavlinkBridge
-from alight.vehicles.mavlink.conversions import LandingTargets
+from alight.vehicles.mavlink.conversions import ImuSample, LandingTargets, vehicle_state
 from alight.vehicles.mavlink.hover_meter import HoverMeter
 from alight.vehicles.mavlink.link import INFO, WARNING, Link
 from alight.vehicles.mavlink.pose_feed import PoseFeed
@@ -42,6 +45,7 @@ class Companion:
         self._targets = LandingTargets(flight.mount) if flight.mission.guidance == "autopilot" else None
         self._feed = PoseFeed(settings.pose, sensors, self.autopilot) if settings.pose.send else None
         self._hover, self._withheld = HoverMeter(self.autopilot), ""
+        self._motion: tuple[float, Array, Array] | None = None
         self._outbox: list[Notice | HoverThrust] = []
         if self._feed and not sensors:
             self.warn(0.0, "bridge.pose.send is set, but there is no pose to send. Name some estimator.sensors.")
@@ -53,12 +57,20 @@ class Companion:
         """The records that `receive` has a use for, besides the bridge's own."""
         return [MissionStatus, Notice, *[Detection] * bool(self._targets), *[Estimate, LaserPose] * bool(self._feed)]
 
-    def observe_state(self, now: float, state: VehicleState) -> VehicleState | None:
-        """Take the autopilot's own estimate. Return it as the stack is to have it, if it is valid."""
-        if steady := self.bridge.without_jumps(state):
-            self.autopilot.observe_state(now, steady)
-            if self._targets:
-                self._targets.observe_state(state)  # PX4 wants them in its own frame
+    def observe_motion(self, stamp: float, position: Array, velocity: Array) -> None:
+        """One that claims to move, and is to the last bit where it was, comes from a filter that has frozen."""
+        last = self._motion
+        if not (last and velocity.any() and np.array_equal(last[1:], (position, velocity))):
+            self._motion = stamp, position, velocity
+
+    def observe_imu(self, now: float, imu: ImuSample) -> VehicleState | None:
+        """Return the autopilot's estimate as the stack is to have it, if it is valid."""
+        state = self._motion and vehicle_state(*self._motion, imu)
+        if not (state and (steady := self.bridge.without_jumps(state))):
+            return None
+        self.autopilot.observe_state(now, steady)
+        if self._targets:
+            self._targets.observe_state(state)  # PX4 wants them in its own frame
         return steady
 
     def observe_thrust(self, now: float, thrust: float) -> None:

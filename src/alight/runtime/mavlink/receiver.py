@@ -15,7 +15,7 @@ from alight.core.readings import Inertial, OwnFix
 from alight.core.sensor_topics import sensor_topics
 from alight.runtime.mavlink.companion import Companion
 from alight.vehicles.mavlink.clock_sync import ClockSync
-from alight.vehicles.mavlink.conversions import ImuSample, vehicle_state
+from alight.vehicles.mavlink.conversions import ImuSample
 from alight.vehicles.mavlink.firmware import PX4
 from alight.vehicles.mavlink.link import CRITICAL, EMERGENCY, Heartbeat
 from alight.vehicles.mavlink.ned import from_frd, from_ned, from_ned_quaternion, from_roll_pitch_yaw
@@ -31,13 +31,11 @@ class Receiver:
         self._companion, self._autopilot, self._sync = companion, companion.autopilot, sync
         self._wanted = set(sensor_topics(self._autopilot.sensors))
         self._force: Array | None = None
-        self._imu: ImuSample | None = None
         self._latest = -math.inf
 
     def receive(self, now: float, message: Any) -> Iterator[Any]:
-        handle = getattr(self, f"_on_{message.get_type().lower()}", None)
-        if handle and (record := handle(now, message)):
-            yield record
+        if handle := getattr(self, f"_on_{message.get_type().lower()}", None):
+            yield from handle(now, message) or ()
         if self._wanted or self.wants_own_fix:
             for reading in readings_of(message, partial(self._sync.stamp, now)):
                 if type(reading) in self._wanted or (self.wants_own_fix and isinstance(reading, OwnFix)):
@@ -84,27 +82,26 @@ class Receiver:
         if self._autopilot.firmware is not PX4:
             self._force = 1e-3 * GRAVITY * from_frd(imu.xacc, imu.yacc, imu.zacc)
 
-    def _on_attitude_quaternion(self, now: float, attitude: Any) -> Inertial | None:
-        return self._turn(now, attitude, from_ned_quaternion(attitude.q1, attitude.q2, attitude.q3, attitude.q4))
-
-    def _on_attitude(self, now: float, attitude: Any) -> Inertial | None:
-        angles = attitude.roll, attitude.pitch, attitude.yaw
-        if self._autopilot.firmware is PX4 or not np.isfinite(angles).all():
-            return None
-        return self._turn(now, attitude, from_roll_pitch_yaw(*angles))
-
-    def _turn(self, now: float, attitude: Any, orientation: Array) -> Inertial | None:
-        rates = from_frd(attitude.rollspeed, attitude.pitchspeed, attitude.yawspeed)
-        if self._force is None or not np.isfinite(rates).all():
-            return None
-        self._imu = ImuSample(self._sync.stamp(now, 1e-3 * attitude.time_boot_ms), orientation, rates, self._force)
-        return Inertial(*self._imu) if Inertial in self._wanted else None
-
-    def _on_local_position_ned(self, now: float, motion: Any) -> Any:
+    def _on_local_position_ned(self, now: float, motion: Any) -> None:
         stamp = self._sync.stamp(now, 1e-3 * motion.time_boot_ms)
-        if self._imu is None or stamp <= self._latest:
-            return None
-        self._latest, imu = stamp, self._imu._replace(specific_force=self._force)  # type: ignore[arg-type]
         position, velocity = from_ned(motion.x, motion.y, motion.z), from_ned(motion.vx, motion.vy, motion.vz)
-        state = vehicle_state(stamp, position, velocity, imu)
-        return state and self._companion.observe_state(now, state)
+        self._companion.observe_motion(stamp, position, velocity)
+
+    def _on_attitude_quaternion(self, now: float, attitude: Any) -> Iterator[Any]:
+        yield from self._turn(now, attitude, from_ned_quaternion(attitude.q1, attitude.q2, attitude.q3, attitude.q4))
+
+    def _on_attitude(self, now: float, attitude: Any) -> Iterator[Any]:
+        angles = attitude.roll, attitude.pitch, attitude.yaw
+        if self._autopilot.firmware is not PX4 and np.isfinite(angles).all():
+            yield from self._turn(now, attitude, from_roll_pitch_yaw(*angles))
+
+    def _turn(self, now: float, attitude: Any, orientation: Array) -> Iterator[Any]:
+        stamp = self._sync.stamp(now, 1e-3 * attitude.time_boot_ms)
+        if self._force is None or stamp <= self._latest:
+            return
+        rates = from_frd(attitude.rollspeed, attitude.pitchspeed, attitude.yawspeed)
+        self._latest, imu = stamp, ImuSample(stamp, orientation, rates, self._force)
+        if Inertial in self._wanted:
+            yield Inertial(*imu)
+        if state := self._companion.observe_imu(now, imu):
+            yield state

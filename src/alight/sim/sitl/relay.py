@@ -122,6 +122,9 @@ def _waiting(source: socket.socket) -> Iterator[tuple[bytes, Any]]:
 def _split(data: bytes) -> Iterator[tuple[int, bytes]]:
     """Yield each message with its id, by the headers alone: decoding everything would cost as much as the physics."""
     while header := len(data) > 7 and _HEADER_SIZES.get(data[0]):
-        size = header + data[1] + 2
+        if (size := header + data[1] + 2) > len(data):
+            break
         yield int.from_bytes(data[7:10] if header == 10 else data[5:6], "little"), data[:size]
         data = data[size:]
+    if data:
+        yield -1, data

@@ -6,7 +6,7 @@ from typing import Mapping, NamedTuple
 
 import numpy as np
 
-from alight.core.frames import Array, clamp, from_quaternion, from_rotation_vector, length, to_quaternion
+from alight.core.frames import GRAVITY, UP, Array, clamp, from_quaternion, length
 from alight.core.records import Command, Detection, VehicleState
 from alight.estimation.state_history import StateHistory
 from alight.perception.mount import Mount
@@ -15,7 +15,7 @@ from alight.vehicles.mavlink.link import AttitudeTarget, LandingTarget
 
 _IGNORE_ROLL_AND_PITCH_RATES = 3
 _THRUST_AS_THRUST = 8  # in GUID_OPTIONS
-_MAX_IMU_AGE = 0.2  # s
+_MAX_GAP = 0.2  # s
 # MAVLink's numbers. The constants in mavros_msgs/LandingTarget are one too high.
 _FRAME_LOCAL_NED, _FRAME_BODY_FRD = 1, 12
 
@@ -28,12 +28,15 @@ class ImuSample(NamedTuple):
 
 
 def vehicle_state(stamp: float, position: Array, velocity: Array, imu: ImuSample) -> VehicleState | None:
-    """Join a position and velocity (ENU) with the attitude, carried to the same moment. None if either is unfit."""
-    dt = stamp - imu.stamp
-    if abs(dt) > _MAX_IMU_AGE or not length(imu.orientation) > 0.5:
+    """Join the attitude with a position and velocity (ENU) from `stamp`. None if either is unfit.
+
+    These are carried to the attitude's moment, since it changes too quickly to be carried to theirs.
+    """
+    dt = imu.stamp - stamp
+    if abs(dt) > _MAX_GAP or not length(imu.orientation) > 0.5:
         return None
-    attitude = from_quaternion(imu.orientation) @ from_rotation_vector(imu.angular_velocity * dt)
-    state = VehicleState(stamp, position, velocity, to_quaternion(attitude), imu.angular_velocity, imu.specific_force)
+    change = (from_quaternion(imu.orientation).dot(imu.specific_force) - GRAVITY * UP) * dt
+    state = VehicleState(imu.stamp, position + (velocity + change / 2.0) * dt, velocity + change, *imu[1:])
     return state if state.is_finite else None
 
 
