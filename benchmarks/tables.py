@@ -6,6 +6,7 @@ from benchmarks.table import Table
 _ONE_PROCESS = "Simulated in MuJoCo with the built-in autopilot, in one process."
 _NODES = "Simulated in MuJoCo with the built-in autopilot, under roslaunch."
 _SITL = "with PX4 and ArduCopter in SITL, under roslaunch and through MAVROS."
+_DIRECT = "Simulated in MuJoCo with PX4 and ArduCopter in SITL, in lock-step over MAVLink, without ROS."
 _FED = "The nodes run under roslaunch, on a simulated hover that MuJoCo and the built-in autopilot flew beforehand."
 _LOGS = real_data("flights/quad_flow.bag", "flights/log171.bin")
 _DETECTORS = tuple(library(module, "pip install '.[bench]'") for module in ("nanofractal", "pupil_apriltags"))
@@ -46,13 +47,16 @@ _TABLES = (
     ),
     Table("nodes", "Through the real nodes", "nodes.builtin", 10, _NODES, (ROS,)),
     Table("firmwares", "Real firmwares", "nodes.firmwares", 5, f"Simulated in MuJoCo {_SITL}", (ROS, *FIRMWARES)),
+    Table("firmwares-direct", "Real firmwares, without ROS", "firmwares.direct", 20, _DIRECT, FIRMWARES),
+    Table("firmwares-slow", "Real firmwares on a slow drone", "firmwares.slow", 5, _DIRECT, FIRMWARES),
+    Table("starts", "The pilot's ways to start and to end a landing", "firmwares.starts", 2, _DIRECT, FIRMWARES),
     Table(
-        "firmwares-slow",
-        "Real firmwares on a slow drone",
-        "nodes.slow_firmwares",
+        "airframes",
+        "The firmwares' own airframes, through `alight onboard`",
+        "airframes.measure",
         5,
-        f"Simulated in MuJoCo {_SITL}",
-        (ROS, *FIRMWARES),
+        "Simulated by each firmware's own physics, on the wall clock, with `alight onboard --camera simulated`.",
+        FIRMWARES,
     ),
     Table(
         "firmwares-gazebo",

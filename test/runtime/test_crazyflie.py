@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
 from support.crazyflie import NEAR_MARKER, SMALL_VIDEO, connected
+from support.pictures import CAMERA
 
 from alight.cli.crazyflie import _record
 from alight.core.errors import InputError
@@ -139,20 +140,22 @@ def test_a_missing_receiver_names_the_option(tmp_path):
 def test_a_receiver_that_fails_is_opened_again():
     class Receiver:
         def __init__(self, clock):
-            self.clock = clock
+            self.clock, self.reads = clock, 0
             opened.append(self)
 
         def read(self):
-            if len(opened) == 1:
+            self.reads += 1
+            if len(opened) == 1 and self.reads > 1:
                 raise Unavailable("unplugged")
             time.sleep(0.01)
-            return Shot(Frame(self.clock.now(), np.zeros((4, 4), np.uint8)))
+            return Shot(Frame(self.clock.now(), np.full((480, 640), len(opened), np.uint8)), CAMERA)
 
         def close(self):
             pass
 
     opened = []
     with closing(VideoReceiver("usb://0", "front", None, Receiver)) as receiver:
-        frame = next(frame for _ in range(3000) for frame in receiver.advance(0.02, None))
+        records = (record for _ in range(3000) for record in receiver.advance(0.02, None))
+        frame = next(each for each in records if isinstance(each, Frame) and each.image.max() == 2)
 
     assert (frame.camera, len(opened)) == ("front", 2)

@@ -27,6 +27,7 @@ _FIRST_BATTERY = ("", "id0")  # from SYS_STATUS, and from BATTERY_STATUS
 class BridgeNode:
     def __init__(self, node: Node) -> None:
         settings, mavros = node.settings(), Mavros(node)
+        self._mavros = mavros
         self._companion = companion = Companion(settings, mavros)
         self._autopilot = autopilot = companion.autopilot
         self._vehicle = VehicleTopics(node, companion.bridge)
@@ -43,6 +44,7 @@ class BridgeNode:
             node.listen("mavros/rc/in", msg.RCIn, self._on_channels, queue=10)
         for record in companion.wanted:
             node.subscribe(topics.BY_RECORD[record], lambda each: companion.receive(rospy.get_time(), each), queue=10)
+        rospy.on_shutdown(self._hand_over)
 
     def step(self, now: float) -> None:
         self._vehicle.step(now)
@@ -50,6 +52,11 @@ class BridgeNode:
             if isinstance(record, Notice):
                 rospy.logwarn("%s", record.text)
             self._publishers[type(record)](record)
+
+    def _hand_over(self) -> None:
+        """MAVROS may be ending too. If it has gone, the firmware's own failsafe holds."""
+        if mode := self._companion.bridge.last_request():
+            self._mavros.set_mode_now(mode)
 
     def _on_extended_state(self, message: Any) -> None:
         self._autopilot.observe_landed_state(rospy.get_time(), message.landed_state)

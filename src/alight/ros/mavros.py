@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from contextlib import suppress
 from typing import Any, Callable
 
 import rospy
@@ -11,7 +12,7 @@ from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Vector3
 from alight.core import topics
 from alight.core.errors import InputError
 from alight.core.frames import Array
-from alight.ros.node import Node
+from alight.ros.node import Node, is_ending
 from alight.vehicles.mavlink.link import (
     CRITICAL,
     EMERGENCY,
@@ -84,6 +85,11 @@ class Mavros:
     def set_mode(self, mode: str) -> None:
         self._start("mode", lambda: call("set_mode", srv.SetMode, custom_mode=mode))
 
+    def set_mode_now(self, mode: str) -> None:
+        """For a node that is ending, whose threads would not get to it."""
+        with suppress(rospy.ROSException, rospy.ServiceException):
+            call("set_mode", srv.SetMode, custom_mode=mode)
+
     def arm(self) -> None:
         self._start("arm", lambda: call("cmd/arming", srv.CommandBool, value=True))
 
@@ -132,7 +138,7 @@ class Mavros:
             try:
                 work()
             except (rospy.ROSException, rospy.ServiceException) as error:
-                if not rospy.is_shutdown():
+                if not is_ending():
                     rospy.logwarn("MAVROS did not take the request '%s': %s", name, error)
             finally:
                 self._pending.discard(name)
@@ -150,7 +156,9 @@ def read_parameters(names: tuple[str, ...]) -> dict[str, float]:
     """Block until MAVROS has the autopilot's parameters, and return those of `names` that exist."""
     if not rospy.has_param(f"mavros/param/{names[0]}"):  # a pull copies every parameter to the master
         call("param/pull", srv.ParamPull, force_pull=False)
-    replies = {name: call("param/get", srv.ParamGet, param_id=name) for name in names}
+    # MAVROS logs an error for each that it is asked for and has yet to fetch.
+    fetched = [name for name in names if rospy.has_param(f"mavros/param/{name}")]
+    replies = {name: call("param/get", srv.ParamGet, param_id=name) for name in fetched}
     return {name: reply.value.integer or reply.value.real for name, reply in replies.items() if reply.success}
 
 

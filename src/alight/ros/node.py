@@ -23,6 +23,11 @@ IMAGE_BUFFER = 32 * 1024 * 1024
 _RECORD_BUFFER = 64 * 1024
 
 
+def is_ending() -> bool:
+    """rospy closes its topics before `is_shutdown` is true, so what fails once this is true is no fault."""
+    return bool(rospy.core.is_shutdown_requested())
+
+
 def message_class(message_type: str) -> Any:
     package, name = message_type.split("/")
     return getattr(import_module(f"{package}.msg"), name)
@@ -59,8 +64,12 @@ class Node:
 
         def call(message: Any) -> None:
             with self.lock:
-                if not rospy.is_shutdown():
-                    handle(message)
+                try:
+                    if not rospy.is_shutdown():
+                        handle(message)
+                except Exception:
+                    if not is_ending():
+                        raise
 
         return rospy.Subscriber(name, message_type, call, queue_size=queue, buff_size=buffer, tcp_nodelay=True)
 

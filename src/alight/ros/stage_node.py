@@ -20,7 +20,7 @@ from alight.core.records import Frame
 from alight.mission.settings import FlightSettings
 from alight.mission.stages import StageRunner, registered
 from alight.ros.beacon import decode, listen_for_beacon
-from alight.ros.node import Node
+from alight.ros.node import Node, is_ending
 from alight.ros.sensors import SensorSubscribers
 
 _IDLE = 0.5  # s of wall time
@@ -112,7 +112,7 @@ class StageNode:
                 if self.settings is not configured:
                     runner.configure(configured := self.settings)
                 self._handle(runner, record)
-                if timing.get_num_connections():
+                if timing.get_num_connections() and not is_ending():
                     timing.publish(time.perf_counter() - began)
 
     def _handle(self, runner: StageRunner, record: Any) -> None:
@@ -126,6 +126,6 @@ class StageNode:
             kind = type(record)
             self._refused[kind] += 1
             cause = error if isinstance(error, InputError) else traceback.format_exc()
-            if not rospy.is_shutdown():
+            if not is_ending():
                 count = f"{kind.__name__} records skipped so far: {self._refused[kind]}"
                 rospy.logerr_throttle(_COMPLAINT_PERIOD, f"{count}. The last: {cause}")

@@ -28,7 +28,7 @@ def start(name: str, module: str) -> None:
         return
     except Exception:
         # A launch that ends takes the master and this node's own server away from under whatever was starting.
-        if not rospy.is_shutdown():
+        if not rospy.core.is_shutdown_requested():
             raise
 
 

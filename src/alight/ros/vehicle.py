@@ -10,7 +10,7 @@ import rospy
 
 from alight.core import topics
 from alight.core.records import Mode, VehicleState
-from alight.ros.node import Node
+from alight.ros.node import Node, is_ending
 from alight.vehicles.bridge import Bridge
 
 
@@ -34,7 +34,7 @@ class VehicleTopics:
         return self.publish_steady(self._bridge.without_jumps(state))
 
     def publish_steady(self, state: VehicleState | None) -> VehicleState | None:
-        if not rospy.is_shutdown():
+        if not is_ending():
             self._publish_state(state)
         return state
 

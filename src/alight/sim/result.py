@@ -21,6 +21,7 @@ def result_of(simulation: Simulation, scenario: str, seed: int) -> Result:
         "seed": seed,
         **scored(score._replace(reason=f"{cause}; {score.reason}" if cause else score.reason), simulation.scorer),
         "attempts": mission.attempts if mission else 0,
+        "ended": mission.reason if mission and mission.ending else "",
         "world": simulation.world.name,
         "autopilot": simulation.autopilot.name,
         **({"drawn": simulation.drawn} if simulation.drawn else {}),

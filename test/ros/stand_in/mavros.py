@@ -48,7 +48,7 @@ class Mavros:
         ]
         services = {
             "vehicle_info_get": (srv.VehicleInfoGet, self._on_identify),
-            "param/pull": (srv.ParamPull, lambda _: {"success": True}),
+            "param/pull": (srv.ParamPull, self._on_pull),
             "param/get": (srv.ParamGet, self._on_parameter),
             "set_message_interval": (
                 srv.MessageInterval,
@@ -111,6 +111,10 @@ class Mavros:
 
     def _on_identify(self, _):
         return {"success": True, "vehicles": [msg.VehicleInfo(autopilot=self.vehicle.mav_autopilot)]}
+
+    def _on_pull(self, _):
+        rospy.set_param("mavros/param", self.vehicle.parameters)
+        return {"success": True}
 
     def _on_parameter(self, request):
         value = self.vehicle.parameters.get(request.param_id)

@@ -69,6 +69,12 @@ class MavlinkBridge(Bridge):
         """Whether the autopilot has the vehicle, and the bridge sends nothing."""
         return self._phase is _BridgePhase.IDLE
 
+    def last_request(self) -> str:
+        """Return the mode to ask for if the bridge must end at once, or nothing if the vehicle is not Alight's."""
+        if self.is_idle or not self.armed or self.autopilot.heartbeat.mode != self._firmware.offboard_mode:
+            return ""
+        return self._firmware.land_mode if self.autopilot.on_ground else self._firmware.hold_mode
+
     def observe_heartbeat(self, heartbeat: Heartbeat) -> None:
         was_armed, was_in = self.autopilot.heartbeat.armed, self.autopilot.heartbeat.mode
         self.autopilot.heartbeat, now = heartbeat, heartbeat.stamp
