@@ -11,14 +11,12 @@ from typing import Sequence
 from alight.core.errors import InputError
 from alight.logs.result import RESULT_FILE, Result, describe
 from benchmarks.campaigns import COLUMNS, cells
-from benchmarks.fleet import HOBBY_CAMERA, LONG_LEGS
 from benchmarks.pages import ROOT
 from benchmarks.table import Measurement, markdown
 
 RUN = ROOT / "scripts" / "run"
 AUTOPILOTS = {"builtin": "Built-in", "px4": "PX4", "ardupilot": "ArduCopter", "ardrone": "AR.Drone's driver"}
 FIRMWARES = ("px4", "ardupilot")
-SLOW_DRONES = {"Nothing more": [], "The hobby drone's camera": HOBBY_CAMERA, "Legs 13 cm longer": LONG_LEGS}
 GUIDANCE = {"Alight": [], "The firmware's": ["set:=flight.mission.guidance=autopilot time_limit=90"]}
 
 
@@ -51,14 +49,6 @@ def firmwares(measurement: Measurement) -> str:
 
 def firmwares_in_gazebo(measurement: Measurement) -> str:
     return _table(measurement, ["rover"], FIRMWARES, "gazebo")
-
-
-def slow_firmwares(measurement: Measurement) -> str:
-    rows = []
-    for (name, changes), firmware in product(SLOW_DRONES.items(), FIRMWARES):
-        changed = " ".join(["set:=vehicle.attitude_bandwidth=6", *changes])
-        rows.append([name, AUTOPILOTS[firmware], *cells(fly(measurement, f"autopilot:={firmware}", changed))])
-    return markdown(["`rover`, with", "Firmware", *COLUMNS], rows)
 
 
 def precision_landing(measurement: Measurement) -> str:

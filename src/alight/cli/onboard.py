@@ -15,7 +15,6 @@ from alight.cli.options import MAX_SEED, AsJson, Assignments, progress_console, 
 from alight.core.errors import InputError
 
 _SIMULATED, _PAGE_PORT = "simulated", "8642"
-_TRUTH_TIME, _READY_TIME = 8.0, 120.0  # s
 _SWITCH_INTERVAL = 0.001  # s for which another thread may keep the flight loop waiting
 
 
@@ -53,9 +52,11 @@ def onboard(
 ) -> None:
     """Run the stack beside PX4 or ArduCopter, without ROS. It never arms by itself, and Ctrl-C hands over."""
     from alight.core.share import locate
+    from alight.logs.result import claim_folder
     from alight.mission.settings import FlightSettings, overlay
+    from alight.onboard.environment import OnboardEnvironment
     from alight.onboard.ports import open_port
-    from alight.onboard.program import check_settings
+    from alight.onboard.program import Onboard, check_settings, with_autopilots_hover
     from alight.runtime.wall_clock import WallClock
 
     if start and camera != _SIMULATED:
@@ -64,8 +65,8 @@ def onboard(
         raise InputError("--json prints the result of the flight that --start flies. Add that, or leave it out.")
     settings = overlay(FlightSettings(), [locate("profile", config)] if config else [], assignments or ())
     check_settings(settings)
-    device = {"width": width, "height": height, "fps": fps, "exposure": exposure, "gain": gain, "latency": latency}
-    device.update(pixel_format=pixel_format, stream=stream)  # type: ignore[call-overload]
+    numbers = {"width": width, "height": height, "fps": fps, "exposure": exposure, "gain": gain, "latency": latency}
+    device = {**numbers, "pixel_format": pixel_format, "stream": stream}
     given = {name: value for name, value in device.items() if value is not None}
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -73,8 +74,31 @@ def onboard(
         clock, listener = WallClock(), _listen(running, page)
         source = _open_camera(running, camera, calibration, given, settings, clock, seed)
         port = running.enter_context(closing(open_port(connect)))
-        recorder, folder, caught = _fly(running, settings, port, source, clock, listener, out, start, seed, as_json)
-    if start and recorder and recorder.results and not caught:
+        environment = OnboardEnvironment(settings, port, source, clock)
+        environment.meet_autopilot()
+        program = Onboard(environment, with_autopilots_hover(settings, environment))
+        rehearsal = source if camera == _SIMULATED else None
+        if rehearsal:
+            rehearsal.join(environment)
+        if start:
+            progress_console.print("Waiting until the autopilot can arm.")
+            environment.wait_until_armable()
+        folder = claim_folder(out, f"onboard-seed{seed}") if start else _writable(out or Path("flights"))
+        recorder = running.enter_context(closing(program.recorder(folder, start, rehearsal and rehearsal.scored)))
+        _serve(running, program, listener, folder.parent if start else folder)
+        running.callback(environment.close)
+        _end_on_signals(environment)
+        sys.setswitchinterval(_SWITCH_INTERVAL)
+        listeners: Any = [each for each in (program.watch, recorder, rehearsal, not as_json and show_progress) if each]
+        if start:
+            program.loop.run(listeners)
+            while not source.is_over(clock()) and program.loop.wait(0.1):
+                pass
+        else:
+            budget = f"{settings.onboard.disk_budget:g} MB"
+            progress_console.print(f"Standing by. Flights go to {folder}, within {budget}. Ctrl-C ends it.")
+            program.loop.stand_by(listeners, program.ready)
+    if start and recorder.results and environment.running:
         conclude(recorder.results[-1], folder, as_json)
     raise typer.Exit(130 if start else 0)
 
@@ -125,95 +149,28 @@ def _open_camera(
     return running.enter_context(closing(thread))
 
 
-def _fly(
-    running: ExitStack,
-    settings: Any,
-    port: Any,
-    source: Any,
-    clock: Any,
-    listener: Any,
-    out: Optional[Path],
-    start: bool,
-    seed: int,
-    quiet: bool,
-) -> Any:
-    """Return the recorder, the folder and whether a signal ended it. The files are whole once `running` has closed."""
-    from alight.logs.result import claim_folder
+def _serve(running: ExitStack, program: Any, listener: Any, flights: Path) -> None:
+    """Start the field page, and the socket of the console and the check."""
     from alight.onboard.control import ControlServer
-    from alight.onboard.environment import OnboardEnvironment
-    from alight.onboard.flights import Flights
     from alight.onboard.page import FieldPage
-    from alight.onboard.program import Onboard, with_autopilots_hover
-    from alight.onboard.recorder import Recorder
 
-    environment = OnboardEnvironment(settings, port, source, clock)
-    environment.meet_autopilot()
-    settings = with_autopilots_hover(settings, environment)
-    rehearsal = source if hasattr(source, "scored") else None
-    if rehearsal:
-        _rehearse(environment, rehearsal, start)
-    folder = claim_folder(out, f"onboard-seed{seed}") if start else _writable(out or Path("flights"))
-    program = Onboard(environment, settings)
-
-    def result(statuses: Any) -> Any:
-        return rehearsal.scored(program.result(statuses)) if rehearsal else program.result(statuses)
-
-    flights = Flights(folder, 1e6 * settings.onboard.disk_budget)
-    warn = lambda text: environment.vehicle.companion.warn(clock(), text)  # noqa: E731
-    recorder = Recorder(flights, settings, source.calibrations, result, warn, folder if start else None)
-    running.callback(recorder.close)
     if listener:
-        field_page = running.enter_context(
-            closing(FieldPage(listener, program.watch, folder.parent if start else folder))
-        )
-        progress_console.print(f"The field page is at {field_page.url}")
+        page = running.enter_context(closing(FieldPage(listener, program.watch, flights)))
+        progress_console.print(f"The field page is at {page.url}")
     try:
         running.enter_context(closing(ControlServer(program.verbs)))
     except OSError:
         _warn("another `alight onboard` is running, and the console reaches that one. Set ALIGHT_NAME for each.")
-    running.callback(environment.close)
 
-    caught = []
 
-    def end(number: int, _: Any) -> None:
-        caught.append(number)
+def _end_on_signals(environment: Any) -> None:
+    """The handlers are never restored, so that a second signal does not cut the hand-over short."""
+
+    def end(*_: Any) -> None:
         environment.running = False
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP):
-        signal.signal(number, end)  # never restored, so that a second signal does not cut the hand-over short
-    sys.setswitchinterval(_SWITCH_INTERVAL)
-    listeners = [program.watch, recorder, *filter(None, [rehearsal]), *([] if quiet else [show_progress])]
-    if start:
-        assert rehearsal is not None
-        program.loop.run(listeners)
-        while not rehearsal.is_over(clock()) and program.loop.wait(0.1):
-            pass
-    else:
-        budget = f"{settings.onboard.disk_budget:g} MB"
-        progress_console.print(f"Standing by. Flights go to {folder}, within {budget}. Ctrl-C ends it.")
-        program.loop.stand_by(listeners, program.ready)
-    return recorder, folder, bool(caught)
-
-
-def _rehearse(environment: Any, rehearsal: Any, start: bool) -> None:
-    """Only a simulator sends its truth, so no real vehicle gets past this."""
-    from alight.sim.rehearsal import TRUTH_STREAMS
-
-    vehicle, autopilot = environment.vehicle, environment.vehicle.autopilot
-    autopilot.more_streams[TRUTH_STREAMS[autopilot.firmware.name]], vehicle.on_message = 50.0, rehearsal.observe_message
-    if not environment.wait_until(lambda: rehearsal.drone, _TRUTH_TIME):
-        raise InputError("--camera simulated: this autopilot sends no truth. Use ArduCopter's SITL, or PX4's SIH.")
-    if autopilot.heartbeat.armed:
-        raise InputError("--camera simulated lays the pad on the ground beside the vehicle. Land and disarm first.")
-
-    def waiting_for() -> str:
-        prearm = "" if vehicle.receiver.prearm_passed else f"its pre-arm checks fail ({autopilot.complaint})"
-        return str(autopilot.missing(environment.now()) or prearm)
-
-    if start and waiting_for():
-        progress_console.print("Waiting until the autopilot can arm.")
-        if not environment.wait_until(lambda: not waiting_for(), _READY_TIME):
-            raise InputError(f"the autopilot was not ready in {_READY_TIME:g} s: {waiting_for()}.")
+        signal.signal(number, end)
 
 
 def _writable(folder: Path) -> Path:

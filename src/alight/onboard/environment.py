@@ -13,7 +13,7 @@ from alight.runtime.mavlink.vehicle import MavlinkVehicle
 from alight.runtime.wall_clock import WallClock
 
 _POLL = 0.004  # s for which a frame may wait
-_HEARING_TIME, _OTHERS_TIME, _HAND_OVER_TIME = 5.0, 1.2, 6.0  # s
+_HEARING_TIME, _OTHERS_TIME, _READY_TIME, _HAND_OVER_TIME = 5.0, 1.2, 120.0, 6.0  # s
 
 
 class CameraSource(Protocol):
@@ -44,6 +44,16 @@ class OnboardEnvironment:
             self.wait_until(lambda: False, _OTHERS_TIME)
         if self.running and (trouble := self._trouble()):
             raise InputError(f"--connect {self._port.url}: {trouble}")
+
+    def wait_until_armable(self) -> None:
+        autopilot, receiver = self.vehicle.autopilot, self.vehicle.receiver
+
+        def obstacle() -> str:
+            prearm = "" if receiver.prearm_passed else f"its pre-arm checks fail ({autopilot.complaint})"
+            return autopilot.missing(self.now()) or prearm
+
+        if not self.wait_until(lambda: not obstacle(), _READY_TIME):
+            raise InputError(f"the autopilot was not ready in {_READY_TIME:g} s: {obstacle()}.")
 
     def wait_until(self, condition: Callable[[], Any], timeout: float) -> bool:
         """Serve the link alone, for a while."""

@@ -199,7 +199,7 @@ def _open_serial(url: str, device: Path, baud: int) -> Port:
 def _cause(error: OSError) -> str:
     if error.errno == errno.EAGAIN:
         return "another program has it"
-    return (os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror or str(error)).lower()
+    return (os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or str(error)).lower()
 
 
 _FIXES: dict[int | None, str] = {

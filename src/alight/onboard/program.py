@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 from typing import Any, Callable, Sequence
 
 from alight.control.settings import HOVER_RANGE, ControlSettings
@@ -17,6 +18,8 @@ from alight.mission.plan import camera_of, chosen_mission, parse_mission
 from alight.mission.settings import FlightSettings
 from alight.mission.tasks import Task
 from alight.onboard.environment import OnboardEnvironment
+from alight.onboard.flights import Flights
+from alight.onboard.recorder import Recorder
 from alight.onboard.remote import describe_progress, describe_situation
 from alight.onboard.watch import Watch
 from alight.runtime.loop import FlightLoop
@@ -77,6 +80,18 @@ class Onboard:
         if _check_cameras(tasks) and now - (frame.stamp if frame else -math.inf) > _FRAME_TIME:
             raise RefusedError("the camera gives no frames.")
         return tasks
+
+    def recorder(self, folder: Path, single: bool, score: Callable[[Result], Result] | None = None) -> Recorder:
+        """Record each flight in a folder of its own in `folder`, or a `single` one there itself."""
+        environment, settings = self._environment, self.watch.settings
+        return Recorder(
+            Flights(folder, 1e6 * settings.onboard.disk_budget),
+            settings,
+            environment.calibrations,
+            lambda statuses: score(self.result(statuses)) if score else self.result(statuses),
+            lambda text: environment.vehicle.companion.warn(environment.now(), text),
+            folder if single else None,
+        )
 
     def result(self, statuses: Sequence[MissionStatus]) -> Result:
         """Nothing but the mission itself can judge a real flight."""

@@ -105,7 +105,8 @@ class Recorder:
     def _until_end(self, entry: Any) -> Iterator[tuple[float, Any]]:
         yield entry
         while not isinstance(entry[1], _End):
-            yield (entry := self._queue.get())
+            entry = self._queue.get()
+            yield entry
 
     def _write(self, folder: Path, began: float, records: Iterator[tuple[float, Any]]) -> None:
         check, no_room = Pacer(_ROOM_RATE), ""

@@ -10,15 +10,18 @@ import numpy as np
 from pymap3d import geodetic2enu
 
 from alight.core.body import Body
+from alight.core.errors import InputError
 from alight.core.frames import UP, Array, from_euler, from_quaternion, length, tilt_of
 from alight.core.records import BOTTOM, Detection, MissionStatus, VehicleState, VehicleStatus
 from alight.logs.result import Result
 from alight.logs.truth import Truth
 from alight.mission.settings import FlightSettings
+from alight.onboard.environment import OnboardEnvironment
 from alight.sim import scoring
 from alight.sim.camera import CameraSettings, SimCamera
 from alight.sim.render import deck_texture
 from alight.sim.result import scored
+from alight.vehicles.mavlink.firmware import STATE_RATE
 from alight.vehicles.mavlink.ned import from_frd, from_ned, from_ned_quaternion
 
 TRUTH_STREAMS = {"ardupilot": 108, "px4": 115}  # SIM_STATE and HIL_STATE_QUATERNION
@@ -26,7 +29,7 @@ TRUTH_STREAMS = {"ardupilot": 108, "px4": 115}  # SIM_STATE and HIL_STATE_QUATER
 _PAD_RADIUS, _MARGIN = 3.0, 1.25  # m from the start, and the sheet's size over the pad's
 _SMOOTHING = 0.3  # s: latitude and longitude come in steps of a centimetre
 _ON_GROUND, _AIRBORNE = 0.01, 0.3  # m over where it stood
-_SETTLE_TIME = 1.0  # s
+_TRUTH_TIME, _SETTLE_TIME = 8.0, 1.0  # s
 
 
 class Rehearsal:
@@ -48,6 +51,17 @@ class Rehearsal:
         self._contact: scoring.Contact | None = None
         self._crash, self._armed, self._flown, self._ended = "", False, False, math.inf
         self._tally = scoring.Tally()
+
+    def join(self, environment: OnboardEnvironment) -> None:
+        """Ask for the truth, and wait for it. Only a simulator sends one, so no real vehicle gets past this."""
+        vehicle, autopilot = environment.vehicle, environment.vehicle.autopilot
+        assert autopilot.firmware is not None
+        autopilot.more_streams[TRUTH_STREAMS[autopilot.firmware.name]] = STATE_RATE
+        vehicle.on_message = self.observe_message
+        if not environment.wait_until(lambda: self.drone, _TRUTH_TIME):
+            raise InputError("--camera simulated: this autopilot sends no truth. Use ArduCopter's SITL, or PX4's SIH.")
+        if autopilot.heartbeat.armed:
+            raise InputError("--camera simulated lays the pad on the ground beside the vehicle. Land and disarm first.")
 
     def observe_message(self, now: float, message: Any) -> None:
         """The truth carries no time, so it is taken to be as old on arrival as the freshest states are."""

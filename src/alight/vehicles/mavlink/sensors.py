@@ -19,7 +19,8 @@ _MAX_HECTOPASCALS = 1200.0
 
 
 def readings_of(message: Any, stamp: Stamper) -> Iterator[Reading]:
-    return _READERS.get(message.get_type(), lambda *_: iter(()))(message, stamp)
+    if read := _READERS.get(message.get_type()):
+        yield from read(message, stamp)
 
 
 def pascals_of(pressure: float) -> float:
