@@ -18,6 +18,7 @@ FAULTS = {
     "link lost for 0.3 s": "kind: link_loss, duration: 0.3",
     "link lost for 1.5 s": "kind: link_loss, duration: 1.5",
     "link lost for good": "kind: link_loss, duration: 100",
+    "link fades out over 3 s": "kind: link_fade",
     "low battery": "kind: low_battery",
     "video lost": "kind: camera_blackout, duration: 100",
 }

@@ -83,6 +83,7 @@ def test_no_key_stops_the_setpoints_in_the_air(name, tmp_path, monkeypatch):
     ("fault", "cause"),
     [
         ("{kind: link_loss, at: 3, duration: 1.5}", "link was lost"),
+        ("{kind: link_fade, at: 4}", "link's quality fell"),
         ("{kind: low_battery, at: 3}", "battery fell"),
         ("{kind: camera_blackout, at: 3, duration: 60}", "video is blank"),
     ],

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import queue
+import struct
 import threading
 from contextlib import redirect_stdout, suppress
 from functools import partial
@@ -20,6 +21,9 @@ from alight.vehicles.crazyflie.telemetry import PERIOD, ClockMatch, SupervisorFl
 
 _ANSWER_TIMEOUT, _SETUP_TIMEOUT, _CLOSE_TIMEOUT = 4.0, 30.0, 3.0  # s
 _BACKLOG = 4  # packets: older ones are dropped while the link is down
+_HOLD_TIME = 1.0  # s to come back to where it was told to hold
+_LAND_WITH_VELOCITY = 10
+_RESET = "kalman.resetEstimation"
 _RETRIES = 100_000  # cflib's own 100 would give the link up for good within a fraction of a second
 _POSITION, _VELOCITY, _FORCE, _RATES = (
     [f"stateEstimateZ.{name}" for name in names.split()]
@@ -80,6 +84,21 @@ class Radio:
     def send_hover(self, height: float) -> None:
         self._post(self._cf.commander.send_hover_setpoint, 0.0, 0.0, 0.0, height)
 
+    def hold(self, position: Array, yaw: float) -> None:
+        self._post(self._hand_over, partial(self._cf.high_level_commander.go_to, *position, yaw, _HOLD_TIME))
+
+    def land(self, height: float, rate: float) -> None:
+        """cflib's own takes a duration, which would be wrong for a height that was last heard of some time ago."""
+        from cflib.crtp.crtpstack import CRTPPacket, CRTPPort
+
+        packet = CRTPPacket(data=struct.pack("<BBf?f?f", _LAND_WITH_VELOCITY, 0, height, False, 0.0, True, rate))
+        packet.port = CRTPPort.SETPOINT_HL
+        self._post(self._hand_over, partial(self._cf.send_packet, packet))
+
+    def reset_estimate(self) -> None:
+        """The firmware clears the parameter again once it has done so."""
+        self._post(self._cf.param.set_value, _RESET, "1")
+
     def stop_motors(self) -> None:
         self._post(self._cf.commander.send_stop_setpoint)
 
@@ -98,6 +117,11 @@ class Radio:
             for thread in threading.enumerate():
                 if isinstance(thread, CPXRouter):  # a TCP link's reader prints a traceback as it ends
                     thread.join(_CLOSE_TIMEOUT)
+
+    def _hand_over(self, command: Callable[[], Any]) -> None:
+        """In this order: a high-level commander that gets the vehicle with nothing to fly stops the motors."""
+        command()
+        self._cf.commander.send_notify_setpoint_stop()
 
     def _connect(self, uri: str) -> None:
         cf = self._cf

@@ -21,7 +21,7 @@ class Toy:
         self.now = self.height = self.climb = self.floor = 0.0
         self.voltage, self.flags, self.may_arm = 4.0, SupervisorFlags(0), True
         self.heard = lambda tick: True
-        self.sent, self.cut_at = [], None
+        self.sent, self.cut_at, self.drift, self.resets = [], None, 0.0, True
         self.bridge = CrazyflieBridge(CrazyflieSettings(), self)
         self.run(1.0)
 
@@ -40,6 +40,18 @@ class Toy:
         self.sent.append("hover")
         self.climb = 5.0 * (height - self.height)
 
+    def hold(self, position, yaw):
+        self.sent.append("hold")
+        self.climb = 0.0
+
+    def land(self, height, rate):
+        self.sent.append("land")
+        self.climb = -rate
+
+    def reset_estimate(self):
+        self.sent.append("reset")
+        self.drift *= not self.resets
+
     def stop_motors(self):
         self.sent.append("stop")
         self.cut_at, self.climb = self.height, 0.0
@@ -50,7 +62,7 @@ class Toy:
             tick, before = round(self.now / DT), self.height
             self.height = max(self.height + self.climb * DT, self.floor)
             if self.heard(tick):
-                motion = np.outer([self.height, (self.height - before) / DT], [0, 0, 1])
+                motion = np.outer([self.height, (self.height - before) / DT + self.drift], [0, 0, 1])
                 state = VehicleState(self.now, *motion, np.array([0, 0, 0, 1.0]), np.zeros(3), np.zeros(3))
                 self.bridge.observe_telemetry(Telemetry(self.now, state, self.voltage, self.flags))
             self.bridge.video.observe(self.now, SCENE + np.uint8(tick % 2))
@@ -68,7 +80,7 @@ class Toy:
 def flying():
     toy = Toy()
     toy.ask(Action.TAKE_OFF)
-    assert toy.run(1.5, [0, 0, 0]) is Mode.FOLLOWING
+    assert toy.run(2.5, [0, 0, 0]) is Mode.FOLLOWING
     return toy
 
 
@@ -77,10 +89,20 @@ def test_it_sends_nothing_until_asked_and_then_unlocks_arms_and_climbs():
     toy.ask(Action.TAKE_OFF, age=2.0)
     assert toy.sent == []
     toy.ask(Action.TAKE_OFF)
-    toy.run(1.5, [0, 0, 0])
+    toy.run(2.5, [0, 0, 0])
 
-    assert list(dict.fromkeys(toy.sent)) == ["unlock", "arm True", "hover", "velocity"]
+    assert list(dict.fromkeys(toy.sent)) == ["reset", "unlock", "arm True", "hover", "velocity"]
     assert toy.height == pytest.approx(0.3, abs=0.05)
+
+
+@pytest.mark.parametrize("resets", [True, False])
+def test_an_estimate_that_has_run_away_is_reset_or_else_keeps_it_on_the_ground(resets):
+    toy = Toy()
+    toy.drift, toy.resets = 2.0, resets
+    toy.ask(Action.TAKE_OFF)
+    toy.run(6.0, [0, 0, 0])
+
+    assert ("arm True" in toy.sent, "does not settle" in toy.status.detail) == (resets, not resets)
 
 
 def test_a_poor_link_keeps_it_on_the_ground():
@@ -97,12 +119,12 @@ def test_a_firmware_that_will_not_arm_is_given_up():
     toy.may_arm = False
     toy.ask(Action.TAKE_OFF)
 
-    assert toy.run(3.2) is Mode.GROUNDED
+    assert toy.run(4.2) is Mode.GROUNDED
     assert "refused to arm" in toy.status.detail and "hover" not in toy.sent
 
 
 @pytest.mark.parametrize("cause", ["hold", "land", "silence", "nan", "end"])
-def test_every_end_of_control_leads_to_the_floor_with_no_gap_in_the_stream(flying, cause):
+def test_every_end_of_control_leads_to_the_floor_by_the_high_level_commander(flying, cause):
     if cause in ("hold", "land"):
         flying.ask(Action(cause))
     elif cause == "end":
@@ -110,8 +132,9 @@ def test_every_end_of_control_leads_to_the_floor_with_no_gap_in_the_stream(flyin
     for _ in range(250):
         count = len(flying.sent)
         flying.run(DT, [np.nan, 0, 0] if cause == "nan" else None)
-        assert len(flying.sent) > count or flying.bridge.is_idle
+        assert len(flying.sent) > count or {"hold", "land"} & set(flying.sent)
 
+    assert "land" in flying.sent and "velocity" not in flying.sent[flying.sent.index("land") :]
     assert (flying.cut_at, flying.sent[-1], flying.status.armed) == (0.0, "arm False", False)
 
 

@@ -6,7 +6,7 @@ import math
 import threading
 import time
 from collections import deque
-from typing import Any, Collection
+from typing import Any
 
 import numpy as np
 
@@ -19,9 +19,11 @@ from alight.sim.crtp.battery import Battery
 from alight.sim.crtp.firmware import CrazyflieFirmware
 from alight.sim.crtp.tables import LogBlocks, Parameters, log_values
 from alight.sim.crtp.wire import Packet, Wire
+from alight.sim.faults import Effects, signed
 
 NEWEST_PROTOCOL = 12
-_PARAMETERS, _COMMANDER, _MEMORY, _LOG, _GENERIC, _SUPERVISOR, _PLATFORM, _LINK = 2, 3, 4, 5, 7, 9, 13, 15
+_PARAMETERS, _COMMANDER, _MEMORY, _LOG, _GENERIC = 2, 3, 4, 5, 7
+_HIGH_LEVEL, _SUPERVISOR, _PLATFORM, _LINK = 8, 9, 13, 15
 _ARM = b"\x01"
 _DOWNLINK_DELAY = 0.006  # s
 _LATE = 0.1  # s of simulated time without a setpoint
@@ -37,9 +39,10 @@ class SimCrazyflie:
         self.firmware, self.battery, self.log = CrazyflieFirmware(protocol), Battery(), LogBlocks()
         self.logs_sent = 0
         self._vehicle, self._rng, self._protocol = vehicle, np.random.default_rng([seed, 4]), protocol
-        self._parameters = Parameters(flow_deck)
+        self.parameters = Parameters(flow_deck)
+        self._fading, self._loss = np.random.default_rng([seed, 5]), 0.0
+        self._uplink: deque[Packet] = deque()
         self._loops: BuiltinAutopilot | None = None
-        self._faults: Collection[str] = ()
         self._now, self._host_mode = 0.0, Mode.FOLLOWING
         self._not_awaited = -math.inf
         self._downlink: deque[tuple[float, bytes]] = deque()
@@ -66,7 +69,7 @@ class SimCrazyflie:
 
         A client that sends nothing has stopped, and is not waited for again until its next setpoint.
         """
-        if "link_loss" in self._faults:
+        if self._loss:
             self._not_awaited = self.firmware.last_setpoint
         deadline = time.monotonic() + _TIMEOUT
         while self.armed and self._not_awaited < self.firmware.last_setpoint < self._now - _LATE:
@@ -74,8 +77,8 @@ class SimCrazyflie:
                 self._not_awaited = self.firmware.last_setpoint
             time.sleep(0.002)
 
-    def set_faults(self, faults: Collection[str]) -> None:
-        self._faults = faults
+    def set_faults(self, faults: Effects) -> None:
+        self._loss = 1.0 if "link_loss" in faults else abs(signed(faults, "link_fade"))
         if "low_battery" in faults:
             self.battery.fail()
 
@@ -103,9 +106,12 @@ class SimCrazyflie:
             self._now = now
             while self._downlink and self._downlink[0][0] <= now:
                 data = self._downlink.popleft()[1]
-                if "link_loss" not in self._faults:
+                if self._gets_through():
                     self.wire.send(Packet(_LOG, 2, data))
                     self.logs_sent += 1
+            # The radio repeats a packet until it has got through, so a weak link delays them and keeps their order.
+            while self._uplink and self._gets_through():
+                self._deliver(self._uplink.popleft())
         throttles = self._booted(body).throttles(now, body)
         self.battery.drain(float(throttles.clip(0.0, 1.0).mean()) * self._vehicle.thrust_to_weight, self.step)
         return throttles
@@ -119,8 +125,17 @@ class SimCrazyflie:
 
     def _on_packet(self, packet: Packet) -> None:
         with self._lock:
-            if "link_loss" not in self._faults and (answer := self._answer(*packet)) is not None:
-                self.wire.send(packet._replace(data=answer))
+            if not (self._loss or self._uplink):
+                self._deliver(packet)
+            elif self._loss < 1.0:
+                self._uplink.append(packet)
+
+    def _gets_through(self) -> bool:
+        return not self._loss or self._fading.uniform() >= self._loss
+
+    def _deliver(self, packet: Packet) -> None:
+        if (answer := self._answer(*packet)) is not None:
+            self.wire.send(packet._replace(data=answer))
 
     def _answer(self, port: int, channel: int, data: bytes) -> bytes | None:
         route, firmware = (port, channel), self.firmware
@@ -128,6 +143,10 @@ class SimCrazyflie:
             firmware.take_attitude(self._now, data)
         elif route == (_GENERIC, 0):
             firmware.take_generic(self._now, data)
+        elif route == (_GENERIC, 1):  # the stream of setpoints has ended
+            firmware.streamed = False
+        elif port == _HIGH_LEVEL:
+            firmware.planner.take(self._now, data)
         elif route == (_PLATFORM, 0) and data[:1] == _ARM:
             return _ARM + bytes([firmware.arm(bool(data[1])), firmware.armed])
         elif route == (_SUPERVISOR, 1) and data[:1] == _ARM and self._protocol >= 12:
@@ -139,7 +158,7 @@ class SimCrazyflie:
         elif port == _LOG:
             return self.log.answer(channel, data)
         elif port == _PARAMETERS:
-            return self._parameters.answer(channel, data)
+            return self.parameters.answer(channel, data)
         elif port == _LINK:
             return {0: data, 1: b"Bitcraze Crazyflie"}.get(channel)
         return None

@@ -9,6 +9,7 @@ import numpy as np
 
 from alight.core.frames import clamp, from_euler, tilt_of, to_quaternion
 from alight.core.records import Command, VehicleState
+from alight.sim.crtp.planner import Planner
 from alight.vehicles.crazyflie.telemetry import SupervisorFlags
 
 LEVEL_AFTER, CUT_AFTER = 0.5, 2.0  # s without a setpoint
@@ -32,6 +33,7 @@ class CrazyflieFirmware:
         self._setpoint: tuple[str, float, float, float, float] | None = None  # its kind, x, y, z and yaw rate
         self.last_setpoint = self._last_thrust = -math.inf
         self._flying = self._tumbled = False
+        self.planner, self.streamed = Planner(), False  # a streamed setpoint outranks the planner
 
     @property
     def info(self) -> SupervisorFlags:
@@ -53,7 +55,7 @@ class CrazyflieFirmware:
         """Take the commander's own packet. Its thrust counts only once a zero has been sent."""
         roll, pitch, yaw_rate, thrust = struct.unpack("<fffH", data)
         self._thrust_locked &= thrust != 0
-        self.last_setpoint, self._setpoint = now, None
+        self._stream(now, None)
         if not self._thrust_locked and thrust >= _MIN_THRUST:
             share = min(thrust, _MAX_THRUST) / _FULL_THRUST
             self._setpoint = _ATTITUDE, math.radians(roll), -math.radians(pitch), share, -math.radians(yaw_rate)
@@ -66,10 +68,17 @@ class CrazyflieFirmware:
             x, y, third, fourth = struct.unpack("<ffff", data[1:])
             z, yaw_rate = (third, fourth) if kind == _VELOCITY else (fourth, third)
             setpoint = kind, x, y, z, sign * math.radians(yaw_rate)
-        self.last_setpoint, self._setpoint = now, setpoint
+        self._stream(now, setpoint)
+
+    def _stream(self, now: float, setpoint: tuple[str, float, float, float, float] | None) -> None:
+        self.last_setpoint, self._setpoint, self.streamed = now, setpoint, True
+        self.planner.stop()
 
     def command(self, now: float, state: VehicleState) -> Command | None:
         """Run the supervisor. Return what the controller is to fly, or None for stopped motors."""
+        planned = self.planner.step(now, state)
+        if not self.streamed:
+            self.last_setpoint, self._setpoint = now, None if planned is None else (_VELOCITY, *planned)
         silence = now - self.last_setpoint
         self._tumbled = tilt_of(state.world_from_body) > _TUMBLED
         self.locked |= self._flying and silence > CUT_AFTER

@@ -23,7 +23,8 @@ _VARIABLES = {
     "pm.vbat": _FLOAT,
     "supervisor.info": _UINT16,
 }
-_READ_ONLY_BYTE = 0x48
+_BYTE, _READ_ONLY_BYTE = 0x08, 0x48
+_RESET_ESTIMATE = "kalman.resetEstimation"
 _ITEM, _INFO = 2, 3
 _DELETE, _START, _STOP, _RESET, _CREATE, _APPEND = range(2, 8)
 
@@ -53,16 +54,20 @@ def _contents(table: Mapping[str, int], data: bytes) -> bytes:
 
 
 class Parameters:
-    """Only the decks that were found at boot, which cannot be written."""
+    """The decks that were found at boot, and the one parameter that can be written: `resets` counts its use."""
 
     def __init__(self, flow_deck: bool) -> None:
-        self._values = {"deck.bcFlow": 0, "deck.bcFlow2": int(flow_deck)}
+        self.resets = 0
+        self._values = {"deck.bcFlow": 0, "deck.bcFlow2": int(flow_deck), _RESET_ESTIMATE: 0}
 
     def answer(self, channel: int, data: bytes) -> bytes | None:
         if channel == 0:
-            return _contents(dict.fromkeys(self._values, _READ_ONLY_BYTE), data)
-        (index,) = struct.unpack("<H", data[:2])
-        return data[:2] + bytes([0, list(self._values.values())[index]]) if channel == 1 else None
+            return _contents({**dict.fromkeys(self._values, _READ_ONLY_BYTE), _RESET_ESTIMATE: _BYTE}, data)
+        name = list(self._values)[struct.unpack("<H", data[:2])[0]]
+        if channel == 2 and name == _RESET_ESTIMATE:
+            self.resets += bool(data[2])
+            return data
+        return data[:2] + bytes([0, self._values[name]]) if channel == 1 else None
 
 
 @dataclass

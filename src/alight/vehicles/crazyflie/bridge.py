@@ -1,4 +1,4 @@
-"""Flying a Crazyflie. It falls once setpoints stop, so whatever ends Alight's control leads to a landing from here."""
+"""Flying a Crazyflie. It falls once setpoints stop, so it holds and lands by its high-level commander."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from alight.core.frames import UP, Array, limit_length
+from alight.core.frames import Array, length, limit_length
 from alight.core.records import Action, Cause, Command, Mode, Request, VehicleState, VehicleStatus
 from alight.core.timing import Pacer
 from alight.vehicles.bridge import Bridge
@@ -17,12 +17,14 @@ from alight.vehicles.crazyflie.telemetry import Health, SupervisorFlags, Telemet
 from alight.vehicles.crazyflie.video import VideoWatch
 
 RATE = 50.0  # Hz at which to call `step`
-_ARM_RATE = 5.0  # Hz
+_REPEAT_RATE = 5.0  # Hz, of an order that may have been lost
 _ARM_TIMEOUT, _CLIMB_MARGIN, _STOP_TIMEOUT = 3.0, 4.0, 3.0  # s
 _HEIGHT_TOLERANCE = 0.05  # m
 _NEAR_FLOOR = 0.08  # m
 _STALLED = (3.0, 0.3)  # s of a descent that goes nowhere, after which it has landed: higher up, and near the floor
 _FIRMWARE_CUT = 2.0  # s without a setpoint, after which the firmware stops the motors
+_SETTLE_TIME, _SETTLE_TIMEOUT, _AT_REST = 1.0, 5.0, 0.25  # s for which a reset estimate must be slower than these m/s
+_BELOW_FLOOR, _ORDER_TIME = 0.03, 0.3  # m, and s for which a landing is ordered from any height
 
 
 class Commander(Protocol):
@@ -41,11 +43,20 @@ class Commander(Protocol):
     def send_hover(self, height: float) -> None:
         """Stand still at this height of the firmware's estimate."""
 
+    def hold(self, position: Array, yaw: float) -> None:
+        """Have the high-level commander stay at this point of the firmware's estimate."""
+
+    def land(self, height: float, rate: float) -> None:
+        """Have it sink to this height at this mean rate, and stop the motors. It ignores a second order."""
+
+    def reset_estimate(self) -> None: ...
+
     def stop_motors(self) -> None: ...
 
 
 class _FlightPhase(Enum):
     IDLE = auto()  # sends nothing at all
+    SETTLING = auto()  # its estimate has been reset, and it is still on the ground
     ARMING = auto()
     CLIMBING = auto()
     FOLLOWING = auto()
@@ -73,9 +84,9 @@ class CrazyflieBridge(Bridge):
         self._settings, self._commander = settings, commander
         self._phase = _FlightPhase.IDLE
         self._command: Command | None = None
-        self._arming = Pacer(_ARM_RATE)
-        self._ground = self._held = 0.0
-        self._sank = -math.inf
+        self._repeat = Pacer(_REPEAT_RATE)
+        self._ground = 0.0
+        self._sank = self._moved = -math.inf
         self._ended = False
 
     @property
@@ -124,7 +135,8 @@ class CrazyflieBridge(Bridge):
             elif phase is _FlightPhase.IDLE:
                 self._detail = ""
                 if not self.refusal(now):
-                    self._enter(now, _FlightPhase.ARMING)
+                    self._enter(now, _FlightPhase.SETTLING)
+                    self._commander.reset_estimate()
         elif action is Action.DISARM:
             if phase is _FlightPhase.FOLLOWING:
                 self._enter(now, _FlightPhase.STOPPING)
@@ -151,6 +163,7 @@ class CrazyflieBridge(Bridge):
             self._land(now, fault)
         if self._phase is not _FlightPhase.IDLE:
             {
+                _FlightPhase.SETTLING: self._settle,
                 _FlightPhase.ARMING: self._arm,
                 _FlightPhase.CLIMBING: self._climb,
                 _FlightPhase.FOLLOWING: self._follow,
@@ -166,12 +179,23 @@ class CrazyflieBridge(Bridge):
         settings, health = self._settings, self.health
         if health.silence(now) > settings.link_timeout:
             return "the radio link was lost"
-        # While setpoints still get through: the firmware keeps to the last rate of descent once they do not.
+        # While the order to land can still get through.
         if health.link_quality < settings.landing_link_quality:
             return f"the link's quality fell to {health.link_quality:.0%}"
         if health.voltage < settings.landing_voltage:
             return f"the battery fell below {settings.landing_voltage:g} V"
         return self.video.lost(now, settings.video_timeout)
+
+    def _settle(self, now: float) -> None:
+        """A flow deck's estimate can run away at rest. The mission takes its origin from where this leaves it."""
+        if length(self._state.velocity) > _AT_REST:
+            self._moved = now
+        if now - self._moved > _SETTLE_TIME and self.health.silence(now) < self._settings.link_timeout:
+            self._enter(now, _FlightPhase.ARMING)
+        elif now - self._since > _SETTLE_TIMEOUT:
+            self._enter(now, _FlightPhase.IDLE, self._detail)
+        elif self._moved - self._since > _SETTLE_TIME:
+            self._detail = "its estimate does not settle. Stand it on a textured floor, in good light"
 
     def _arm(self, now: float) -> None:
         self._commander.unlock()
@@ -180,7 +204,7 @@ class CrazyflieBridge(Bridge):
             self._enter(now, _FlightPhase.CLIMBING)
         elif now - self._since > _ARM_TIMEOUT:
             self._enter(now, _FlightPhase.STOPPING, "the firmware refused to arm. Stand it level, and restart it")
-        elif self._arming.due(now):
+        elif self._repeat.due(now):
             self._commander.arm(True)
 
     def _climb(self, now: float) -> None:
@@ -196,19 +220,23 @@ class CrazyflieBridge(Bridge):
         settings, command = self._settings, self._command
         if detail := self._command_timed_out(now):
             self._enter(now, _FlightPhase.HOLDING, detail, Cause.COMMAND_TIMEOUT)
+            self._hold(now)
         elif command:
             self._commander.send_velocity(limit_length(command.velocity, settings.max_speed), command.yaw_rate)
-            return
-        self._commander.send_hover(self._held)
+        else:
+            self._commander.send_hover(self._held.position[2])
 
     def _hold(self, now: float) -> None:
-        self._commander.send_hover(self._held)
+        if self._repeat.due(now):
+            self._commander.hold(self._held.position, self._held.yaw)
         if now - self._since >= self._settings.hold_time:
             self._land(now, self._detail)
 
     def _descend(self, now: float) -> None:
         settings, silence = self._settings, self.health.silence(now)
-        self._commander.send_velocity(-settings.landing_rate * UP, 0.0)
+        # Not once it may be down, or it would start afresh.
+        if (now - self._since < _ORDER_TIME or self._height > _NEAR_FLOOR) and self._repeat.due(now):
+            self._commander.land(self._ground - _BELOW_FLOOR, settings.landing_rate)
         stalled = self._state.stamp - self._sank
         # Unheard for this long, it has either obeyed and landed, or the firmware has cut the motors.
         blind = min(silence, now - self._since) > max(self._height, 0.0) / settings.landing_rate + _FIRMWARE_CUT
@@ -227,11 +255,13 @@ class CrazyflieBridge(Bridge):
             self._enter(now, _FlightPhase.LANDING, why)
         elif self._phase is _FlightPhase.ARMING:
             self._enter(now, _FlightPhase.STOPPING, why)
+        elif self._phase is _FlightPhase.SETTLING:
+            self._enter(now, _FlightPhase.IDLE, why)
 
     def _enter(self, now: float, phase: _FlightPhase, detail: str = "", cause: Cause = Cause.OTHER) -> None:
         self._begin_phase(now, detail, cause)
-        self._phase = phase
-        self._command, self._held, self._sank = None, self._state.position[2], self._state.stamp
+        self._phase, self._repeat = phase, Pacer(_REPEAT_RATE)
+        self._command, self._held, self._sank, self._moved = None, self._state, self._state.stamp, now
 
     @property
     def _grounding(self) -> str:
