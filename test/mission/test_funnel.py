@@ -7,7 +7,7 @@ from support.properties import repeatable
 
 from alight.mission.funnel import Funnel
 
-FUNNEL = Funnel(throat_radius=0.1, slope=0.2, max_rate=1.5, touchdown_rate=0.5, braking=0.5)
+FUNNEL = Funnel(throat_radius=0.1, slope=0.2, max_rate=1.5, touchdown_rate=0.5, braking=0.5, stop_time=0.0)
 
 
 @pytest.mark.parametrize(
@@ -24,6 +24,10 @@ FUNNEL = Funnel(throat_radius=0.1, slope=0.2, max_rate=1.5, touchdown_rate=0.5, 
 )
 def test_the_sink_rate(height, offset, rate):
     assert FUNNEL.descent_rate(height, offset) == pytest.approx(rate)
+
+
+def test_by_default_it_is_always_more_than_a_second_from_the_deck_until_it_creeps():
+    assert [round(Funnel().descent_rate(height, 0.0), 2) for height in (6.0, 1.15, 0.2)] == [1.5, 1.0, 0.35]
 
 
 @repeatable

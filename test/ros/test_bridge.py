@@ -17,7 +17,10 @@ MAVROS_MSGS = {
     "geometry_msgs/Vector3 body_rate; float32 thrust",
     "LandingTarget.msg": "Header header; uint8 frame; float32 distance; geometry_msgs/Pose pose; uint8 type",
     "ParamValue.msg": "int64 integer; float64 real",
-    "VehicleInfo.msg": "uint8 autopilot",
+    "VehicleInfo.msg": "uint8 autopilot; uint32 flight_sw_version",
+    "EstimatorStatus.msg": "bool pos_horiz_rel_status_flag; bool pos_horiz_abs_status_flag",
+    "Mavlink.msg": "Header header; uint8 framing_status; uint8 magic; uint8 len; uint8 incompat_flags; "
+    "uint8 compat_flags; uint8 seq; uint8 sysid; uint8 compid; uint32 msgid; uint16 checksum; uint64[] payload64",
     "VehicleInfoGet.srv": "---; bool success; VehicleInfo[] vehicles",
     "MessageInterval.srv": "uint32 message_id; float32 message_rate; ---; bool success",
     "SetMode.srv": "string custom_mode; ---; bool mode_sent",

@@ -121,7 +121,7 @@ class StandIn:
 
 
 class Px4(StandIn):
-    name, mav_autopilot = "px4", 12
+    name, mav_autopilot, version = "px4", 12, 0x011001FF
     pilot_mode, other_pilot_mode, offboard_mode, hold_mode = "POSCTL", "ALTCTL", "OFFBOARD", "AUTO.LOITER"
     land_mode, precision_mode = land_modes = "AUTO.LAND", "AUTO.PRECLAND"
     default_rates = ((HEARTBEAT, 1.0), (LOCAL_POSITION_NED, 30.0), (EXTENDED_SYS_STATE, 5.0))
@@ -158,7 +158,7 @@ class Px4(StandIn):
 
 
 class ArduCopter(StandIn):
-    name, mav_autopilot = "ardupilot", 3
+    name, mav_autopilot, version = "ardupilot", 3, 0x040602FF
     pilot_mode, other_pilot_mode, offboard_mode, hold_mode = "LOITER", "ALT_HOLD", "GUIDED", "BRAKE"
     land_mode, precision_mode = land_modes = "LAND", "LAND"
     default_rates = ((HEARTBEAT, 1.0),)

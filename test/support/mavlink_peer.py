@@ -41,7 +41,8 @@ class Peer:
         self.heard, self.channels, self.failsafe, self.has_truth, self.kind = [], [1000] * 8, False, True, 2
         self.attitude, self.rates, self._thrust = Rotation.from_euler("z", 0.7), np.zeros(3), HOVER
         self._px4, self._modes, self._out, self._velocity = firmware == "px4", MODES[firmware], [], np.zeros(3)
-        self._mav = mavlink.MAVLink(SimpleNamespace(write=self._out.append), system, 1)
+        self.mav = mavlink.MAVLink(SimpleNamespace(write=self._out.append), system, 1)
+        self.has_imu = True
         self._posed, self._rng = vehicle.now, np.random.default_rng(0)
 
     @property
@@ -49,7 +50,7 @@ class Peer:
         return [each.text for each in self.heard if each.get_type() == "STATUSTEXT"]
 
     def write(self, data):
-        for message in self._mav.parse_buffer(data) or ():
+        for message in self.mav.parse_buffer(data) or ():
             self.heard.append(message)
             getattr(self, f"_on_{message.get_type().lower()}", lambda _: None)(message)
 
@@ -75,6 +76,8 @@ class Peer:
         first, second, third = command.param1, command.param2, command.param3
         if command.command == mavlink.MAV_CMD_SET_MESSAGE_INTERVAL and second > 0:
             self.vehicle.receive("stream", (round(first), 1e6 / second))
+        elif (command.command, first) == (mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION):
+            self.mav.autopilot_version_send(0, self.vehicle.version, 0, 0, 0, *[[0] * 8] * 3, 0, 0, 0)
         elif command.command == mavlink.MAV_CMD_DO_SET_MODE:
             self.vehicle.receive("mode", next(name for name, parts in self._modes.items() if parts == (second, third)))
         elif command.command == mavlink.MAV_CMD_COMPONENT_ARM_DISARM:
@@ -96,39 +99,41 @@ class Peer:
 
     def _on_timesync(self, request):
         if not request.tc1:
-            self._mav.timesync_send(round(self.vehicle.now * 1e9), request.ts1)
+            self.mav.timesync_send(round(self.vehicle.now * 1e9), request.ts1)
 
     def _send_parameters(self, values):
         for name, value in values.items():
             whole = isinstance(value, int)
             sent = struct.unpack("f", struct.pack("i", value))[0] if whole and self._px4 else value
-            self._mav.param_value_send(name.encode(), sent, 6 if whole else 9, 1, 0)
+            self.mav.param_value_send(name.encode(), sent, 6 if whole else 9, 1, 0)
 
     def _send_text(self, text):
-        self._mav.statustext_send(2, text.encode())
+        self.mav.statustext_send(2, text.encode())
 
     def _send_heartbeat(self, value):
         armed, (main, sub) = value[0], self._modes[value[1]]
         mode = main << 16 | sub << 24 if self._px4 else main
-        self._mav.heartbeat_send(self.kind, self.vehicle.mav_autopilot, 1 + 128 * armed, mode, 4 + self.failsafe)
+        self.mav.heartbeat_send(self.kind, self.vehicle.mav_autopilot, 1 + 128 * armed, mode, 4 + self.failsafe)
 
     def _send_landed(self, landed):
-        self._mav.extended_sys_state_send(0, 1 if landed else 4 if self.vehicle.mode in self.vehicle.land_modes else 2)
-        self._mav.rc_channels_send(0, 8, *self.channels, *[0] * 10, 255)
+        self.mav.extended_sys_state_send(0, 1 if landed else 4 if self.vehicle.mode in self.vehicle.land_modes else 2)
+        self.mav.rc_channels_send(0, 8, *self.channels, *[0] * 10, 255)
 
     def _send_pose(self, value):
-        mav, now, (position, velocity) = self._mav, self.vehicle.now, value
+        mav, now, (position, velocity) = self.mav, self.vehicle.now, value
         acceleration, self._velocity, self._posed = (velocity - self._velocity) / (now - self._posed), velocity, now
         force, rates = FRD.apply([self.attitude.inv().apply(np.add(acceleration, [0, 0, G])), self.rates])
         force += self._rng.normal(0.0, 0.005, 3)
         attitude, milliseconds = NED * self.attitude * FRD, round(now * 1e3)
         quaternion, (north, east, down) = np.roll(attitude.as_quat(), 1), NED.apply(position)
         place = round(1e7 * north / _METRES_A_DEGREE), round(1e7 * east / _METRES_A_DEGREE)
-        if self._px4:
+        if self.has_imu and self._px4:
             mav.highres_imu_send(milliseconds * 1000, *force, *rates, *[0] * 7, 63)
+        elif self.has_imu:
+            mav.raw_imu_send(milliseconds * 1000, *np.round(force * 1000 / G).astype(int), *[0] * 6)
+        if self._px4:
             mav.attitude_quaternion_send(milliseconds, *quaternion, *rates)
         else:
-            mav.raw_imu_send(milliseconds * 1000, *np.round(force * 1000 / G).astype(int), *[0] * 6)
             mav.attitude_send(milliseconds, *attitude.as_euler("ZYX")[::-1], *rates)
         mav.local_position_ned_send(milliseconds, north, east, down, *NED.apply(velocity))
         if self.has_truth and self._px4:

@@ -111,7 +111,7 @@ class Rig:
         elif kind == "landed":
             autopilot.observe_landed_state(self.now, LandedState.ON_GROUND if value else LandedState.IN_AIR)
         elif kind == "identity":
-            autopilot.observe_identity(value)
+            autopilot.observe_identity(value, self.vehicle.version)
         elif kind == "parameters":
             autopilot.parameters.update(value)
         elif kind == "text":

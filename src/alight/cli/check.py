@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable, Optional, Sequence
+from typing import TYPE_CHECKING, Any, Callable, Optional, Sequence, Tuple
 
 import typer
 from typing_extensions import Annotated
@@ -14,6 +14,7 @@ from alight.core.errors import InputError
 if TYPE_CHECKING:
     from alight.tools.preflight.finding import Finding
 
+_Verdict = Tuple[Sequence["Finding"], Optional[str]]  # and the parameter file that would fix it
 _LABELS = {"pass": "ok", "fail": "FAIL", "unmeasured": "NOT MEASURED"}
 
 
@@ -23,6 +24,9 @@ def check(
     ] = None,
     assignments: Assignments = None,
     duration: Annotated[float, typer.Option(min=1, max=120, metavar="SECONDS", help="How long to listen.")] = 10.0,
+    write_parameters: Annotated[
+        Optional[Path], typer.Option(metavar="FILE", help="Write the firmware's parameters that must change.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Check the running system before a flight. It only reads, and each failure names its fix."""
@@ -32,6 +36,8 @@ def check(
         raise InputError("--duration: nan is not a number. Give 1 to 120 seconds.")
     changes = [config] if config else [], assignments or ()
     overlay(FlightSettings(), *changes)  # bad input is refused before the wait
+    if write_parameters and write_parameters.exists():
+        raise InputError(f"--write-parameters: {write_parameters} exists already. Name a new file.")
 
     from alight.onboard import control
 
@@ -39,34 +45,53 @@ def check(
         require_ros()
     if not as_json:
         progress_console.print(f"Listening for {duration:g} s. Rock the vehicle over the pad, in roll and then pitch.")
-    findings = (_check_onboard if on_board else _check_nodes)(duration, lambda running: overlay(running, *changes))
+    run = _check_onboard if on_board else _check_nodes
+    findings, corrections = run(duration, lambda running: overlay(running, *changes))
     good = all(finding.status != "fail" for finding in findings)
     if as_json:
         print_json({"ok": good, "checks": [finding._asdict() for finding in findings]})
     else:
         _print_list(findings)
+    if write_parameters:
+        _write(write_parameters, corrections)
     raise typer.Exit(0 if good else 1)
 
 
-def _check_onboard(duration: float, change: Callable[[Any], Any]) -> Sequence["Finding"]:
+def _write(path: Path, corrections: Optional[str]) -> None:
+    if corrections is None:
+        raise InputError(
+            "--write-parameters: the autopilot's version and parameters are not known. Fix the link first."
+        )
+    try:
+        path.write_text(corrections, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"--write-parameters: cannot write {path} ({error.strerror}). Name another file.") from None
+    progress_console.print(f"The {corrections.count(chr(10)) - 1} parameters that must change are in {path}.")
+
+
+def _check_onboard(duration: float, change: Callable[[Any], Any]) -> _Verdict:
     from alight.onboard.control import ask
     from alight.onboard.remote import OnboardRemote
     from alight.tools.preflight.finding import Finding
 
     try:
-        answer = ask("check", duration, change(OnboardRemote().settings).model_dump_json(), takes=duration)
+        findings, corrections = ask(
+            "check", duration, change(OnboardRemote().settings).model_dump_json(), takes=duration
+        )
     except ConnectionError:
         raise InputError("`alight onboard` ended during the check. Start it again.") from None
-    return [Finding(*each) for each in answer]
+    return [Finding(*each) for each in findings], corrections
 
 
-def _check_nodes(duration: float, change: Callable[[Any], Any]) -> Sequence["Finding"]:
+def _check_nodes(duration: float, change: Callable[[Any], Any]) -> _Verdict:
     from alight.mission.settings import FlightSettings
     from alight.ros.preflight_probe import take_survey
+    from alight.tools.preflight.autopilot import corrections
     from alight.tools.preflight.checklist import judge
 
     survey = take_survey(duration)
-    return judge(survey, change(survey.settings or FlightSettings()))
+    settings = change(survey.settings or FlightSettings())
+    return judge(survey, settings), corrections(survey, settings)
 
 
 def _print_list(findings: Sequence["Finding"]) -> None:

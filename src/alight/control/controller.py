@@ -49,6 +49,7 @@ _MIN_TILT_LIFT = 0.9 * GRAVITY  # a tilt comes too late to make up for a brief d
 MAX_THRUST = 0.95
 _CLIMB_LEAD = 0.5  # of the level one: a climb need not wait for a tilt
 _STALL_MARGIN = 0.2  # m/s
+_SLOW_PERIOD = 0.15  # s between states, beyond which only the autopilot's own speed loops are stable
 _SPEED_LOOPS = "horizontal_speed", "vertical_speed"
 
 _Pair = Tuple[complex, float]  # level, and up
@@ -69,7 +70,7 @@ class Controller(Stage):
         self._command: Command | None = None
         self._model: VehicleModel | None = None
         self._scales: dict[str, float] = {}  # of each module's speed
-        self._yaw = 0.0
+        self._yaw, self._slow_until = 0.0, -math.inf
         self._tilt_offset = 0.0  # degrees
 
     def configure(self, settings: ControlSettings) -> None:
@@ -114,6 +115,8 @@ class Controller(Stage):
         elif now <= self._command.stamp:
             return None
         else:
+            if now - self._command.stamp > _SLOW_PERIOD:
+                self._slow_until = now + _SLOW_PERIOD
             self._continue(self._command, setpoint, state)
 
         # The yaw PID sees an angle that never wraps, and a reference the short way round from it.
@@ -132,7 +135,8 @@ class Controller(Stage):
         # Its speed loops take no acceleration, so they are given the velocity that they will have caught up with.
         lead = (velocity + acceleration * velocity_lag) * to_autopilot
         lead_climb = climb + lift * velocity_lag * _CLIMB_LEAD
-        if self._settings.output == "velocity" or not self._settings.horizontal_speed.enabled:
+        too_slow = self._settings.vertical_speed.enabled and now < self._slow_until
+        if self._settings.output == "velocity" or too_slow or not self._settings.horizontal_speed.enabled:
             for name in _SPEED_LOOPS:
                 modules.pop(name, None)
             self._command = Command(now, yaw_rate, velocity=join(lead + self._probe(now, True)[0], lead_climb))

@@ -69,6 +69,11 @@ class Pressure(NamedTuple):
     stamp: float
     pascals: float
 
+    @classmethod
+    def of(cls, stamp: float, pressure: float) -> Pressure:
+        """Take pascals, or the hectopascals that PX4 sends from 1.17 on."""
+        return cls(stamp, 100.0 * pressure if 300.0 < pressure < 1200.0 else pressure)
+
 
 class Scan(NamedTuple):
     """sensor_msgs/LaserScan, anticlockwise from the laser's x axis. A beam with no return is NaN."""

@@ -113,6 +113,21 @@ class VehicleStatus:
     cause: Cause = field(default=Cause.OTHER, compare=False, metadata={"since": 2})
 
 
+class Stream(str, Enum):
+    STATE_RATE = "state_rate"
+    ACCELEROMETER = "accelerometer"
+    POSITION = "position"
+
+
+@dataclass(frozen=True)
+class StreamHealth:
+    """`fault` says why one of the autopilot's streams cannot be flown by. It is empty once it can again."""
+
+    stamp: float
+    stream: Stream
+    fault: str = ""
+
+
 @dataclass(frozen=True)
 class HoverThrust:
     """The thrust, 0 to 1, on which the autopilot holds the vehicle up while it flies it itself."""

@@ -58,13 +58,14 @@ VEHICLE_MODEL = Topic("alight/vehicle/model", records.VehicleModel)
 CAMERA_MODEL = Topic("alight/camera_model", records.CameraModel)
 BEACON = Topic("alight/beacon", records.Beacon)
 HOVER_THRUST = Topic("alight/vehicle/hover_thrust", records.HoverThrust)
+HEALTH = Topic("alight/vehicle/health", records.StreamHealth)
 START_SIGNAL = Topic("alight/start_signal", records.StartSignal)
 NOTICE = Topic("alight/notice", records.Notice)
 
 FLIGHT_TOPICS = (
     *(STATE, STATUS, REQUEST, COMMAND, ESTIMATE, LASER_POSE),
     *(DETECTION, BEACON, FEATURES, TRACK, GOAL, SETPOINT, MISSION, FOCUS, CHANGE),
-    *(VEHICLE_MODEL, CAMERA_MODEL, HOVER_THRUST, START_SIGNAL, NOTICE),
+    *(VEHICLE_MODEL, CAMERA_MODEL, HOVER_THRUST, HEALTH, START_SIGNAL, NOTICE),
 )
 BY_RECORD = {topic.record: topic for topic in FLIGHT_TOPICS}
 

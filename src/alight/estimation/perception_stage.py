@@ -13,6 +13,7 @@ from alight.core.frames import Array, length
 from alight.core.records import BOTTOM, FRONT, Detection, Focus, Frame, PadTrack, VehicleState
 from alight.core.settings import load
 from alight.core.wiring import Stage, takes
+from alight.estimation.frozen_picture import FrozenPicture
 from alight.estimation.pad.expectations import Expectations
 from alight.perception.camera import Camera, CameraCalibration
 from alight.perception.expectation import Expectation
@@ -27,7 +28,7 @@ _MAX_OFFSET, _MAX_OFFSET_PER_METRE = 0.25, 0.1  # m from where the pad is expect
 
 
 class PerceptionStage(Stage):
-    """Gives no pose for a repeated image, nor for a lone marker that may be a decoy."""
+    """Gives no pose for a frozen image, nor for a lone marker that may be a decoy."""
 
     reads = "pad", "mount"
     gives = (Detection,)
@@ -39,6 +40,7 @@ class PerceptionStage(Stage):
         self._look_for(pad, settings)
         self._expectations = Expectations(mount)
         self._last_rows: Array = np.empty(0)
+        self._picture = FrozenPicture()
         self._confirmed = False  # the pad that is being followed has shown two markers at once
 
     def configure(self, settings: PerceptionSettings) -> None:
@@ -89,6 +91,10 @@ class PerceptionStage(Stage):
         # The expectations are of a pad that lies level.
         expectation = self._expectations.at(frame.stamp) if frame.camera == BOTTOM else None
         detection = self._detector.detect(frame, camera, expectation=expectation)
+        if detection.has_pad and self._picture.is_frozen(
+            detection, self._expectations.state_at(frame.stamp), camera.fx
+        ):
+            return Detection(frame.stamp, camera=frame.camera, pad=self._fingerprint)
         if frame.camera != BOTTOM or not detection.has_pad or self._is_plausible(detection, camera, expectation):
             return detection
         self._detector.forget()

@@ -167,7 +167,7 @@ _READERS: dict[str, Callable[[float, Any], Reading | None]] = {
     MESSAGE_TYPES[GpsVelocity]: _velocity,
     MESSAGE_TYPES[Flow]: _flow,
     MESSAGE_TYPES[Range]: _range,
-    MESSAGE_TYPES[Pressure]: lambda stamp, message: Pressure(stamp, message.fluid_pressure),
+    MESSAGE_TYPES[Pressure]: lambda stamp, message: Pressure.of(stamp, message.fluid_pressure),
     MESSAGE_TYPES[Scan]: _scan,
 }
 _WRITERS: dict[type, Callable[[Any, Factory], dict[str, Any]]] = {

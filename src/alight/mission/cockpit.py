@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Union, get_args
+from types import MappingProxyType
+from typing import Mapping, Union, get_args
 
 from alight.core.records import (
     CameraModel,
@@ -16,6 +17,8 @@ from alight.core.records import (
     Notice,
     PadTrack,
     Request,
+    Stream,
+    StreamHealth,
     VehicleModel,
     VehicleState,
     VehicleStatus,
@@ -37,6 +40,7 @@ class Cockpit(Wired, ABC):
     command: Command | None = None
     vehicle_model: VehicleModel | None = None
     camera_model: CameraModel | None = None
+    health: Mapping[Stream, StreamHealth] = MappingProxyType({})
 
     @takes(VehicleState)
     def observe_state(self, state: VehicleState) -> None:
@@ -45,6 +49,10 @@ class Cockpit(Wired, ABC):
     @takes(VehicleStatus)
     def observe_status(self, status: VehicleStatus) -> None:
         self.status = status
+
+    @takes(StreamHealth, queue=10)
+    def observe_health(self, health: StreamHealth) -> None:
+        self.health = {**self.health, health.stream: health}
 
     @takes(PadTrack)
     def observe_track(self, track: PadTrack) -> None:

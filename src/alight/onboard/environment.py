@@ -46,11 +46,10 @@ class OnboardEnvironment:
             raise InputError(f"--connect {self._port.url}: {trouble}")
 
     def wait_until_armable(self) -> None:
-        autopilot, receiver = self.vehicle.autopilot, self.vehicle.receiver
+        autopilot = self.vehicle.autopilot
 
         def obstacle() -> str:
-            prearm = "" if receiver.prearm_passed else f"its pre-arm checks fail ({autopilot.complaint})"
-            return autopilot.missing(self.now()) or prearm
+            return autopilot.missing(self.now()) or ("" if autopilot.prearm_passed else autopilot.objection)
 
         if not self.wait_until(lambda: not obstacle(), _READY_TIME):
             raise InputError(f"the autopilot was not ready in {_READY_TIME:g} s: {obstacle()}.")

@@ -24,6 +24,7 @@ from alight.onboard.remote import describe_progress, describe_situation
 from alight.onboard.watch import Watch
 from alight.runtime.loop import FlightLoop
 from alight.runtime.situation import RefusedError, require_estimate
+from alight.tools.preflight.autopilot import corrections
 from alight.tools.preflight.checklist import judge
 from alight.vehicles.mavlink.requirements import HOVER_THRUST, requirements
 
@@ -117,8 +118,9 @@ class Onboard:
             lambda each: self.ready(each, parse_mission(mission, each)), replace=True
         ).result()
 
-    def _check(self, duration: float, settings: str) -> list[Any]:
-        return list(judge(self.watch.survey(duration), FlightSettings.model_validate_json(settings)))
+    def _check(self, duration: float, settings: str) -> tuple[Any, str | None]:
+        survey, checked = self.watch.survey(duration), FlightSettings.model_validate_json(settings)
+        return judge(survey, checked), corrections(survey, checked)
 
 
 def _check_cameras(tasks: Sequence[Task] | None) -> bool:

@@ -61,6 +61,7 @@ class Watch:
         firmware = vehicle.autopilot.firmware
         survey.connected = vehicle.autopilot.is_connected(environment.now())
         survey.mav_autopilot = firmware.mav_autopilot if firmware else None
+        survey.version, survey.health = vehicle.autopilot.version, dict(vehicle.autopilot.monitor.faults)
         survey.parameters, survey.exchanges = dict(vehicle.autopilot.parameters), list(vehicle.sync.exchanges)
         survey.camera_info, survey.state_rate = environment.calibrations.get(BOTTOM), vehicle.autopilot.state_rate
         return survey

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import count
 from typing import Any
 
 import rospy
@@ -12,22 +13,26 @@ from sensor_msgs.msg import Imu as ImuMessage
 from alight.core import topics
 from alight.core.frames import from_quaternion
 from alight.core.records import Notice
+from alight.core.timing import Pacer
 from alight.logs.messages import to_array
-from alight.ros.mavros import Mavros, msg
+from alight.ros.mavros import Mavros, listen_to_strangers, msg
 from alight.ros.node import Node
 from alight.ros.vehicle import VehicleTopics
 from alight.runtime.mavlink.companion import Companion
 from alight.vehicles.mavlink.conversions import ImuSample
+from alight.vehicles.mavlink.packets import heartbeat
 
-_RATE = 25.0  # Hz
-_GIVEN = topics.START_SIGNAL, topics.NOTICE, topics.HOVER_THRUST
+_RATE, _HEARTBEAT_RATE = 25.0, 4.0  # Hz
+_GIVEN = topics.START_SIGNAL, topics.NOTICE, topics.HOVER_THRUST, topics.HEALTH
 _FIRST_BATTERY = ("", "id0")  # from SYS_STATUS, and from BATTERY_STATUS
 
 
 class BridgeNode:
     def __init__(self, node: Node) -> None:
         settings, mavros = node.settings(), Mavros(node)
-        self._mavros = mavros
+        self._mavros, self._system_id = mavros, settings.bridge.system_id
+        self._heartbeat, self._sequence = Pacer(_HEARTBEAT_RATE), count()
+        self._raw = rospy.Publisher("mavlink/to", msg.Mavlink, queue_size=2)
         self._companion = companion = Companion(settings, mavros)
         self._autopilot = autopilot = companion.autopilot
         self._vehicle = VehicleTopics(node, companion.bridge)
@@ -35,6 +40,10 @@ class BridgeNode:
         mavros.on_identity, mavros.on_parameters = autopilot.observe_identity, autopilot.parameters.update
         mavros.listen_to_heartbeats(companion.bridge.observe_heartbeat)
         node.listen("mavros/extended_state", msg.ExtendedState, self._on_extended_state)
+        listen_to_strangers(node, lambda *who: autopilot.observe_stranger(rospy.get_time(), *who))
+        node.listen("mavros/estimator_status", msg.EstimatorStatus, self._on_estimator_status)
+        if hasattr(msg, "SysStatus"):  # from MAVROS 1.17 on
+            node.listen("mavros/sys_status", msg.SysStatus, self._on_sensors)
         node.listen("mavros/statustext/recv", msg.StatusText, self._on_text, queue=10)
         node.listen("mavros/battery", BatteryState, self._on_battery, queue=5)
         node.listen("mavros/imu/data", ImuMessage, self._on_imu)
@@ -48,7 +57,9 @@ class BridgeNode:
 
     def step(self, now: float) -> None:
         self._vehicle.step(now)
-        for record in self._companion.collect():
+        if self._heartbeat.due(now):  # as a system of its own, so that nothing else can keep the failsafe quiet
+            self._raw.publish(**heartbeat(self._system_id, next(self._sequence)))
+        for record in self._companion.collect(now):
             if isinstance(record, Notice):
                 rospy.logwarn("%s", record.text)
             self._publishers[type(record)](record)
@@ -60,6 +71,12 @@ class BridgeNode:
 
     def _on_extended_state(self, message: Any) -> None:
         self._autopilot.observe_landed_state(rospy.get_time(), message.landed_state)
+
+    def _on_estimator_status(self, message: Any) -> None:
+        self._autopilot.observe_validity(message.pos_horiz_rel_status_flag or message.pos_horiz_abs_status_flag)
+
+    def _on_sensors(self, message: Any) -> None:
+        self._autopilot.observe_sensors(message.sensors_enabled, message.sensors_health)
 
     def _on_target(self, message: Any) -> None:
         self._companion.observe_thrust(rospy.get_time(), message.thrust)

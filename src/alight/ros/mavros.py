@@ -23,13 +23,14 @@ from alight.vehicles.mavlink.link import (
     LandingTarget,
     OutsidePose,
 )
+from alight.vehicles.mavlink.packets import TELEMETRY, sender_of
 
 try:
     from mavros_msgs import msg, srv
 except ImportError:
     raise InputError("MAVROS is missing. Install ros-noetic-mavros-extras, or source its workspace.") from None
 
-__all__ = ["Mavros", "call", "msg", "read_parameters", "srv"]
+__all__ = ["Mavros", "call", "listen_to_strangers", "msg", "read_parameters", "srv"]
 
 _ARM_DISARM = 400
 _FRAME_LOCAL_NED = 1  # in which MAVROS takes ENU values
@@ -40,7 +41,7 @@ class Mavros:
     """Service calls can block for seconds, so each runs on a thread of its own."""
 
     def __init__(self, node: Node) -> None:
-        self.on_identity: Callable[[int], Any] = lambda _: None
+        self.on_identity: Callable[[int, int], Any] = lambda *_: None
         self.on_parameters: Callable[[dict[str, float]], Any] = lambda _: None
         self._node = node
         self._pending: set[str] = set()
@@ -63,7 +64,7 @@ class Mavros:
         def ask() -> None:
             for vehicle in call("vehicle_info_get", srv.VehicleInfoGet).vehicles[:1]:
                 with self._node.lock:
-                    self.on_identity(vehicle.autopilot)
+                    self.on_identity(vehicle.autopilot, vehicle.flight_sw_version)
 
         self._start("identify", ask)
 
@@ -146,6 +147,19 @@ class Mavros:
         if name not in self._pending:
             self._pending.add(name)
             threading.Thread(target=run, daemon=True).start()
+
+
+def listen_to_strangers(node: Node, handle: Callable[[int, int, str], Any]) -> None:
+    """Tell of telemetry that is not the autopilot's, since MAVROS publishes it as if it were."""
+    own = rospy.get_param("mavros/target_system_id", 1), rospy.get_param("mavros/target_component_id", 1)
+
+    def sort(raw: Any) -> None:
+        system, component, message = sender_of(raw._buff)
+        if (system, component) != own and message in TELEMETRY:
+            with node.lock:
+                handle(system, component, TELEMETRY[message])
+
+    rospy.Subscriber("mavlink/from", rospy.AnyMsg, sort, queue_size=100, buff_size=2**16)
 
 
 def call(service: str, kind: Any, **fields: Any) -> Any:

@@ -19,6 +19,7 @@ from alight.mission.settings import FlightSettings
 from alight.ros import graph
 from alight.ros.node import Node, message_class
 from alight.tools.preflight.survey import Arrival, Exchange, Survey, expected_nodes
+from alight.vehicles.mavlink.versions import Version
 
 _QUEUE = 100  # so that a pause here does not pass for a slow topic
 # Wall time, in seconds
@@ -53,6 +54,7 @@ class PreflightProbe:
         node.listen(survey.image_topic, Image, self._on_image, _QUEUE)
         node.listen(info_topic, CameraInfo, lambda info: setattr(survey, "camera_info", info))
         node.subscribe(topics.STATE, self._on_state, _QUEUE)
+        node.subscribe(topics.HEALTH, lambda health: survey.health.update({health.stream: health.fault}), _QUEUE)
         node.subscribe(topics.DETECTION, self._on_detection, _QUEUE)
 
     def _listen(self, duration: float) -> None:
@@ -68,18 +70,19 @@ class PreflightProbe:
     def _ask_mavros(self) -> None:
         node, survey = self._node, self._survey
         try:
-            from alight.ros.mavros import call, msg, srv
+            from alight.ros.mavros import call, listen_to_strangers, msg, srv
         except InputError:
             survey.has_mavros = False
             return
         node.listen("mavros/state", msg.State, lambda state: setattr(survey, "connected", state.connected))
         node.listen("mavros/timesync_status", msg.TimesyncStatus, self._on_exchange, _QUEUE)
+        listen_to_strangers(node, lambda *who: survey.strangers.add(who))
         for group in ("setpoint_raw", "landing_target", "time"):
             values = rospy.get_param(f"mavros/{group}", {})
             survey.mavros.update({f"{group}/{name}": value for name, value in values.items()})
         with suppress(rospy.ROSException, rospy.ServiceException):  # what is left unknown fails its item
             for vehicle in call("vehicle_info_get", srv.VehicleInfoGet).vehicles[:1]:
-                survey.mav_autopilot = vehicle.autopilot
+                survey.mav_autopilot, survey.version = vehicle.autopilot, Version.of(vehicle.flight_sw_version)
                 # A pull mirrors them all on the master. Asking by name would log an error for each that is absent.
                 if call("param/pull", srv.ParamPull, force_pull=False).success:
                     survey.parameters = rospy.get_param("mavros/param", None)

@@ -16,6 +16,7 @@ from alight.ros.node import Node, message_class
 
 _BUFFER = 2**20  # bytes
 _SILENCE = 2.0  # s
+_OTHER_CLOCK = 1e6  # s ahead: MAVROS takes a GPS stamp in UTC for the time since boot
 
 
 @lru_cache(maxsize=None)
@@ -76,5 +77,6 @@ class SensorSubscribers:
         elif not (reading := reading_from(_class_of(message_type)().deserialize(raw._buff), message_type)):
             self._unusable[kind] = "Its messages have no fix, or no attitude."
         elif not rospy.is_shutdown():
-            self._heard[kind], self._unusable[kind] = rospy.get_time(), ""
-            self._handle(reading)
+            now = self._heard[kind] = rospy.get_time()
+            self._unusable[kind] = ""
+            self._handle(reading._replace(stamp=now) if now and reading.stamp - now > _OTHER_CLOCK else reading)

@@ -9,11 +9,12 @@ import numpy as np
 
 from alight.core.body import Body
 from alight.core.frames import GRAVITY, UP, Array, clamp, from_quaternion
-from alight.core.records import Action, Cause, Command, Mode, Request, VehicleStatus
+from alight.core.records import Action, Cause, Command, Mode, Request, Stream, StreamHealth, VehicleStatus
 from alight.sim import navigation
 from alight.sim.airframe import Vehicle
 from alight.sim.faults import Effects
 from alight.sim.link import DelayLine, LinkSettings
+from alight.vehicles.stream_monitor import POSITION_INVALID
 
 MAX_TILT = math.radians(40.0)
 COMMAND_TIMEOUT = 0.5  # s without a command, after which it holds
@@ -28,6 +29,7 @@ _LANDED_AFTER = 1.0  # s of a commanded descent without motion
 _MAX_YAW_SHARE = 0.1  # of a rotor's thrust
 _FULL, _LOW = 0.95, 0.15  # shares of the battery's charge. Only a low one drains, so that a flight may last for hours.
 _DEFAULT_LINK = LinkSettings()
+_TELLING_TIME = 10.0  # s for which it goes on saying that its position is valid again
 _ENDURANCE = 600.0  # s on a whole charge
 
 
@@ -76,7 +78,7 @@ class BuiltinAutopilot:
         self.mode = Mode.HOLDING if airborne else Mode.GROUNDED
         self._detail, self._cause = "", Cause.OTHER
         self._faults: Effects = {}
-        self._charge = _FULL
+        self._charge, self._doubted = _FULL, -math.inf
         self._navigation = navigation.Navigation(start, rng, vehicle.estimate, vehicle.vibration)
         self._take_off_height = vehicle.take_off_height
         self._climb_rate = _CLIMB_RATE * min(1.0, math.sqrt(vehicle.take_off_height))  # or a low one overshoots
@@ -120,7 +122,12 @@ class BuiltinAutopilot:
         self._navigate(now)
         if "link_loss" in self._faults:
             return ()
-        return VehicleStatus(now, self.armed, self.mode, self._detail, self._charge, self._cause), self._state
+        status = VehicleStatus(now, self.armed, self.mode, self._detail, self._charge, self._cause)
+        lost = "position_lost" in self._faults
+        self._doubted = now if lost else self._doubted
+        if now - self._doubted > _TELLING_TIME:
+            return status, self._state
+        return status, self._state, StreamHealth(now, Stream.POSITION, POSITION_INVALID if lost else "")
 
     def throttles(self, now: float, body: Body) -> Array:
         """Call at every physics step: run the attitude loop."""

@@ -26,6 +26,10 @@ def check_autopilot(name: str, scenario: Scenario) -> None:
         _check_crazyflie(scenario, faults)
     elif "low_battery" in faults and name != "builtin":
         raise InputError(f"faults: the simulated {name} has no battery to run low. Use the autopilot builtin.")
+    if name != "crazyflie" and "link_fade" in faults:
+        raise InputError("faults: only a Crazyflie's radio fades. Use link_loss, or the autopilot crazyflie.")
+    if name != "builtin" and scenario.fleet.faults:
+        raise InputError(f"fleet.faults: not every kind can be put in {name}. Use builtin, or list the faults.")
     if name not in FIRMWARES and scenario.pilot != "none":
         raise InputError("pilot: only a real firmware flies a mission of its own. Use the autopilot px4 or ardupilot.")
     if name in FIRMWARES and "velocity_step" in faults:

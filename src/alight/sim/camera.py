@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import model_validator
 
 from alight.core.body import Body
-from alight.core.frames import Array, clamp, from_rotation_vector
+from alight.core.frames import Array, clamp, from_rotation_vector, length
 from alight.core.records import BOTTOM, FRONT, Frame
 from alight.core.settings import Settings, number
 from alight.core.timing import Pacer
@@ -124,8 +124,11 @@ class SimCamera:
             stamp = reported + clamp(self._stamp_offset + rng.normal(0.0, limit / 5.0), -limit, limit)
             arrival = reported + settings.latency + rng.uniform(-settings.jitter, settings.jitter)
             if self._image is None or "camera_freeze" not in self.faults:
-                self._image = self.capture(drone, deck)
-            self._in_transit.append((arrival, Frame(max(stamp, 0.0), self._image, self.name)))
+                self._image = image = self.capture(drone, deck)
+            else:  # as from a frozen source behind an analogue link
+                noise = rng.normal(0.0, length(self.faults["camera_freeze"]), self._image.shape)
+                image = np.clip(np.rint(self._image + noise), 0, 255).astype(np.uint8)
+            self._in_transit.append((arrival, Frame(max(stamp, 0.0), image, self.name)))
 
     def arrival(self, now: float) -> Frame | None:
         if self._in_transit and self._in_transit[0][0] <= now:

@@ -7,14 +7,17 @@ from typing import Any, Iterator
 from alight.core.records import Command, VehicleState, VehicleStatus
 from alight.sim.simulation import Simulation
 from alight.vehicles.steady_frame import SteadyFrame
+from alight.vehicles.stream_monitor import StreamMonitor
 
 
 class SimulatedEnvironment:
-    """There is no bridge, so it takes the jumps out of the states as one would."""
+    """There is no bridge, so it judges the states and takes their jumps out as one would."""
 
     def __init__(self, simulation: Simulation) -> None:
         self.calibrations = simulation.calibrations
-        self._simulation, self._frame = simulation, SteadyFrame(heading=simulation.settings.state_source == "autopilot")
+        self._simulation, self._monitor = simulation, StreamMonitor()
+        steady = simulation.settings.state_source == "autopilot"
+        self._frame = SteadyFrame(steady, steady and simulation.has_gps, self._monitor)
         self._armed = False
 
     @property
@@ -34,5 +37,6 @@ class SimulatedEnvironment:
                     self._armed = record.armed
                 elif isinstance(record, VehicleState):
                     record = self._frame.state(record, self._armed)
+                    yield from self._monitor.report(self.now())
                 if record is not None:
                     yield record

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Dict, Literal, NamedTuple, Optional, Sequence
+from typing import Any, Dict, Literal, NamedTuple, Optional, Sequence, get_args
 
 import numpy as np
 from pydantic import model_validator
@@ -32,9 +32,13 @@ Kind = Literal[
     "slow_states",
     "gps_drift",
     "switch_back",
+    "position_lost",
+    "accelerometer_lost",
+    "link_fade",
 ]
 # Where a kind differs from the defaults of Fault. Only a kind that has a size here takes one.
 _DEFAULTS: dict[Kind, dict[str, float]] = {
+    "camera_freeze": {"size": 2.0},
     "shadow": {"duration": 5.0, "size": 0.5},
     "glare": {"size": 10.0},
     "decoy_marker": {"duration": 3600.0, "size": 0.25},
@@ -48,9 +52,19 @@ _DEFAULTS: dict[Kind, dict[str, float]] = {
     "velocity_step": {"size": 0.4},
     "slow_states": {"size": 4.0},
     "gps_drift": {"duration": 20.0, "size": 5.0},
+    "position_lost": {"size": 0.2},
 }
 OF_THE_DECK = ("shadow", "glare", "decoy_marker", "pad_swerve")
-OF_THE_ESTIMATE = ("heading_reset", "velocity_step", "slow_states", "gps_drift")
+OF_THE_ESTIMATE = ("heading_reset", "velocity_step", "slow_states", "gps_drift", "position_lost", "accelerometer_lost")
+LASTING = ("low_battery", "pilot_takeover")  # these end a flight, however long they are
+_NOT_DRAWN = (
+    "push",
+    "sonar_outage",
+    "blank_scan",
+    "laser_outage",
+    "switch_back",
+    "link_fade",
+)  # they need another vehicle
 DRIFT_RATE = "gps_drift_rate"  # an effect, beside how far the fix has drifted
 _ROUNDING = 1e-9  # s
 
@@ -99,6 +113,12 @@ class Fault(Settings):
         return self
 
 
+def draw_faults(count: int, times: tuple[float, float], rng: np.random.Generator) -> list[Fault]:
+    """Return faults of different kinds, each with its defaults and at a moment between the two times."""
+    kinds = [kind for kind in get_args(Kind) if kind not in _NOT_DRAWN]
+    return [Fault(kind=kinds[n], at=round(rng.uniform(*times), 2)) for n in rng.permutation(len(kinds))[:count]]
+
+
 class _Draw(NamedTuple):
     fault: Fault
     delay: float
@@ -142,6 +162,8 @@ class Schedule:
                 effects[fault.kind] = effects.get(fault.kind, 0.0) + share * effect
                 if share < 1.0:
                     effects[DRIFT_RATE] = effects.get(DRIFT_RATE, 0.0) + effect / fault.duration
+            elif fault.kind == "link_fade" and now >= start:  # the share of the packets that is lost
+                effects[fault.kind] = np.array([min(1.0, (now - start) / (fault.duration or _ROUNDING)), 0.0, 0.0])
             elif 0.0 <= now - start + _ROUNDING < fault.duration:
                 effects[fault.kind] = effects.get(fault.kind, 0.0) + effect
         return effects

@@ -11,7 +11,7 @@ from alight.core.documents import Document
 from alight.core.frames import limit_length
 from alight.core.settings import load, load_named
 from alight.sim.airframe import Vehicle
-from alight.sim.faults import Fault
+from alight.sim.faults import Fault, draw_faults
 from alight.sim.scenario import Scenario
 
 _MASSES, _BANDWIDTHS = (0.7, 12.0), (5.0, 15.0)  # kg, rad/s
@@ -62,10 +62,13 @@ def for_seed(scenario: Scenario, seed: int) -> tuple[Scenario, dict[str, Any]]:
     drone = adopt(_mount(vehicle.leg_height, rng))
     reset = Fault(kind="heading_reset", above=round(rng.uniform(1.0, 3.0), 2), size=round(rng.uniform(0.0, 20.0), 1))
     drone = adopt(_told(drone.vehicle, seed, rng))
-    if all(fault.kind != reset.kind for fault in drone.faults):
-        drawn["faults"] = [reset.model_dump(include={"kind", "above", "size"})]
-        drone = drone.model_copy(update={"faults": (*drone.faults, reset)})
-    return drone, drawn
+    faults = [reset] if all(fault.kind != reset.kind for fault in drone.faults) else []
+    faults += draw_faults(scenario.fleet.faults, scenario.fleet.fault_times, rng)
+    if faults:
+        drawn["faults"] = [
+            each.model_dump(include={"kind", "at", "above", "size"}, exclude_none=True) for each in faults
+        ]
+    return drone.model_copy(update={"faults": (*drone.faults, *faults)}), drawn
 
 
 def _scaled(nominal: Vehicle, mass: float) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from alight.core.body import Body
 from alight.core.frames import GRAVITY, UP, Array, from_euler, limit_length, to_quaternion
 from alight.core.records import VehicleState
 from alight.core.settings import Settings, number
+from alight.core.timing import lag_weight
 from alight.sim.faults import DRIFT_RATE, Effects, signed
 from alight.sim.gauss_markov import GaussMarkov
 
@@ -23,6 +24,7 @@ ACCELEROMETER_STD, _ACCELEROMETER_BIAS_STD = 0.3, 0.05
 _GYRO_STD = 0.005
 _LIFT = GRAVITY * UP
 _MAX_JUMP = 3.0  # m: as much of a jump in the fix as its filter lets through
+_JUMP_AS_MOTION, _JUMP_TIME = 0.15, 1.5  # m/s of velocity for each metre of it, and s over which that fades
 
 
 class EstimateSettings(Settings):
@@ -74,6 +76,7 @@ class Navigation:
         self.faults: Effects = {}
         self._last_velocity = start.velocity
         self._attitude_error = np.eye(3)
+        self._jump, self._carried, self._coasted = np.zeros(3), np.zeros(3), 0.0
 
     def attitude(self, body: Body) -> Array:
         """Return the autopilot's estimate of the attitude, between samples too."""
@@ -90,10 +93,25 @@ class Navigation:
         self._last_velocity = body.velocity
         force, angular_velocity = errors.imu(force, body.angular_velocity)
         position, velocity = body.position + errors.position, body.velocity + errors.velocity.value
-        if "gps_glitch" in self.faults:
-            position += limit_length(self.faults["gps_glitch"], _MAX_JUMP)
+        if self.faults or self._jump.any():
+            self._disturb(position, velocity, dt)
+        else:
+            self._coasted = 0.0
+        if "accelerometer_lost" in self.faults:
+            force = np.zeros(3)
         if "gps_drift" in self.faults:
             position += self.faults["gps_drift"]
             velocity += self.faults.get(DRIFT_RATE, 0.0)
         velocity[2] += signed(self.faults, "velocity_step")
         return VehicleState(now, position, velocity, to_quaternion(self.attitude(body)), angular_velocity, force)
+
+    def _disturb(self, position: Array, velocity: Array, dt: float) -> None:
+        """A filter takes a jump in the fix partly for motion. With no fix it drifts ever faster, and then resets."""
+        jump = limit_length(self.faults.get("gps_glitch", np.zeros(3)), _MAX_JUMP)
+        motion = _JUMP_AS_MOTION * (jump - self._jump)
+        self._jump = self._jump + lag_weight(dt, _JUMP_TIME) * (jump - self._jump)
+        self._carried = self._carried + motion * dt
+        self._coasted = self._coasted + dt if "position_lost" in self.faults else 0.0
+        drift = self.faults.get("position_lost", 0.0) * self._coasted
+        position += jump + self._carried + drift * self._coasted / 2.0
+        velocity += motion + drift

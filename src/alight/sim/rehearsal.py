@@ -47,6 +47,7 @@ class Rehearsal:
         self.drone: Body | None = None
         self._origin: tuple[float, float, float] | None = None
         self._stamp, self._ages = 0.0, deque([0.0], maxlen=50)
+        self._last_state, self._next_state = -math.inf, math.inf
         self._truths: list[Truth] = []
         self._contact: scoring.Contact | None = None
         self._crash, self._armed, self._flown, self._ended = "", False, False, math.inf
@@ -64,8 +65,10 @@ class Rehearsal:
             raise InputError("--camera simulated lays the pad on the ground beside the vehicle. Land and disarm first.")
 
     def observe_message(self, now: float, message: Any) -> None:
-        """The truth carries no time, so it is taken to be as old on arrival as the freshest states are."""
-        if message.get_msgId() not in TRUTH_STREAMS.values() or (stamp := now - min(self._ages)) <= self._stamp:
+        """The truth carries no time. It is as old as the freshest states are, but left before the next state did."""
+        if message.get_msgId() not in TRUTH_STREAMS.values():
+            return
+        if (stamp := min(now - min(self._ages), self._next_state)) <= self._stamp:
             return
         place, rotation, velocity, rates = _read(message)
         self._origin = self._origin or place
@@ -86,6 +89,7 @@ class Rehearsal:
     def __call__(self, now: float, record: Any) -> None:
         if type(record) is VehicleState:
             self._ages.append(now - record.stamp)
+            self._last_state, self._next_state = record.stamp, 2.0 * record.stamp - self._last_state
         elif isinstance(record, Detection) and record.markers and self._flown and self._tally.first_detection is None:
             self._tally.first_detection = record.stamp
         elif isinstance(record, VehicleStatus):

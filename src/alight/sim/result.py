@@ -25,6 +25,7 @@ def result_of(simulation: Simulation, scenario: str, seed: int) -> Result:
         "world": simulation.world.name,
         "autopilot": simulation.autopilot.name,
         **({"drawn": simulation.drawn} if simulation.drawn else {}),
+        **({"faults": simulation.begun} if simulation.begun else {}),
         "learnt": learnt_of(simulation.vehicle_model, simulation.camera_model),
         "tasks": tasks_of(simulation.statuses),
         **({} if simulation.room.is_empty else {"room": simulation.room.model_dump(mode="json")}),

@@ -42,6 +42,8 @@ class Placement(Settings):
 
 class FleetSettings(Settings):
     draw: bool = option(False, "Whether each seed draws a whole drone, its link, its camera and the print.")
+    faults: int = number(0, "", 0, 10, "With the drone, each seed draws this many faults from all the kinds.")
+    fault_times: Tuple[float, float] = option((3.0, 24.0), "The seconds between which each of those starts.")
     given: Tuple[str, ...] = option((), "The keys that are not drawn. Any that a file or --set gives is added.")
 
     def fixes(self, key: str) -> bool:

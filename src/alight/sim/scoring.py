@@ -108,7 +108,7 @@ class Scorer(Tally):
     def update(self, now: float, drone: Body, deck: Body, contacts: Contacts, armed: bool, mode: Mode) -> None:
         if self.score is not None:
             return
-        clearance = self._clearance(drone, deck)
+        clearance = self.clearance(drone, deck)
         crash = self._find_crash(now, drone, deck, contacts, clearance, armed)
         pad = self.spot.pose if self.spot else deck if self._has_deck else None
         self.add(now - self._now, drone, pad, armed and self._flown and contacts.feet_on_deck > 0)
@@ -133,7 +133,7 @@ class Scorer(Tally):
         if self.score is None and now >= self._time_limit:
             self.score = Score("timeout", f"undecided after {self._time_limit:g} s", self._touchdown(drone, deck))
 
-    def _clearance(self, drone: Body, deck: Body) -> float:
+    def clearance(self, drone: Body, deck: Body) -> float:
         """Return the height of the lowest foot over whatever is below it."""
         feet, half = drone.position + self._feet.dot(drone.rotation.T), self._half_deck
         rows = zip(deck.local(feet).tolist(), feet.tolist())

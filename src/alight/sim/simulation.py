@@ -104,6 +104,7 @@ class Simulation:
         self._decoys: list[tuple[Body, Texture]] = []
         self.faults = Schedule(scenario.faults, booted, faults)
         self._effects: Effects = {}
+        self.begun: list[dict[str, Any]] = []  # the faults, for the result
         boards = [board.box for board in scenario.markers]
         self._surroundings = Surroundings(scenario.room, boards, scenario.platform, people)
         believed = self.autopilot.attitude if isinstance(self.autopilot, BuiltinAutopilot) else None
@@ -111,6 +112,7 @@ class Simulation:
         self.beacon = PadBeacon(beacon) if scenario.platform.beacon and self._has_deck else None
         if self.beacon:
             self._sensors.insert(0, self.beacon)
+        self.has_gps = "gps" in vehicle.sensors.fitted
         self.piloted = scenario.pilot != "none"
         self._on_station, self._asked_to_land = False, not self.piloted
         self._steps = 0
@@ -218,6 +220,7 @@ class Simulation:
 
     def _apply_faults(self) -> None:
         for fault, effect in self.faults.begin(self.now):
+            self._note(fault.kind)
             if fault.kind == "pad_swerve":
                 self._platform.swerve(self.now, fault.duration, math.copysign(length(effect), effect[1]))
             elif fault.kind == "decoy_marker":
@@ -227,6 +230,14 @@ class Simulation:
         for camera in self.cameras.values():
             camera.faults, camera.renderer.decoys = self._effects, self._decoys
         self.autopilot.set_faults(self._effects)
+
+    def _note(self, kind: str) -> None:
+        drone, deck = self.world.drone, self._deck
+        over_deck = self._has_deck and length(deck.local(drone.position)[:2]) < self._deck_size / 2.0
+        clearance = round(self.scorer.clearance(drone, deck), 3)
+        self.begun.append(
+            {"kind": kind, "start_s": round(self.now, 2), "clearance_m": clearance, "over_deck": over_deck}
+        )
 
 
 def _fit_cameras(scenario: Scenario, bottom: np.random.Generator, front: np.random.Generator) -> dict[str, SimCamera]:

@@ -22,9 +22,9 @@ class Bridge(Wired, ABC):
 
     gives = VehicleState, VehicleStatus
 
-    def __init__(self, command_timeout: float, steady_heading: bool = False, steady_velocity: bool = False) -> None:
+    def __init__(self, command_timeout: float, frame: SteadyFrame | None = None) -> None:
         self._command_timeout = command_timeout
-        self._frame = SteadyFrame(steady_heading, steady_velocity)
+        self._frame = frame or SteadyFrame(heading=False)
         self._since = self._commanded = -math.inf
         self._detail, self._cause = "", Cause.OTHER
 

@@ -6,24 +6,11 @@ import cmath
 import math
 from dataclasses import replace
 
-from alight.core.frames import (
-    GRAVITY,
-    Array,
-    clamp,
-    from_euler,
-    from_quaternion,
-    from_rotation_vector,
-    length,
-    split,
-    thrust_axis,
-    to_quaternion,
-    yaw_of,
-)
+from alight.core.frames import GRAVITY, clamp, length, split, thrust_axis
+from alight.core.heading_steps import HeadingSteps, turned
 from alight.core.records import Command, VehicleState
 from alight.core.timing import BandPass
 
-_SMALLEST_STEP = math.radians(1.5)
-_GYRO_ERROR, _MAX_YAW_ACCELERATION = 0.3, 10.0  # a share, and rad/s² that may hide between two states
 _BAND, _MEMORY, _MAX_GAP = (0.15, 2.0), 60.0, 0.2  # s
 _DISTURBANCE = 0.02  # m²/s³: the power of what accelerates the vehicle beside its tilt
 _WORTH_TURNING, _TURN_RATE = math.radians(6.0), math.radians(8.0)  # and rad/s
@@ -43,32 +30,29 @@ class HeadingFilter:
     @property
     def offset(self) -> float:
         """Alight's heading less the autopilot's."""
-        return self._steps + self._error
+        return self._steps.offset + self._error
 
     def convert(self, state: VehicleState, armed: bool) -> VehicleState:
         last, self._last = self._last, state
-        if not armed or last is None:
+        if not armed:
             self._restart()
-        elif 0.0 < (dt := state.stamp - last.stamp) <= _MAX_GAP:
-            turn = (state.angular_velocity + last.angular_velocity) * (dt / 2.0)
-            step = yaw_of(state.world_from_body.dot(last.world_from_body.dot(from_rotation_vector(turn)).T))
-            if abs(step) > _SMALLEST_STEP + _GYRO_ERROR * length(turn) + _MAX_YAW_ACCELERATION * dt**2 / 4.0:
-                self._steps -= step
+        self._steps.observe(state.stamp, state.orientation, state.angular_velocity)
+        if armed and last and 0.0 < (dt := state.stamp - last.stamp) <= _MAX_GAP:
             self._compare(state, split(state.velocity - last.velocity)[0] / dt, dt)
-        return replace(state, orientation=_turned(state.orientation, self.offset)) if self.offset else state
+        return replace(state, orientation=turned(state.orientation, self.offset)) if self.offset else state
 
     def restore(self, command: Command) -> Command:
         """Return the command in the autopilot's own terms. A velocity is in those already."""
         if not (self.offset and abs(length(command.orientation) - 1.0) < 1e-3):
             return command
-        return replace(command, orientation=_turned(command.orientation, -self.offset))
+        return replace(command, orientation=turned(command.orientation, -self.offset))
 
     def _restart(self) -> None:
-        self._steps = self._error = self._power = 0.0
+        self._steps, self._error, self._power = HeadingSteps(), 0.0, 0.0
         self._lean_band, self._acceleration_band, self._product = BandPass(*_BAND), BandPass(*_BAND), 0j
 
     def _compare(self, state: VehicleState, acceleration: complex, dt: float) -> None:
-        lean = GRAVITY * thrust_axis(state.world_from_body)[0] * cmath.rect(1.0, self._steps)
+        lean = GRAVITY * thrust_axis(state.world_from_body)[0] * cmath.rect(1.0, self._steps.offset)
         leaning, accelerating = self._lean_band(lean, dt), self._acceleration_band(acceleration, dt)
         kept = math.exp(-dt / _MEMORY)
         self._product = kept * self._product + dt * leaning.conjugate() * accelerating
@@ -78,7 +62,3 @@ class HeadingFilter:
         error, deviation = cmath.phase(self._product), math.sqrt(_DISTURBANCE / (answered + 1e-9))
         if deviation < _WORTH_TURNING and (self._error or abs(error) > _WORTH_TURNING + 2.0 * deviation):
             self._error += clamp(error - self._error, -_TURN_RATE * dt, _TURN_RATE * dt)
-
-
-def _turned(orientation: Array, yaw: float) -> Array:
-    return to_quaternion(from_euler(yaw=yaw).dot(from_quaternion(orientation)))

@@ -81,7 +81,8 @@ class Mavros:
         orientation, odometry = Quaternion(*self.attitude.as_quat()), Odometry()
         odometry.pose.pose.position, odometry.pose.pose.orientation = Point(*position), orientation
         odometry.twist.twist.linear = Vector3(*self.attitude.inv().apply(velocity))
-        self._publish("imu/data", stamp, Imu(orientation=orientation, linear_acceleration=Vector3(0.0, 0.0, 9.8)))
+        force = Vector3(0.0, 0.0, 9.8 + 1e-9 * stamp.to_sec())  # a real one never repeats
+        self._publish("imu/data", stamp, Imu(orientation=orientation, linear_acceleration=force))
         self._publish("local_position/odom", stamp, odometry)
 
     def _publish(self, name, stamp, message):
@@ -110,7 +111,8 @@ class Mavros:
         )
 
     def _on_identify(self, _):
-        return {"success": True, "vehicles": [msg.VehicleInfo(autopilot=self.vehicle.mav_autopilot)]}
+        info = msg.VehicleInfo(autopilot=self.vehicle.mav_autopilot, flight_sw_version=self.vehicle.version)
+        return {"success": True, "vehicles": [info]}
 
     def _on_pull(self, _):
         rospy.set_param("mavros/param", self.vehicle.parameters)

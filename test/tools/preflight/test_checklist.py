@@ -6,14 +6,19 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from alight.core.records import Detection, Marker, VehicleState
+from alight.core.records import Detection, Marker, Stream, VehicleState
 from alight.mission.settings import load_settings
+from alight.tools.preflight.autopilot import corrections
 from alight.tools.preflight.checklist import judge
 from alight.tools.preflight.survey import Arrival, Exchange, Survey, expected_nodes
+from alight.vehicles.mavlink.parameters import read_parameter_file
+from alight.vehicles.mavlink.versions import Version
 
-PX4 = {"COM_OF_LOSS_T": 0.5, "COM_OBL_RC_ACT": 5, "COM_RC_OVERRIDE": 3, "MPC_THR_HOVER": 0.5}
+PX4 = {"COM_OF_LOSS_T": 0.2, "COM_OBL_RC_ACT": 5, "COM_RC_OVERRIDE": 3, "MPC_THR_HOVER": 0.5}
+PX4.update(MPC_ACC_UP_MAX=4, MPC_JERK_AUTO=4)
 ARDUPILOT = {
-    **{"GUID_TIMEOUT": 0.5, "GUID_OPTIONS": 8, "SYSID_MYGCS": 1, "FS_GCS_ENABLE": 7, "FS_GCS_TIMEOUT": 2},
+    **{"GUID_TIMEOUT": 0.2, "GUID_OPTIONS": 8, "SYSID_MYGCS": 241, "FS_GCS_ENABLE": 7, "FS_GCS_TIMEOUT": 2},
+    **{"FS_OPTIONS": 26, "WPNAV_ACCEL_Z": 250},
     **{"PLND_ENABLED": 1, "PLND_TYPE": 1, "PLND_EST_TYPE": 1, "PLND_OPTIONS": 1, "PLND_LAG": 0.085},
     "MOT_THST_HOVER": 0.42,
 }
@@ -31,7 +36,7 @@ def info(fx=400.0, fy=400.0, cx=320.0, model="plumb_bob"):
 
 
 def ardupilot(**changes):
-    return {"mav_autopilot": 3, "parameters": {**ARDUPILOT, **changes}}
+    return {"mav_autopilot": 3, "version": Version(4, 6), "parameters": {**ARDUPILOT, **changes}}
 
 
 def findings(*assignments, **faults):
@@ -42,6 +47,7 @@ def findings(*assignments, **faults):
         nodes=set(expected_nodes(load_settings())),
         connected=True,
         mav_autopilot=12,
+        version=Version(1, 16),
         parameters=PX4,
         mavros=MAVROS,
         exchanges=[Exchange(0.004, 0.001)] * 20,
@@ -78,7 +84,13 @@ def test_a_healthy_system_at_rest_passes_all_that_needs_no_motion():
         ({"parameters": {**PX4, "COM_OBL_RC_ACT": 7}}, "parameters", "Set it to 5"),
         ({"parameters": {**PX4, "MPC_THR_HOVER": 0.3}}, "hover thrust", "control.hover_thrust=0.30"),
         (ardupilot(GUID_OPTIONS=1), "parameters", "Set it to 9"),
-        (ardupilot(GUID_TIMEOUT=3), "parameters", "Set it to 0.5"),
+        (ardupilot(GUID_TIMEOUT=3), "parameters", "Set it to 0.2"),
+        (ardupilot(SYSID_MYGCS=1), "parameters", "Set it to 241"),
+        (ardupilot(FS_OPTIONS=17), "parameters", "Set it to 27"),
+        ({**ardupilot(), "version": Version(4, 4)}, "parameters", "FS_GCS_ENABLE is 7. Set it to 5"),
+        ({"version": Version(1, 13)}, "version", "1.14 to 1.17"),
+        ({"health": {Stream.POSITION: "it is lost"}}, "streams", "It is lost"),
+        ({"strangers": {(1, 154, "attitude")}}, "streams", "component 154"),
         ({"mavros": {}}, "MAVROS", "thrust_scaling is not set"),
         ({"mavros": {**MAVROS, "time/timesync_mode": "PASSTHROUGH"}}, "time sync", "MAVLINK"),
         ({"exchanges": []}, "time sync", "timesync_rate"),
@@ -111,8 +123,29 @@ def test_a_fault_fails_its_own_item_and_names_a_fix(faults, item, expected):
     assert expected in f"{finding.detail} {finding.fix}"
 
 
+RELEASED = {"GUID_TIMEOUT": 0.5, "GUID_OPTIONS": 9, "FS_GCS_ENABLE": 7, "FS_GCS_TIMEOUT": 2, "FS_OPTIONS": 17}
+FIXED = {"GUID_TIMEOUT": 0.2, "FS_OPTIONS": 27}
+
+
+@pytest.mark.parametrize(
+    ("version", "values", "written"),
+    [
+        ((4, 6), {**RELEASED, "SYSID_MYGCS": 1, "WPNAV_ACCEL_Z": 250}, {**FIXED, "SYSID_MYGCS": 241}),
+        ((4, 3), {**RELEASED, "SYSID_MYGCS": 241, "WPNAV_ACCEL_Z": 100}, {**FIXED, "FS_GCS_ENABLE": 5}),
+        ((4, 7), {**RELEASED, "MAV_GCS_SYSID": 255, "WP_ACC_Z": 0.5}, {**FIXED, "MAV_GCS_SYSID": 241, "WP_ACC_Z": 1}),
+        ((1, 14), {**PX4, "COM_OF_LOSS_T": 0.5, "COM_RC_OVERRIDE": 1}, {"COM_OF_LOSS_T": 0.2, "COM_RC_OVERRIDE": 3}),
+    ],
+)
+def test_the_file_that_it_writes_has_just_what_that_version_needs_changed(version, values, written, tmp_path):
+    found = {"mav_autopilot": 12 if version[0] == 1 else 3, "version": Version(*version)}
+    (tmp_path / "fix").write_text(corrections(Survey(**found, parameters=values), load_settings()))
+
+    assert read_parameter_file(tmp_path / "fix") == written
+    assert not failures(**found, parameters={**values, **written})
+
+
 def test_other_safe_values_pass():
-    assert not failures(parameters={**PX4, "COM_OF_LOSS_T": 0.2, "COM_OBL_RC_ACT": 4})
+    assert not failures(parameters={**PX4, "COM_OF_LOSS_T": 0.15, "COM_OBL_RC_ACT": 4})
     assert not failures(PRECISION, **ardupilot(GUID_OPTIONS=12, FS_GCS_ENABLE=5, PLND_OPTIONS=5))
     assert not failures("control.output=velocity", parameters={**PX4, "MPC_THR_HOVER": 0.2})
 

@@ -250,11 +250,16 @@ def test_stages_that_never_start_end_in_a_hold(firmware):
 
 
 @both_firmwares
-def test_it_lands_if_the_hold_is_refused(firmware):
+def test_it_holds_by_setpoints_if_the_hold_is_refused_until_it_is_asked_to_land(firmware):
     rig = braking(firmware)
     vehicle = rig.vehicle
     vehicle.refused_modes.add(vehicle.hold_mode)
-    rig.until(lambda: not vehicle.armed)
+    held = rig.run(10.0).vehicle.position
+    vehicle.position = held + vector(1, 0, 0)
+    assert_allclose(rig.run(20.0).vehicle.position, held, atol=0.01)
+    assert rig.status.mode is Mode.HOLDING and "refused to hold" in rig.status.detail
+
+    rig.request(Action.LAND).until(lambda: not vehicle.armed)
     assert [mode for mode, _ in groupby(vehicle.sent("mode"))][1:] == [vehicle.hold_mode, vehicle.land_mode]
     assert (vehicle.position[2], vehicle.sent("disarm")) == (0.0, [])
 
@@ -329,11 +334,13 @@ def test_an_unfit_command_is_not_sent_and_counts_as_silence(firmware, title):
     rig, (age, fields) = cruising(firmware), UNFIT[title]
     rig.command, before = None, len(rig.vehicle.log)
     for _ in range(25):
-        command = Command(rig.now - age, **{"yaw_rate": 0.0, "velocity": vector(1, 0, 0), **fields})
+        command = Command(rig.now - age, **{"yaw_rate": 0.0, "velocity": vector(0, 1, 0), **fields})
         rig.bridge.observe_command(rig.now, command)
         rig.step()
     assert rig.status.mode is Mode.HOLDING
-    assert all(kind == "velocity" and not value[0][:2].any() for _, kind, value in rig.vehicle.log[before:])
+    assert all(
+        kind == "velocity" and not value[0][1] and value[0][0] < 9 for _, kind, value in rig.vehicle.log[before:]
+    )
 
 
 @pytest.mark.parametrize(("firmware", "options"), [("px4", 0), ("ardupilot", 0), ("ardupilot", 8), ("ardupilot", 9)])
@@ -396,4 +403,4 @@ def test_whatever_happens_it_acts_only_with_leave_and_ends_in_safe_hands(firmwar
     rig.command = None
     rig.until(lambda: rig.status.mode not in (Mode.TAKING_OFF, Mode.FOLLOWING), limit=25.0)
     if "pilot's offboard" not in dict(events):
-        rig.until(lambda: not vehicle.armed or vehicle.mode != vehicle.offboard_mode)
+        rig.until(lambda: not vehicle.armed or vehicle.mode != vehicle.offboard_mode or "holds it" in rig.status.detail)

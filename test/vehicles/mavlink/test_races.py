@@ -95,7 +95,8 @@ def test_the_nameless_mode_in_mavross_first_heartbeat_is_not_taken_for_a_change(
     rig = Rig("px4").ready()
     autopilot = rig.bridge.autopilot
     autopilot.heartbeat = autopilot.heartbeat._replace(mode="CMODE(50593792)")
-    autopilot.observe_identity(autopilot.firmware.mav_autopilot)
+    autopilot.firmware = None
+    autopilot.observe_identity(rig.vehicle.mav_autopilot)
 
     assert rig.request(Action.TAKE_OFF).run(DT).status.mode is Mode.GROUNDED
     assert rig.run(1.0).following().vehicle.armed

@@ -9,6 +9,7 @@ from typing import NamedTuple, Sequence
 import numpy as np
 
 from alight.core.frames import Array, from_euler, from_quaternion, wrap
+from alight.core.heading_steps import HeadingSteps
 from alight.core.readings import Inertial
 from alight.core.records import Estimate
 from alight.estimation.laser.settings import MotionSettings
@@ -103,10 +104,13 @@ class MotionSources:
 
     def __init__(self) -> None:
         self._attitude, self._odometry, self._flight = PoseHistory(), PoseHistory(), PoseHistory()
+        self._steps = HeadingSteps()
         self._travel, self._estimate_stamp, self._floor = np.zeros(2), math.nan, math.nan
 
     def observe_inertial(self, inertial: Inertial) -> None:
-        self._attitude.add(inertial.stamp, *euler_of(inertial.orientation))
+        yaw, pitch, roll = euler_of(inertial.orientation)
+        self._steps.observe(inertial.stamp, inertial.orientation, inertial.angular_velocity)
+        self._attitude.add(inertial.stamp, yaw + self._steps.offset, pitch, roll)
 
     def observe_odometry(self, stamp: float, x: float, y: float, yaw: float) -> None:
         self._odometry.add(stamp, yaw, x, y)

@@ -9,8 +9,9 @@ from typing import Any, Callable
 
 import numpy as np
 
+from alight.core.heading_steps import HeadingSteps, turned
 from alight.core.readings import IMU_QUEUE, Flow, GpsFix, GpsVelocity, Inertial, Pressure, Range, Reading
-from alight.core.records import Estimate, LaserPose, Walls
+from alight.core.records import Estimate, LaserPose, Notice, Walls
 from alight.core.timing import Pacer
 from alight.core.wiring import Stage, takes
 from alight.estimation.navigation import belief as idx
@@ -33,8 +34,15 @@ _READY_SPEED_STD, _READY_POSITION_STD = 0.8, 5.0  # m/s, m
 _FIRST_WAIT = 2.0  # s
 _BARO_SPAN = 0.09  # s; a faster barometer is averaged
 _STAMP_ROUNDING = 1e-6  # s
+_REFUSAL_TIME = 5.0  # s
 _MAX_FORCE, _MAX_RATE, _MAX_SPEED = 500.0, 100.0, 1000.0  # beyond any sensor's scale
 
+_CAUSES = {
+    "unusable": "it measures nothing, or is in another unit",
+    "late": "its stamps are behind the IMU's",
+    "early": "its stamps are ahead of the IMU's",
+    "repeated": "its stamp does not change",
+}
 _KINDS: dict[type, tuple[str, Model]] = {
     GpsFix: ("gps", fuse_fix),
     GpsVelocity: ("gps", fuse_velocity),
@@ -49,7 +57,7 @@ def _is_valid(sample: Inertial) -> bool:
     return (
         math.isfinite(sample.stamp)
         and 0.5 < math.hypot(*sample.orientation.tolist()) < 2.0
-        and math.hypot(*sample.specific_force.tolist()) < _MAX_FORCE
+        and 0.0 < math.hypot(*sample.specific_force.tolist()) < _MAX_FORCE
         and math.hypot(*sample.angular_velocity.tolist()) < _MAX_RATE
     )
 
@@ -78,7 +86,7 @@ def _is_usable(reading: Any, settings: EstimatorSettings) -> bool:
 class Navigator(Stage):
     """`refused` counts what never reached the gate, by sensor and cause: unusable, late, early or repeated."""
 
-    gives = (Estimate,)
+    gives = Estimate, Notice
 
     def __init__(self, settings: EstimatorSettings, on_innovation: Callable[[Innovation], None] | None = None) -> None:
         self.refused: Counter[tuple[str, str]] = Counter()
@@ -90,6 +98,8 @@ class Navigator(Stage):
         self._jumped_stamps: list[float] = []
         self._pressures: dict[float, float] = {}
         self._averaged = -math.inf
+        self._steps = HeadingSteps()
+        self._refused_since: dict[type, float] = {}
         self._first_accepted = math.inf
 
     def configure(self, settings: EstimatorSettings) -> None:
@@ -108,13 +118,25 @@ class Navigator(Stage):
             self._timeline.configure(settings)
 
     @takes(*_KINDS, queue=500)
-    def observe(self, reading: Reading | LaserPose) -> None:
-        """Take a measurement as it arrives. One from a sensor that is not in the settings is ignored."""
+    def observe(self, reading: Reading | LaserPose) -> Notice | None:
+        """Take a measurement as it arrives. One from a sensor that is not in the settings is ignored.
+
+        Return a warning, once, when all of a sensor's readings have been refused for a while.
+        """
         kind = _KINDS.get(type(reading))
-        if kind and kind[0] in self._settings.sensors and self._timeline:
-            cause = self._insert(reading, *kind, self._timeline)
-            if cause:
-                self.refused[kind[0], cause] += 1
+        if not (kind and kind[0] in self._settings.sensors and self._timeline):
+            return None
+        if not (cause := self._insert(reading, *kind, self._timeline)):
+            self._refused_since.pop(type(reading), None)
+            return None
+        self.refused[kind[0], cause] += 1
+        now = self._timeline.integrator.latest.stamp
+        if now - self._refused_since.setdefault(type(reading), now) < _REFUSAL_TIME:
+            return None
+        self._refused_since[type(reading)] = math.inf
+        return Notice(
+            now, f"The estimator has refused each {kind[0]} reading for {_REFUSAL_TIME:g} s: {_CAUSES[cause]}."
+        )
 
     @takes(Inertial, queue=IMU_QUEUE)
     def step(self, sample: Inertial) -> Estimate | None:
@@ -128,7 +150,7 @@ class Navigator(Stage):
             if not self._is_ready(belief, sample.stamp):
                 return None
             self._output = Output(belief, sample.stamp)
-        return self._output.estimate(belief, timeline.integrator.latest, sample, self._settings)
+        return self._output.estimate(belief, timeline.integrator.latest, sample, self._settings, self._steps.offset)
 
     def belief(self) -> Belief | None:
         """Return the filter's whole state at the last IMU sample, from all that has arrived and with no smoothing."""
@@ -182,6 +204,9 @@ class Navigator(Stage):
         if not _is_valid(sample):
             self.refused["imu", "unusable"] += 1
             return None
+        self._steps.observe(sample.stamp, sample.orientation, sample.angular_velocity)
+        if self._steps.offset:
+            sample = sample._replace(orientation=turned(sample.orientation, self._steps.offset))
         timeline = self._timeline
         dt = sample.stamp - timeline.integrator.latest.stamp if timeline else -math.inf
         if timeline and abs(dt) <= _MAX_TIME_STEP:

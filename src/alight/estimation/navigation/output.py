@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from alight.core.frames import wrap
+from alight.core.heading_steps import turned
 from alight.core.readings import Inertial
 from alight.core.records import Estimate
 from alight.estimation.navigation import belief as idx
@@ -51,7 +52,10 @@ class Output:
         self._belief, self._stamp = belief, stamp
         self._held = [0.0] * 7
 
-    def estimate(self, belief: Belief, latest: ImuState, sample: Inertial, settings: EstimatorSettings) -> Estimate:
+    def estimate(
+        self, belief: Belief, latest: ImuState, sample: Inertial, settings: EstimatorSettings, steps: float = 0.0
+    ) -> Estimate:
+        """`steps` is the turn that took the resets out of the sample's heading before the belief had it."""
         motion = _motion(belief, latest)
         if belief is not self._belief:
             self._held = [held + old - new for held, old, new in zip(self._held, _motion(self._belief, latest), motion)]
@@ -59,8 +63,7 @@ class Output:
         self._belief, self._stamp = belief, latest.stamp
         x, y, z, vx, vy, vz, heading = (value + held for value, held in zip(motion, self._held))
 
-        qx, qy, qz, qw = sample.orientation.tolist()
-        cos, sin = math.cos(heading / 2.0), math.sin(heading / 2.0)
+        heading += steps
         coasted, variance = latest.stamp - belief.imu_state.stamp, belief.variance
         speed, position_std = UNKNOWN_SPEED, UNKNOWN_POSITION
         if belief.has_horizontal:
@@ -70,7 +73,7 @@ class Output:
             latest.stamp,
             np.array([x, y, z]),
             np.array([vx, vy, vz]),
-            np.array([cos * qx - sin * qy, cos * qy + sin * qx, cos * qz + sin * qw, cos * qw - sin * qz]),
+            turned(sample.orientation, heading),
             sample.angular_velocity,
             sample.specific_force,
             horizontal_std=position_std,

@@ -28,6 +28,10 @@ class Expectations:
         self._track = track
         self._history.calibrate(*((track.delay, track.mount_error) if track else (0.0, np.zeros(3))))
 
+    def state_at(self, stamp: float) -> VehicleState | None:
+        """Return the vehicle's state when the frame with this stamp was taken."""
+        return self._history.state_at(stamp - self._history.delay)
+
     def at(self, stamp: float) -> Expectation | None:
         """Return None where the vehicle's state at that time is not known."""
         track = self._track

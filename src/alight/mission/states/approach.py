@@ -10,6 +10,7 @@ from alight.core.frames import UP, Array, join, length, split, wrap
 from alight.mission.glide_path import RelativeState
 from alight.mission.states.base import MissionState, Verdict
 from alight.mission.states.disarming import Disarming
+from alight.mission.supervisor.supervisor import Response
 from alight.mission.touchdown import TouchdownDetector
 
 _COMMIT_MARGIN = 1.5  # s, beyond the time that the last descent should take
@@ -248,10 +249,12 @@ class Retry(OverPad):
             return "failed", f"{self._cause}, on the last of {self.context.attempts} attempts"
         if self.context.overdue and (high_enough or overdue):
             return "failed", f"{self._cause}, and the time is up"
-        if high_enough and self.pad_locked():
+        if high_enough and self.pad_locked() and not self._alarm_for(Response.RETRY):
             return "again", "the pad is in sight"
         # A pad that was moving will not be found from home.
-        if elapsed > patience + settings.pursuit_time * (length(steady.velocity[:2]) > _MOVING):
+        if not (high_enough and self.pad_locked()) and elapsed > patience + settings.pursuit_time * (
+            length(steady.velocity[:2]) > _MOVING
+        ):
             return "gone", "the pad did not come back into sight"
         below_home = self.state.position[2] < self.home[2]
         climb = settings.climb_rate if below_home or not (high_enough or overdue) else 0.0

@@ -76,7 +76,7 @@ class MissionState(smach.State):
         self.enter()
         cockpit.send(context.status(cockpit.now(), self.label, self.phase))
         while True:
-            verdict = self._interruption() or self._wait_for_link() or self._pause() or self._lost_sight()
+            verdict = self._interruption() or self._wait_for_link() or self._pause() or self._wave_off()
             before = cockpit.now()
             verdict = verdict or self.tick(elapsed) or self._wait()
             if verdict:
@@ -109,8 +109,10 @@ class MissionState(smach.State):
     def _alarm_for(self, response: Response) -> str:
         return self._alarm.reason if self._alarm and self._alarm.response is response else ""
 
-    def _lost_sight(self) -> Verdict:
-        return ("poor", reason) if (reason := self._alarm_for(Response.RETRY)) else None
+    def _wave_off(self) -> Verdict:
+        """Once a foot may be down, it is safer to finish."""
+        reason = self.by_sight and math.isfinite(self.blind_after) and self._alarm_for(Response.RETRY)
+        return ("poor", reason) if reason else None
 
     def _wait_for_link(self) -> Verdict:
         if not self._alarm_for(Response.WAIT):

@@ -7,7 +7,7 @@ from enum import IntEnum
 from typing import Callable, NamedTuple
 
 from alight.core.frames import Array
-from alight.core.records import Estimate, Mode, Walls
+from alight.core.records import Estimate, Mode, Stream, Walls
 from alight.mission.cockpit import Cockpit
 from alight.mission.supervisor.geofence import Geofence
 from alight.mission.supervisor.link_monitor import LinkMonitor
@@ -20,7 +20,7 @@ _OUTSIDE_SLACK = 0.5  # m that a vehicle which began outside the fence may stray
 class Response(IntEnum):
     """In order of gravity."""
 
-    RETRY = 1  # climb along the pad's predicted path
+    RETRY = 1  # climb along the pad's predicted path, and stay up until the fault has passed
     HOVER = 2  # as in a pause, and go on once the fault has passed
     TURN_BACK = 3  # stop inside the geofence, and have the autopilot hold
     LAND = 4  # get clear of the deck, and have the autopilot land
@@ -68,10 +68,14 @@ class Supervisor:
         settings = self.settings
         link_patience = 0.0 if self.link.spent else settings.take_back_within
         when_low = None if inputs.finishing else Response.LAND
+        wait_then_hold = Response.RETRY, settings.stream_patience, Response.TURN_BACK
         return (
             Rule("Pilot or failsafe", self._taken, Response.RELEASE),
             Rule("Link or state", self._cut_off, Response.WAIT, link_patience, Response.RELEASE),
             Rule("Divergence", self._diverged, Response.LAND),
+            Rule("Position", lambda: self._failed(Stream.POSITION), Response.RETRY, settings.stream_patience),
+            Rule("Accelerometer", lambda: self._failed(Stream.ACCELEROMETER), *wait_then_hold),
+            Rule("State rate", lambda: self._failed(Stream.STATE_RATE), *wait_then_hold),
             Rule("Critical battery", lambda: self._drained(settings.critical_battery), None, _SAG_TIME),
             Rule("Low battery", lambda: self._drained(settings.low_battery), None, _SAG_TIME, when_low),
             Rule("Geofence", lambda: self._at_the_fence(inputs), Response.TURN_BACK),
@@ -95,7 +99,7 @@ class Supervisor:
 
     @property
     def position_in_doubt(self) -> bool:
-        return bool(self._diverged() or self._off_the_map())
+        return bool(self._diverged() or self._off_the_map() or self._failed(Stream.POSITION))
 
     def _taken(self) -> str:
         status = self._cockpit.status
@@ -105,6 +109,12 @@ class Supervisor:
 
     def _cut_off(self) -> str:
         return self.link.silence() or ("the link was lost, and the autopilot holds" if self.link.held else "")
+
+    def _failed(self, stream: Stream) -> str:
+        """The autopilot's position is of no concern to a stack that flies by its own."""
+        health = self._cockpit.health.get(stream)
+        ignored = stream is Stream.POSITION and isinstance(self._cockpit.state, Estimate)
+        return health.fault if health and not ignored else ""
 
     def _drained(self, limit: float) -> str:
         status = self._cockpit.status

@@ -58,7 +58,7 @@ class Simulator:
         self._environment = SimulatedEnvironment(simulation)
         # With a firmware, it is the bridge that gives the state and takes the requests.
         self._builtin = isinstance(simulation.autopilot, BuiltinAutopilot)
-        outputs = [TRUTH, topics.STATE, topics.STATUS] if self._builtin else [TRUTH]
+        outputs = [TRUTH, topics.STATE, topics.STATUS, topics.HEALTH] if self._builtin else [TRUTH]
         inputs = [
             topics.DETECTION,
             topics.FOCUS,

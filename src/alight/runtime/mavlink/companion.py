@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from alight.core.frames import Array
+from alight.core.frames import Array, split
 from alight.core.records import (
     Command,
     Detection,
@@ -18,18 +18,23 @@ from alight.core.records import (
     LaserPose,
     MissionStatus,
     Notice,
+    PadTrack,
     Request,
     StartSignal,
+    StreamHealth,
     VehicleState,
 )
 from alight.mission.settings import FlightSettings
 from alight.vehicles.mavlink.bridge import MavlinkBridge
 from alight.vehicles.mavlink.conversions import ImuSample, LandingTargets, vehicle_state
+from alight.vehicles.mavlink.firmware import ARDUPILOT, GCS_ID
 from alight.vehicles.mavlink.hover_meter import HoverMeter
 from alight.vehicles.mavlink.link import INFO, WARNING, Link
 from alight.vehicles.mavlink.pose_feed import PoseFeed
+from alight.vehicles.mavlink.versions import spelling, value_of
 
 _LINE, _MAX_LINES = 50, 4  # of a status text
+_OVER_DECK, _TRACK_LIFE = 1.0, 3.0  # m, and s: the pad may leave the view, or the tracker die, before the commands stop
 _BAD_ENDINGS = (Ending.ABORTED, Ending.RELEASED, Ending.STOPPED)
 
 
@@ -41,7 +46,9 @@ class Companion:
         self.bridge = MavlinkBridge(settings, link, steady=flight.state_source == "autopilot")
         self.autopilot = self.bridge.autopilot
         self.autopilot.sensors = tuple(sensors)
+        self.autopilot.more_parameters[ARDUPILOT.name] = (GCS_ID,)
         self._settings, self._link = settings, link
+        self._watched_id: float | None = None
         self._targets = LandingTargets(flight.mount) if flight.mission.guidance == "autopilot" else None
         self._feed = PoseFeed(settings.pose, sensors, self.autopilot) if settings.pose.send else None
         self._hover, self._withheld = HoverMeter(self.autopilot), ""
@@ -55,7 +62,8 @@ class Companion:
     @property
     def wanted(self) -> list[type]:
         """The records that `receive` has a use for, besides the bridge's own."""
-        return [MissionStatus, Notice, *[Detection] * bool(self._targets), *[Estimate, LaserPose] * bool(self._feed)]
+        optional = [*[Detection] * bool(self._targets), *[Estimate, LaserPose] * bool(self._feed)]
+        return [MissionStatus, Notice, PadTrack, *optional]
 
     def observe_motion(self, stamp: float, position: Array, velocity: Array) -> None:
         """One that claims to move, and is to the last bit where it was, comes from a filter that has frozen."""
@@ -89,6 +97,10 @@ class Companion:
             self._tell(f"{record.state}: {record.reason}" if record.reason else record.state, severity)
         elif isinstance(record, Notice):
             self._tell(record.text, WARNING)
+        elif isinstance(record, PadTrack) and (state := self.autopilot.state):
+            level, height = split(state.position - record.position)
+            if abs(level) < _OVER_DECK and height < _OVER_DECK:
+                self.bridge.over_deck_until = now + _TRACK_LIFE
         elif isinstance(record, Detection) and self._targets and firmware:
             if target := self._targets.convert(record, firmware):
                 self._link.send_landing_target(target)
@@ -100,11 +112,21 @@ class Companion:
     def warn(self, now: float, text: str) -> None:
         self._outbox.append(Notice(now, text))
 
-    def collect(self) -> list[StartSignal | Notice | HoverThrust]:
+    def collect(self, now: float) -> list[StartSignal | Notice | HoverThrust | StreamHealth]:
         """Return what it has to give, once. A notice reaches the ground station when it is received back."""
         starts = self.bridge.starts
-        given, self._outbox, starts.outbox = [*self._outbox, *starts.outbox], [], []
-        return given
+        self._check_watched_id(now)
+        own, self._outbox, signals, starts.outbox = self._outbox, [], starts.outbox, []
+        return [*own, *signals, *self.autopilot.monitor.report(now)]
+
+    def _check_watched_id(self, now: float) -> None:
+        watched, own = value_of(GCS_ID, self.autopilot.parameters), self._settings.system_id
+        if watched != self._watched_id and watched != own:
+            name = spelling(GCS_ID, self.autopilot.parameters)[0]
+            self.warn(
+                now, f"{name} is {watched:g}, not {own}, so the failsafe may miss a dead computer. Run alight check."
+            )
+        self._watched_id = watched
 
     def _feed_pose(self, now: float, feed: PoseFeed, estimate: Estimate) -> None:
         if pose := feed.convert(estimate):

@@ -20,17 +20,17 @@ from alight.vehicles.mavlink.firmware import PX4
 from alight.vehicles.mavlink.link import CRITICAL, EMERGENCY, Heartbeat
 from alight.vehicles.mavlink.ned import from_frd, from_ned, from_ned_quaternion, from_roll_pitch_yaw
 from alight.vehicles.mavlink.sensors import readings_of
+from alight.vehicles.mavlink.versions import Version
 
 
 class Receiver:
     """It is given the messages of its own vehicle alone. Each kind has a method of that name."""
 
     def __init__(self, companion: Companion, sync: ClockSync) -> None:
-        self.prearm_passed = True  # by the autopilot's own checks, if it tells
         self.wants_own_fix = False  # to place a pad's beacon by
         self._companion, self._autopilot, self._sync = companion, companion.autopilot, sync
         self._wanted = set(sensor_topics(self._autopilot.sensors))
-        self._force: Array | None = None
+        self._force = np.zeros(3)  # as MAVROS gives it until its stream comes
         self._latest = -math.inf
 
     def receive(self, now: float, message: Any) -> Iterator[Any]:
@@ -56,8 +56,14 @@ class Receiver:
 
     def _on_sys_status(self, now: float, status: Any) -> None:
         self._autopilot.observe_battery(now, status.battery_remaining / 100.0)
-        failing = status.onboard_control_sensors_enabled & ~status.onboard_control_sensors_health
-        self.prearm_passed = not failing & mavlink.MAV_SYS_STATUS_PREARM_CHECK
+        self._autopilot.observe_sensors(status.onboard_control_sensors_enabled, status.onboard_control_sensors_health)
+
+    def _on_autopilot_version(self, now: float, version: Any) -> None:
+        self._autopilot.version = Version.of(version.flight_sw_version)
+
+    def _on_estimator_status(self, now: float, status: Any) -> None:
+        valid = mavlink.ESTIMATOR_POS_HORIZ_REL | mavlink.ESTIMATOR_POS_HORIZ_ABS
+        self._autopilot.observe_validity(bool(status.flags & valid))
 
     def _on_statustext(self, now: float, said: Any) -> None:
         self._autopilot.observe_text((self._autopilot.complaint if said.chunk_seq else "") + said.text, said.severity)
@@ -97,7 +103,7 @@ class Receiver:
 
     def _turn(self, now: float, attitude: Any, orientation: Array) -> Iterator[Any]:
         stamp = self._sync.stamp(now, 1e-3 * attitude.time_boot_ms)
-        if self._force is None or stamp <= self._latest:
+        if stamp <= self._latest:
             return
         rates = from_frd(attitude.rollspeed, attitude.pitchspeed, attitude.yawspeed)
         self._latest, imu = stamp, ImuSample(stamp, orientation, rates, self._force)

@@ -22,7 +22,7 @@ _MULTIROTORS = (2, 3, 13, 14, 15, 29, 35, 43)  # MAVLink's types; the others num
 _SLOW_STATE_RATE = 30.0  # Hz: with the rest, about half of 115,200 baud
 _SURVEY_TIME, _CHATTY = 2.0, 4  # s, and the messages in that time which make a stream worth stopping
 _CLOGGED = 0.3  # s for a round trip
-_ANSWERS = ("HEARTBEAT", "TIMESYNC", "PARAM_VALUE", "COMMAND_ACK", "STATUSTEXT")
+_ANSWERS = ("HEARTBEAT", "TIMESYNC", "PARAM_VALUE", "COMMAND_ACK", "STATUSTEXT", "AUTOPILOT_VERSION")
 _NO_STREAMS = (
     "MISSION",
     "LOG",
@@ -92,7 +92,7 @@ class MavlinkVehicle:
             self._thin_streams()
         if self._status.due(now):
             yield self.bridge.step(now)
-        for record in self.companion.collect():
+        for record in self.companion.collect(now):
             self.companion.receive(now, record)
             yield record
 

@@ -21,6 +21,7 @@ from alight.sim.sitl.sitl import Sitl
 _PHYSICS_PORT, _RADIO_PORT, _MAVLINK_PORT = 9002, 5501, 14540
 _SERVOS = struct.Struct("<HHI4H")  # magic, frame rate, frame count, and the first four pulse widths
 _POLL = 0.2  # s
+_FLOAT = 9  # MAVLink's type of a parameter
 
 
 class ArduCopter(Sitl):
@@ -37,7 +38,7 @@ class ArduCopter(Sitl):
         self._socket = self._resources.enter_context(udp_socket(_PHYSICS_PORT))
         self._socket.settimeout(_POLL)
         self._address: Any = None
-        self._frame = -1
+        self._frame, self._has_gps = -1, True
         defaults = self._folder / "defaults.parm"
         defaults.write_text("".join(f"{name} {value:g}\n" for name, value in parameters.items()), encoding="utf-8")
         options = {
@@ -78,6 +79,9 @@ class ArduCopter(Sitl):
                 return pulses
 
     def _fly_as_pilot(self, since: float | None, channels: list[int]) -> None:
+        if self._has_gps == ("position_lost" in self._faults):
+            self._has_gps = not self._has_gps
+            self.relay.pilot.param_set_send(self.system_id, 1, b"SIM_GPS_DISABLE", not self._has_gps, _FLOAT)
         # Throttle down to arm, centred in flight. The mode switch goes from STABILIZE to LOITER.
         channels[2], channels[4] = 1500 if self.armed else 1000, 2000 if since is None else 1000
         self._socket.sendto(struct.pack("<16H", *channels), (LOOPBACK, _RADIO_PORT))

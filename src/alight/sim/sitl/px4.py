@@ -129,7 +129,7 @@ class Px4(Sitl):
         velocity = 100.0 * reading.velocity
         self._hil.hil_gps_send(
             microseconds,
-            fix_type=3,
+            fix_type=0 if "position_lost" in self._faults else 3,
             lat=round(1e7 * (LATITUDE + math.degrees(north / _EARTH_RADIUS))),
             lon=round(1e7 * (LONGITUDE + math.degrees(east / _EARTH_RADIUS / math.cos(math.radians(LATITUDE))))),
             alt=round(1e3 * (ALTITUDE - down)),

@@ -17,7 +17,8 @@ MAVROS_PORT = 14640  # also in sim.launch
 
 _PILOT_SYSTEM = 255
 _HEADER_SIZES = {0xFE: 6, 0xFD: 10}  # of MAVLink 1 and 2
-_HEARTBEAT, _STATES = 0, (27, 30, 31, 32, 105)  # the second are the IMU, the attitude and the position
+_HEARTBEAT, _IMU = 0, (27, 105)
+_STATES = (*_IMU, 30, 31, 32)  # and the attitude and the position
 
 
 class MavrosEnd:
@@ -60,6 +61,7 @@ class Relay:
         self.connected, self.end = False, end
         self.heartbeat: Any = None
         self.slowed_to = 0.0  # Hz, by a fault
+        self.without_imu = False
         self.pilot = mavlink.MAVLink(self, _PILOT_SYSTEM)  # a second way in, as a pilot's radio is
         self._firmware = udp_socket(firmware_port)
         self._firmware_address: Any = None
@@ -97,6 +99,8 @@ class Relay:
         self.end.close()
 
     def _passes(self, now: float, message_id: int) -> bool:
+        if self.without_imu and message_id in _IMU:
+            return False
         rate, pacer = self.slowed_to or self._state_rate, self._pacers.get(message_id)
         if pacer is None or rate >= RATE:
             return True

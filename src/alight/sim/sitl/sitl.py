@@ -100,6 +100,7 @@ class Sitl(ABC):
 
     def set_faults(self, faults: Effects) -> None:
         self._faults, self.relay.slowed_to = faults, abs(signed(faults, "slow_states"))
+        self.relay.without_imu = "accelerometer_lost" in faults
 
     def receive(self, now: float, message: Any) -> None:
         raise TypeError("a firmware takes its commands over MAVLink")

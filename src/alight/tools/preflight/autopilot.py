@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any, Iterator, Mapping
+from typing import Any, Iterator, Mapping, Sequence
 
 from alight.core.frames import clamp
+from alight.mission.settings import FlightSettings
 from alight.tools.preflight.finding import Finding, failed, judged, milliseconds, passed, unmeasured
 from alight.tools.preflight.survey import Survey
 from alight.vehicles.mavlink.firmware import FIRMWARES, Firmware
-from alight.vehicles.mavlink.requirements import CAMERA_LAG, HOVER_THRUST, requirements
+from alight.vehicles.mavlink.parameters import parameter_text
+from alight.vehicles.mavlink.requirements import CAMERA_LAG, HOVER_THRUST, Requirement, requirements
+from alight.vehicles.mavlink.versions import KNOWN, Version
 
+_WRITE = "--write-parameters FILE writes every such change."
 _HOVER_TOLERANCE = 0.15  # of the weight
 _LAG_BEYOND_CAMERA = 0.025  # s for detection and the link
 _LAG_TOLERANCE = 0.025  # s
@@ -29,21 +33,53 @@ def link(survey: Survey) -> Finding:
     return passed("link", f"Connected; the firmware is {FIRMWARES[survey.mav_autopilot].name}.")
 
 
-def parameters(
-    firmware: Firmware, values: Mapping[str, float], precision_landing: bool, outside_pose: bool
-) -> Iterator[Finding]:
-    needed = requirements(firmware, precision_landing, outside_pose)
+def version(firmware: Firmware, found: Version | None) -> Finding:
+    oldest, newest = KNOWN[firmware.name]
+    if found is None:
+        return failed("version", "The autopilot has not told it.", "Let it finish booting, and check again.")
+    fix = f"Alight knows the failsafes of {oldest} to {newest}. Install one of those."
+    return judged("version", oldest <= found <= newest, f"It is {found}.", fix)
+
+
+def streams(survey: Survey) -> Finding:
+    for system, component, what in sorted(survey.strangers):
+        detail = f"MAVROS takes the {what} of system {system}, component {component} for the autopilot's."
+        return failed("streams", detail, "Stop the autopilot from forwarding to this port, or use `alight onboard`.")
+    if faults := [fault for fault in survey.health.values() if fault]:
+        fix = "Wait for a position fix, and keep ground stations from setting this port's rates."
+        return failed("streams", f"{'; '.join(faults).capitalize()}.", fix)
+    return passed("streams", "None has failed, and all come from the autopilot.")
+
+
+def needed_parameters(survey: Survey, settings: FlightSettings) -> list[Requirement]:
+    assert survey.mav_autopilot is not None
+    modes = settings.mission.guidance == "autopilot", settings.bridge.pose.send
+    firmware = FIRMWARES[survey.mav_autopilot]
+    return requirements(firmware, *modes, settings.bridge.system_id, survey.version, survey.parameters)
+
+
+def parameters(needed: Sequence[Requirement], values: Mapping[str, float]) -> Iterator[Finding]:
     unmet = [each for each in needed if not each.is_met(values)]
     for each in unmet:
         if each.name in values:
-            fix = f"Set it to {each.corrected(values[each.name]):g}; {each.file} says why."
+            fix = f"Set it to {each.corrected(values[each.name]):g}; {each.file} says why. {_WRITE}"
             yield failed("parameters", f"{each.name} is {values[each.name]:g}.", fix)
         else:
-            fix = f"Load {each.file}, reboot the autopilot and load it again. Alight knows PX4 1.16 and ArduCopter 4.6."
+            fix = f"Load {each.file}, reboot the autopilot and load it again."
             yield failed("parameters", f"The firmware lists no {each.name}.", fix)
     if not unmet:
         files = " and ".join(dict.fromkeys(each.file for each in needed))
         yield passed("parameters", f"All {len(needed)} agree with {files}.")
+
+
+def corrections(survey: Survey, settings: FlightSettings) -> str | None:
+    """Return a parameter file with just what must change, or None if the firmware's own are not known."""
+    if survey.mav_autopilot not in FIRMWARES or not (values := survey.parameters) or survey.version is None:
+        return None
+    unmet = [each for each in needed_parameters(survey, settings) if not each.is_met(values)]
+    name = FIRMWARES[survey.mav_autopilot].name
+    changes = parameter_text(name, {each.name: each.corrected(values.get(each.name, 0.0)) for each in unmet})
+    return f"# What Alight needs changed in this {name} {survey.version}. Load it, and reboot.\n{changes}"
 
 
 def hover_thrust(firmware: Firmware, values: Mapping[str, float], configured: float, output: str) -> Finding:

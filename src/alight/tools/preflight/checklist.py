@@ -62,15 +62,17 @@ def _autopilot(survey: Survey, settings: FlightSettings, delay: float | None) ->
     link, values = autopilot.link(survey), survey.parameters
     yield link
     if link.status != "pass" or survey.mav_autopilot is None:
-        for item in ("parameters", "hover thrust", *["MAVROS"] * survey.under_ros, "time sync"):
+        for item in ("version", "streams", "parameters", "hover thrust", *["MAVROS"] * survey.under_ros, "time sync"):
             yield unmeasured(item, "There is no link.", "Fix the link first.")
         return
     firmware, precision_landing = FIRMWARES[survey.mav_autopilot], settings.mission.guidance == "autopilot"
+    yield autopilot.version(firmware, survey.version)
+    yield autopilot.streams(survey)
     if values is None:
         yield failed("parameters", "MAVROS has not fetched them yet.", "Wait a minute, and check again.")
         yield unmeasured("hover thrust", "There are no parameters.", "Fix those first.")
     else:
-        yield from autopilot.parameters(firmware, values, precision_landing, settings.bridge.pose.send)
+        yield from autopilot.parameters(autopilot.needed_parameters(survey, settings), values)
         yield autopilot.hover_thrust(firmware, values, settings.control.hover_thrust, settings.control.output)
         if precision_landing and CAMERA_LAG in values:
             yield autopilot.camera_lag(values[CAMERA_LAG], delay)

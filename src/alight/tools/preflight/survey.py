@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from alight.core.records import Detection, VehicleState
+from alight.core.records import Detection, Stream, VehicleState
 from alight.mission.settings import FlightSettings
 from alight.mission.stages import nodes
 from alight.vehicles.mavlink.clock_sync import Exchange as Exchange
 from alight.vehicles.mavlink.firmware import STATE_RATE
+from alight.vehicles.mavlink.versions import Version
 
 _OTHER_NODES = ("mission", "recorder", "mavros", "bridge", "guard")
 
@@ -36,6 +37,9 @@ class Survey:
     has_mavros: bool = True  # whether it is installed
     connected: bool = False
     mav_autopilot: int | None = None
+    version: Version | None = None
+    health: dict[Stream, str] = field(default_factory=dict)  # each stream's fault
+    strangers: set[tuple[int, int, str]] = field(default_factory=set)  # a system, a component, and what it sends
     parameters: dict[str, float] | None = None  # the firmware's
     mavros: dict[str, Any] = field(default_factory=dict)  # MAVROS's own, by names such as time/timesync_mode
     exchanges: list[Exchange] = field(default_factory=list)

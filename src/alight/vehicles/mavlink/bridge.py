@@ -8,7 +8,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from alight.core.frames import UP, length
+from alight.core.frames import UP, join, length, limit_length, split
 from alight.core.records import Action, Cause, Command, Mode, Request, VehicleState, VehicleStatus
 from alight.vehicles.bridge import Bridge
 from alight.vehicles.mavlink.conversions import attitude_target
@@ -16,11 +16,15 @@ from alight.vehicles.mavlink.firmware import HOLD_TRIES, Firmware
 from alight.vehicles.mavlink.link import Autopilot, Heartbeat, Link
 from alight.vehicles.mavlink.settings import BridgeSettings
 from alight.vehicles.mavlink.starts import PilotStarts
+from alight.vehicles.steady_frame import SteadyFrame
 
 _STREAM_LEAD = 0.3  # s of setpoints before PX4 is asked for OFFBOARD
 _RETRY_PERIOD = 2.0  # s: longer than a heartbeat takes to show a change
 _DISARM_PERIOD = 0.3  # s
 _STATUS_LAG = 0.2  # s that the mission may take to hear of a change of mode
+_COAST_AFTER = 0.11  # s without a command: the firmware gives Alight up after 0.2
+_RISE_TIME = 0.8  # s
+_HOLD_GAIN, _HOLD_SPEED = 0.5, 0.5  # 1/s and m/s, back to where it holds
 _BRAKE_CLIMB = 0.5  # m/s: takes the feet clear of a deck that drives on
 _BRAKED_SPEED = 0.5  # m/s
 _BRAKE_TIMES = (0.5, 3.0)  # s, at least and at most
@@ -32,8 +36,13 @@ class _BridgePhase(Enum):
     ENGAGING = auto()
     CLIMBING = auto()
     FOLLOWING = auto()
+    RISING = auto()  # from the deck, and at its pace, since a foot that touched while it braked would trip it
     BRAKING = auto()
     YIELDING = auto()
+    HOLDING = auto()  # by setpoints, for an autopilot that refuses its own hold
+
+
+_UNDER_WAY = _BridgePhase.ENGAGING, _BridgePhase.CLIMBING, _BridgePhase.FOLLOWING
 
 
 class MavlinkBridge(Bridge):
@@ -45,8 +54,10 @@ class MavlinkBridge(Bridge):
 
     def __init__(self, settings: BridgeSettings, link: Link, steady: bool = True) -> None:
         """Unless `steady`, the stack flies by its own estimate, and the heading and the velocity are left alone."""
-        super().__init__(settings.command_timeout, steady and settings.steady_heading, steady)
         self.autopilot = Autopilot(link, settings.link_timeout)
+        frame = SteadyFrame(steady and settings.steady_heading, steady, self.autopilot.monitor)
+        super().__init__(settings.command_timeout, frame)
+        self.over_deck_until = -math.inf  # while it is, the vehicle rises before it brakes
         self.starts = PilotStarts(settings.start, self.autopilot)
         self._settings, self._link = settings, link
         self._phase = _BridgePhase.IDLE
@@ -55,6 +66,7 @@ class MavlinkBridge(Bridge):
         self._mode_before = self._next_mode = ""
         self._confirmed = self._link_lost = self._may_arm = False
         self._ground = 0.0
+        self._pace, self._held = np.zeros(3), np.zeros(3)  # the last command's velocity, and where it holds
 
     @property
     def armed(self) -> bool:
@@ -106,7 +118,7 @@ class MavlinkBridge(Bridge):
     def _obey(self, now: float, request: Request) -> None:
         phase, action = self._phase, request.action
         if action in (Action.TAKE_OFF, Action.TAKE_OVER):
-            free = phase is _BridgePhase.IDLE and request.stamp >= self._barred_until
+            free = phase in (_BridgePhase.IDLE, _BridgePhase.HOLDING) and request.stamp >= self._barred_until
             if free and not self.autopilot.missing(now) and (action is Action.TAKE_OFF or self.starts.accept()):
                 self._may_arm = action is Action.TAKE_OFF
                 self._mode_before, self.autopilot.complaint = self.autopilot.heartbeat.mode, ""
@@ -115,13 +127,14 @@ class MavlinkBridge(Bridge):
         elif action is Action.DISARM:
             if phase is _BridgePhase.FOLLOWING and self._may_ask(now, _DISARM_PERIOD):
                 self._link.force_disarm()  # PX4 does not notice a landing on a moving deck
-        elif phase in (_BridgePhase.ENGAGING, _BridgePhase.CLIMBING, _BridgePhase.FOLLOWING):
+        elif phase in _UNDER_WAY or (phase is _BridgePhase.HOLDING and action is not Action.HOLD):
             self._give_back(now, action, f"the mission asked for {action.value.replace('_', ' ')}")
 
     def _fly(self, now: float, command: Command) -> bool:
         valid = command.is_velocity or (math.isfinite(command.thrust) and abs(length(command.orientation) - 1.0) < 1e-3)
         if not (valid and np.isfinite([command.yaw_rate, *command.velocity]).all()):
             return False
+        self._pace = command.velocity
         if command.is_velocity:
             self._link.send_velocity(command.velocity, command.yaw_rate)
         else:
@@ -132,19 +145,30 @@ class MavlinkBridge(Bridge):
         self.starts.update(now, self.is_idle)
         if self._phase is _BridgePhase.IDLE:
             self.autopilot.ask(now)
-        elif not self.autopilot.is_alive(now) and not self._link_lost:
+        else:
+            self.autopilot.keep_streams(now)
+            self._act(now)
+        return replace(self._status(now), battery=self.autopilot.battery(now), cause=self._cause)
+
+    def _act(self, now: float) -> None:
+        if not self.autopilot.is_alive(now) and not self._link_lost:
             # The stream must stop for good: PX4 would go back to OFFBOARD by itself once it heard it again.
             self._link_lost = True
             self._give_back(now, Action.HOLD, "the MAVLink connection was lost", Cause.LINK_LOST)
+        elif self._phase in _UNDER_WAY and (stranger := self.autopilot.stranger(now)):
+            self._give_back(now, Action.HOLD, stranger)
         elif self._phase is _BridgePhase.ENGAGING:
             self._engage(now)
         elif self._phase is _BridgePhase.CLIMBING:
             self._climb(now)
         elif self._phase is _BridgePhase.FOLLOWING:
             self._follow(now)
+        elif self._phase is _BridgePhase.RISING:
+            self._rise(now)
+        elif self._phase is _BridgePhase.HOLDING:
+            self._link.send_velocity(limit_length(_HOLD_GAIN * (self._held - self._state.position), _HOLD_SPEED), 0.0)
         elif not self._link_lost:
             self._brake(now)
-        return replace(self._status(now), battery=self.autopilot.battery(now), cause=self._cause)
 
     def _engage(self, now: float) -> None:
         heartbeat, firmware = self.autopilot.heartbeat, self._firmware
@@ -172,11 +196,17 @@ class MavlinkBridge(Bridge):
 
     def _follow(self, now: float) -> None:
         if self._awaits_first_command:
-            self._link.send_velocity(np.zeros(3), 0.0)
+            self._pace = np.zeros(3)
+        if now - self._commanded > _COAST_AFTER:
+            level, climb = split(self._pace)
+            self._link.send_velocity(join(level, max(climb, 0.0)), 0.0)
         if detail := self._command_timed_out(now):
-            self._next_mode = self._firmware.hold_mode
-            phase = _BridgePhase.YIELDING if self.autopilot.on_ground else _BridgePhase.BRAKING
-            self._enter(now, phase, detail, Cause.COMMAND_TIMEOUT)
+            self._give_back(now, Action.HOLD, detail, Cause.COMMAND_TIMEOUT)
+
+    def _rise(self, now: float) -> None:
+        self._link.send_velocity(join(split(self._pace)[0], _BRAKE_CLIMB), 0.0)
+        if now - self._since > _RISE_TIME:
+            self._enter(now, _BridgePhase.BRAKING, self._detail, self._cause)
 
     def _brake(self, now: float) -> None:
         braking = self._phase is _BridgePhase.BRAKING
@@ -189,14 +219,24 @@ class MavlinkBridge(Bridge):
         firmware = self._firmware
         modes = {Action.LAND: firmware.land_mode, Action.PRECISION_LAND: firmware.precision_mode}
         self._next_mode = modes.get(action, firmware.hold_mode)
-        self._enter(now, _BridgePhase.YIELDING, detail, cause)
+        phase = _BridgePhase.YIELDING
+        if self.following and action is Action.HOLD and not (self.autopilot.on_ground or self._link_lost):
+            if now < self.over_deck_until:
+                phase = _BridgePhase.RISING
+            elif cause is Cause.COMMAND_TIMEOUT:
+                phase = _BridgePhase.BRAKING
+        self._enter(now, phase, detail, cause)
 
     def _ask_to_yield(self, now: float) -> None:
-        if self._may_ask(now):
-            landing = self._tries > HOLD_TRIES or (
-                self.autopilot.on_ground and self._next_mode == self._firmware.hold_mode
-            )
-            self._link.set_mode(self._firmware.land_mode if landing else self._next_mode)
+        if not self._may_ask(now):
+            return
+        firmware, holding = self._firmware, self._next_mode == self._firmware.hold_mode
+        if holding and self._tries > HOLD_TRIES and not (self.autopilot.on_ground or self._link_lost):
+            self._held, refusal = self._state.position, f"the autopilot refused to hold{self._complaint}"
+            self._enter(now, _BridgePhase.HOLDING, f"{self._detail}; {refusal}, so Alight holds it", self._cause)
+        else:
+            landing = self._tries > HOLD_TRIES or (holding and self.autopilot.on_ground)
+            self._link.set_mode(firmware.land_mode if landing else self._next_mode)
 
     def _may_ask(self, now: float, period: float = _RETRY_PERIOD) -> bool:
         if now - self._asked < period:
@@ -231,7 +271,7 @@ class MavlinkBridge(Bridge):
 
     @property
     def _complaint(self) -> str:
-        return f" ({self.autopilot.complaint})" if self.autopilot.complaint else ""
+        return f" ({self.autopilot.objection})" if self.autopilot.objection else ""
 
     @property
     def _firmware(self) -> Firmware:

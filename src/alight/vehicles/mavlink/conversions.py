@@ -12,6 +12,7 @@ from alight.estimation.state_history import StateHistory
 from alight.perception.mount import Mount
 from alight.vehicles.mavlink.firmware import PX4, Firmware
 from alight.vehicles.mavlink.link import AttitudeTarget, LandingTarget
+from alight.vehicles.mavlink.versions import value_of
 
 _IGNORE_ROLL_AND_PITCH_RATES = 3
 _THRUST_AS_THRUST = 8  # in GUID_OPTIONS
@@ -51,7 +52,9 @@ def attitude_target(
     else:
         # Otherwise 0.5 holds the height, and 0 and 1 are its fastest descent and climb, in cm/s.
         climb = 100.0 * command.velocity[2]
-        thrust = 0.5 + 0.5 * climb / max(parameters["WPNAV_SPEED_UP" if climb > 0.0 else "WPNAV_SPEED_DN"], 1.0)
+        thrust = 0.5 + 0.5 * climb / (
+            value_of("WPNAV_SPEED_UP" if climb > 0.0 else "WPNAV_SPEED_DN", parameters) or 1.0
+        )
     # It takes the three body rates together or not at all.
     return AttitudeTarget(0, command.orientation, command.yaw_rate, clamp(float(thrust), 0.0, 1.0))
 

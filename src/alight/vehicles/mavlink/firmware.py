@@ -10,10 +10,13 @@ _LOCAL_POSITION_NED, _HIGHRES_IMU, _EXTENDED_SYS_STATE = 32, 105, 245
 _GPS_RAW_INT, _SCALED_PRESSURE, _GLOBAL_POSITION_INT, _OPTICAL_FLOW_RAD, _DISTANCE_SENSOR = 24, 29, 33, 106, 132
 _OWN_FIX = _GLOBAL_POSITION_INT, _GPS_RAW_INT  # to place a pad's beacon by; without the second, MAVROS says "no fix"
 
+_ESTIMATOR_STATUS = 230  # ArduCopter needs none: it sends no position that is not valid
+
 RC_CHANNELS, ATTITUDE_TARGET = 65, 83
+GCS_ID = "SYSID_MYGCS"  # the system whose silence sets off ArduCopter's failsafe
 
 STATE_RATE = 50.0  # Hz
-HOLD_TRIES = 2  # an autopilot that refuses to hold this often is asked to land
+HOLD_TRIES = 2  # an autopilot that refuses to hold this often cannot
 
 
 class Firmware(NamedTuple):
@@ -58,7 +61,7 @@ PX4 = Firmware(
     },
     streams={
         **dict.fromkeys((_LOCAL_POSITION_NED, _ATTITUDE_QUATERNION, _HIGHRES_IMU), STATE_RATE),
-        **dict.fromkeys((_EXTENDED_SYS_STATE, *_OWN_FIX), 5.0),
+        **dict.fromkeys((_EXTENDED_SYS_STATE, _ESTIMATOR_STATUS, *_OWN_FIX), 5.0),
     },
     parameters=(),
     takes_off_on_setpoints=True,

@@ -7,14 +7,28 @@ from enum import IntEnum
 from typing import NamedTuple, Protocol
 
 from alight.core.frames import Array
-from alight.core.records import VehicleState
+from alight.core.records import Stream, VehicleState
 from alight.vehicles.mavlink.firmware import FIRMWARES, STATE_RATE, Firmware
+from alight.vehicles.mavlink.versions import Version, spellings, value_of
+from alight.vehicles.stream_monitor import POSITION_INVALID, StreamMonitor
 
-_ASK_PERIOD = 2.0  # s
+_ASK_PERIOD, _URGENT_PERIOD, _URGENT_TRIES = 2.0, 0.25, 3  # s, s, and requests in a row
+_LATE_STATE = 0.1  # s: a gap that is worth a request
+_STRANGER_TIME = 3.0  # s
 _HEARTBEAT_TIMEOUT = 3.0  # s
 _BATTERY_TIMEOUT = 10.0  # s
 _BATTERY_STREAM = {1: 1.0}  # SYS_STATUS, in Hz: ArduCopter sends it only when asked
 _SLOW = 1.3  # times the interval that was asked for
+_PREARM = 1 << 28
+_SENSORS = {
+    1: "gyro",
+    2: "accelerometer",
+    4: "compass",
+    8: "barometer",
+    32: "GPS",
+    1 << 16: "radio",
+    1 << 25: "battery",
+}
 
 FORCE = 21196  # to disarm whatever the land detector says
 VELOCITY_AND_YAW_RATE = 0b0101_1100_0111  # a position target's mask
@@ -60,7 +74,8 @@ class OutsidePose(NamedTuple):
 class Link(Protocol):
     """No call blocks, and any may be lost or refused: only what the autopilot then reports counts."""
 
-    def identify(self) -> None: ...
+    def identify(self) -> None:
+        """Ask what the autopilot is, and its version."""
 
     def read_parameters(self, names: tuple[str, ...]) -> None: ...
 
@@ -91,7 +106,10 @@ class Autopilot:
 
     def __init__(self, link: Link, state_timeout: float) -> None:
         self.firmware: Firmware | None = None
-        self.parameters: dict[str, float] = {}
+        self.version: Version | None = None
+        self.parameters: dict[str, float] = {}  # by the firmware's own names
+        self.monitor = StreamMonitor()
+        self.prearm_passed = True  # by its own checks, if it tells
         self.heartbeat = Heartbeat(-math.inf, False, "")
         self.state: VehicleState | None = None
         self.on_ground = self.landing = False
@@ -106,10 +124,40 @@ class Autopilot:
         self._requested: dict[int, float] = {}
         self._battery, self._battery_heard = math.nan, -math.inf
         self._first_heartbeat = self.heartbeat
+        self._unhealthy: list[str] = []
+        self._stranger, self._stranger_heard = "", -math.inf
+        self._streams_asked, self._stream_tries = -math.inf, 0
 
-    def observe_identity(self, mav_autopilot: int) -> None:
-        self.firmware = FIRMWARES.get(mav_autopilot)
-        self._asked, self._first_heartbeat = -math.inf, self.heartbeat
+    def observe_identity(self, mav_autopilot: int, flight_sw_version: int = 0) -> None:
+        self.version = Version.of(flight_sw_version)
+        if (firmware := FIRMWARES.get(mav_autopilot)) is not self.firmware:
+            self.firmware, self._asked, self._first_heartbeat = firmware, -math.inf, self.heartbeat
+
+    def observe_validity(self, position_valid: bool) -> None:
+        """PX4 goes on sending a position that it knows to be wrong."""
+        self.monitor.judge(Stream.POSITION, "" if position_valid else POSITION_INVALID)
+
+    def observe_sensors(self, enabled: int, healthy: int) -> None:
+        """Take SYS_STATUS's masks."""
+        self.prearm_passed = not enabled & ~healthy & _PREARM
+        self._unhealthy = [name for bit, name in _SENSORS.items() if enabled & ~healthy & bit]
+
+    def observe_stranger(self, now: float, system: int, component: int, what: str) -> None:
+        """Another's telemetry has come, on a link that cannot keep it apart from the autopilot's."""
+        self._stranger = f"MAVROS takes the {what} of system {system}, component {component} for the autopilot's"
+        self._stranger_heard = now
+
+    def stranger(self, now: float) -> str:
+        return self._stranger if now - self._stranger_heard <= _STRANGER_TIME else ""
+
+    @property
+    def objection(self) -> str:
+        """Why it may have refused something. PX4 gives its words only to a link that has a ground station."""
+        if self.complaint:
+            return self.complaint
+        if self._unhealthy:
+            return f"it reports trouble with its {' and its '.join(self._unhealthy)}"
+        return "" if self.prearm_passed else "its pre-arm checks fail, and a ground station shows which"
 
     def observe_state(self, now: float, state: VehicleState) -> None:
         interval = min(now - self._heard, 1.0)
@@ -149,9 +197,9 @@ class Autopilot:
             return "the autopilot has not told its mode yet"
         if not self._is_streaming(now):
             return "the autopilot gives no position yet"
-        if unread := [name for name in self.firmware.parameters if name not in self.parameters]:
+        if unread := [name for name in self.firmware.parameters if value_of(name, self.parameters) is None]:
             return f"the autopilot's {unread[0]} has not been read yet"
-        return ""
+        return self.stranger(now) or next(iter(self.monitor.faults.values()), "")
 
     def _is_streaming(self, now: float) -> bool:
         return self.is_alive(now) and now - self._landed_state_heard <= _HEARTBEAT_TIMEOUT
@@ -167,12 +215,32 @@ class Autopilot:
         if not self.is_connected(now) or abs(now - self._asked) < _ASK_PERIOD:
             return
         self._asked = now
-        if self.firmware is None:
+        if self.version is None:
             self._link.identify()
+        if self.firmware is None:
             return
-        if self._interval > _SLOW / self.state_rate or not self._is_streaming(now) or self.streams != self._requested:
-            self._requested = self.streams
-            self._link.request_streams(self.streams)
+        if self._interval > _SLOW / self.state_rate or self._lacks_streams(now) or self.streams != self._requested:
+            self._request_streams(now)
         # Read again and again, since a ground station may change them at any time.
         if names := (*self.firmware.parameters, *self.more_parameters.get(self.firmware.name, ())):
-            self._link.read_parameters(names)
+            self._link.read_parameters(self._known(names))
+
+    def keep_streams(self, now: float) -> None:
+        """Call in flight. A ground station may cut the rates at any time, and every state that is missed counts."""
+        if now - self._heard <= _LATE_STATE and not self._lacks_streams(now):
+            self._stream_tries *= now - self._streams_asked < _ASK_PERIOD
+        elif now - self._streams_asked >= (_URGENT_PERIOD if self._stream_tries < _URGENT_TRIES else _ASK_PERIOD):
+            self._stream_tries += 1
+            self._request_streams(now)
+
+    def _lacks_streams(self, now: float) -> bool:
+        return not self._is_streaming(now) or bool(self.monitor.faults.keys() - {Stream.POSITION})
+
+    def _request_streams(self, now: float) -> None:
+        self._requested, self._streams_asked = self.streams, now
+        self._link.request_streams(self._requested)
+
+    def _known(self, names: tuple[str, ...]) -> tuple[str, ...]:
+        """Return the firmware's own name for each, or all that it may have until that is known."""
+        each_spelt = (spellings([name]) for name in dict.fromkeys(names))
+        return tuple(own for all_ in each_spelt for own in [one for one in all_ if one in self.parameters] or all_)

@@ -42,7 +42,8 @@ class Sender:
         self._own.timesync_send(answer, request)
 
     def identify(self) -> None:
-        """Each heartbeat says what the autopilot is."""
+        if self.firmware:  # its heartbeat has told the rest
+            self._command(mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION)
 
     def read_parameters(self, names: tuple[str, ...]) -> None:
         for name in names:

@@ -15,17 +15,11 @@ Stamper = Callable[[float], float]  # from the autopilot's clock, in seconds
 
 _FIX_3D, _UNKNOWN, _DOWNWARDS, _BEST_QUALITY = 3, 65535, 25, 255
 _HAS_PRESSURE = 1 << 9  # in HIGHRES_IMU's fields
-_MAX_HECTOPASCALS = 1200.0
 
 
 def readings_of(message: Any, stamp: Stamper) -> Iterator[Reading]:
     if read := _READERS.get(message.get_type()):
         yield from read(message, stamp)
-
-
-def pascals_of(pressure: float) -> float:
-    """PX4 sends pascals up to 1.16, and hectopascals since."""
-    return 100.0 * pressure if pressure < _MAX_HECTOPASCALS else pressure
 
 
 def _gps(gps: Any, stamp: Stamper) -> Iterator[Reading]:
@@ -44,11 +38,11 @@ def _own_fix(fix: Any, stamp: Stamper) -> Iterator[Reading]:
 
 def _imu_pressure(imu: Any, stamp: Stamper) -> Iterator[Reading]:
     if imu.fields_updated & _HAS_PRESSURE:
-        yield Pressure(stamp(1e-6 * imu.time_usec), pascals_of(imu.abs_pressure))
+        yield Pressure.of(stamp(1e-6 * imu.time_usec), imu.abs_pressure)
 
 
 def _pressure(baro: Any, stamp: Stamper) -> Iterator[Reading]:
-    yield Pressure(stamp(1e-3 * baro.time_boot_ms), pascals_of(baro.press_abs))
+    yield Pressure.of(stamp(1e-3 * baro.time_boot_ms), baro.press_abs)
 
 
 def _range(echo: Any, stamp: Stamper) -> Iterator[Reading]:
