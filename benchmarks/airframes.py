@@ -15,9 +15,9 @@ import threading
 import time
 import tty
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import Any, Iterator, NamedTuple
+from typing import Any, Iterator, NamedTuple, Sequence
 
 from alight.core.share import shipped
 from alight.logs.result import RESULT_FILE, Result
@@ -28,6 +28,7 @@ from benchmarks.campaigns import COLUMNS, cells
 from benchmarks.table import Measurement, markdown
 
 _AT_ONCE, _START_TIME = 3, 1.0  # flights, which mostly wait for their GPS; and s for a firmware to listen
+_QUIET: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
 _BAUD, _BUFFER = 115_200, 4096  # and the bytes that a firmware keeps for its serial port
 
 
@@ -48,36 +49,60 @@ AIRFRAMES = {
 ON_SERIAL = ("ArduCopter's quad", "PX4's SIH quad")
 
 
+LOOPBACK, SERIAL, MAVPROXY = "Loopback", f"{_BAUD:,} baud", "Shared with MAVProxy"
+
+
 def measure(measurement: Measurement) -> str:
-    rows = [(title, False, measurement.seeds) for title in AIRFRAMES]
-    rows += [(title, True, measurement.seeds[:1]) for title in ON_SERIAL]
+    rows = [(title, LOOPBACK, measurement.seeds) for title in AIRFRAMES]
+    return _table(measurement, rows + [(title, SERIAL, measurement.seeds[:1]) for title in ON_SERIAL])
+
+
+def with_mavproxy(measurement: Measurement) -> str:
+    return _table(measurement, [("ArduCopter's quad", MAVPROXY, measurement.seeds)])
+
+
+def _table(measurement: Measurement, rows: Sequence[tuple[str, str, Sequence[int]]]) -> str:
     with ThreadPoolExecutor(_AT_ONCE) as pool:
         flights = [
             [
-                pool.submit(call_isolated, _fly, AIRFRAMES[title], seed, serial, measurement.folder(title, str(serial)))
+                pool.submit(call_isolated, _fly, AIRFRAMES[title], seed, link, measurement.folder(title, link))
                 for seed in seeds
             ]
-            for title, serial, seeds in rows
+            for title, link, seeds in rows
         ]
     lines = []
-    for (title, serial, _), futures in zip(rows, flights):
+    for (title, link, _), futures in zip(rows, flights):
         results, peaks = zip(*(future.result() for future in futures))
-        lines.append([title, f"{_BAUD:,} baud" if serial else "Loopback", *cells(results), f"{max(peaks):.0f} MB"])
+        lines.append([title, link, *cells(results), f"{max(peaks):.0f} MB"])
     return markdown(["Airframe", "Link", *COLUMNS, "Peak memory"], lines)
 
 
-def _fly(airframe: Airframe, seed: int, serial: bool, folder: Path) -> tuple[Result, float]:
+def _fly(airframe: Airframe, seed: int, link: str, folder: Path) -> tuple[Result, float]:
     """Return the result, and the most memory that the program and its page's server held together."""
     out = folder / f"seed{seed}"
     shutil.rmtree(out, ignore_errors=True)
-    with _firmware(airframe, seed) as url:
-        options = ["--connect", _serial_line(url) if serial else url, "--camera", "simulated", "--seed", str(seed)]
-        command = [sys.executable, "-m", "alight", "onboard", *options, "--start", "--json", "--out", str(out)]
-        program, peak = subprocess.Popen(command, stdout=subprocess.DEVNULL), 0.0
+    with _firmware(airframe, seed) as own, _mavproxy(own) if link == MAVPROXY else nullcontext(own) as url:
+        options = ["--connect", _serial_line(url) if link == SERIAL else url, "--camera", "simulated"]
+        options += ["--seed", str(seed), "--start", "--json", "--out", str(out)]
+        program = subprocess.Popen([sys.executable, "-m", "alight", "onboard", *options], stdout=subprocess.DEVNULL)
+        peak = 0.0
         while program.poll() is None:
             peak = peak if (out / RESULT_FILE).exists() else max(peak, _resident(program.pid))
             time.sleep(0.5)
     return json.loads((out / RESULT_FILE).read_text()), peak
+
+
+@contextmanager
+def _mavproxy(url: str) -> Iterator[str]:
+    """With its defaults, it sets every stream to 4 Hz again each 15 s."""
+    command = [sys.executable, "-m", "MAVProxy.mavproxy", "--master", url, "--out", "127.0.0.1:14550"]
+    command += ["--non-interactive", "--default-modules", "link"]
+    with tempfile.TemporaryDirectory() as folder, subprocess.Popen(command, cwd=folder, **_QUIET) as station:
+        try:
+            time.sleep(3.0 * _START_TIME)
+            yield "udp:127.0.0.1:14550"
+        finally:
+            station.kill()
 
 
 def _resident(process: int) -> float:
@@ -109,8 +134,7 @@ def _firmware(airframe: Airframe, seed: int) -> Iterator[str]:
             files = [*(theirs / each for each in ("default_params/copter.parm", *airframe.parameters)), ours, wind]
             command = [program, "--model", airframe.model, "--defaults", ",".join(map(str, files))]
             url = "tcp:127.0.0.1:5760"
-        quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-        with subprocess.Popen(command, cwd=folder, env=environment, **quiet) as sitl:
+        with subprocess.Popen(command, cwd=folder, env=environment, **_QUIET) as sitl:
             try:
                 time.sleep(_START_TIME)
                 yield url

@@ -14,12 +14,13 @@ import numpy as np
 from alight.analysis.flight import run
 from alight.core.errors import InputError
 from alight.logs.result import Result, describe
+from alight.sim.faults import LASTING
 from alight.sim.scenario import load_scenario
 from alight.sim.simulation import Simulation
 from benchmarks.table import Measurement, markdown
 
 TRANSIENT = ("camera_blackout", "camera_freeze", "shadow", "glare", "pad_swerve", "gust", "gps_glitch", "link_loss")
-KINDS = (*TRANSIENT, "decoy_marker", "low_battery", "pilot_takeover")
+KINDS = (*TRANSIENT, "decoy_marker", *LASTING, "slow_states", "position_lost", "accelerometer_lost", "gps_drift")
 OUTCOMES = ("landed", "aborted", "missed", "crashed", "timeout")
 
 
