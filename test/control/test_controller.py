@@ -129,6 +129,14 @@ def test_there_is_no_command_without_a_fresh_setpoint():
     assert controller.step(state_at(1.31)) is None
 
 
+def test_a_stale_setpoint_keeps_its_pace_and_stops_sinking():
+    controller = following(output="velocity")
+    sinking = np.array([2.0, 0.0, -1.0])
+    controller.observe_setpoint(Setpoint(1.0, velocity=sinking))
+    velocities = [controller.step(state_at(now, velocity=sinking)).velocity for now in (1.1, 1.2)]
+    assert np.allclose(velocities, [sinking, [2.0, 0.0, 0.0]])
+
+
 @pytest.mark.parametrize("mode", [mode for mode in Mode if mode is not Mode.FOLLOWING])
 def test_there_is_no_command_while_someone_else_flies(mode):
     controller = following()

@@ -42,6 +42,7 @@ from alight.core.records import (
     VehicleStatus,
 )
 from alight.core.response import Response
+from alight.core.staleness import as_of
 from alight.core.wiring import Stage, takes
 
 _MIN_LIFT = 0.2 * GRAVITY  # with less, the rotors could not hold the attitude
@@ -119,6 +120,7 @@ class Controller(Stage):
                 self._slow_until = now + _SLOW_PERIOD
             self._continue(self._command, setpoint, state)
 
+        setpoint = as_of(now, setpoint)
         # The yaw PID sees an angle that never wraps, and a reference the short way round from it.
         self._yaw += wrap(state.yaw - self._yaw)
         modules, wanted_yaw = self.modules, self._yaw + wrap(setpoint.yaw - self._yaw)

@@ -8,6 +8,7 @@ import numpy as np
 
 from alight.core.frames import Array, limit_length, world_from_level_camera
 from alight.core.records import FRONT, Goal, ImageFeatures, PadTrack, Reference, Setpoint, VehicleModel, VehicleState
+from alight.core.staleness import as_of
 from alight.core.wiring import Stage, takes
 from alight.guidance.ibvs import features_of, servo_velocity
 from alight.guidance.rendezvous import Rendezvous, gain_scale
@@ -68,6 +69,7 @@ class Planner(Stage):
         rendezvous, self._rendezvous = self._rendezvous, None
         if goal is None or abs(state.stamp - goal.stamp) > self._settings.goal_timeout:
             return None
+        goal = as_of(state.stamp, goal)
         if goal.reference is Reference.WORLD:
             return Setpoint(state.stamp, goal.position, goal.velocity, goal.acceleration, goal.yaw)
         if self._track is None:
