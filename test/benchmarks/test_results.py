@@ -85,9 +85,7 @@ def test_each_row_is_a_valid_scenario_with_a_folder_of_its_own(name, commands, t
         load_scenario(scenario, [value for flag, value in flags if flag == "--set"], dict(flags).get("--config", ""))
 
 
-@pytest.mark.parametrize(
-    "name", ["nodes", "parrot", "firmwares", "firmwares-gazebo", "precision-landing"]
-)
+@pytest.mark.parametrize("name", ["nodes", "parrot", "firmwares", "firmwares-gazebo", "precision-landing"])
 def test_flights_under_roslaunch_have_valid_arguments_and_are_not_flown_twice(name, tmp_path, monkeypatch):
     flown = []
 
