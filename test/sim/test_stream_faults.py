@@ -21,7 +21,6 @@ def fly(name, *changes):
         ("slow_states", "the states slowed to 4 Hz", 3, "landed"),
         ("slow_states", "the states slowed to 4 Hz", 600, "aborted"),
         ("accelerometer_lost", "the accelerometer's stream is missing", 600, "aborted"),
-        ("position_lost", "its position is not valid", 3, "landed"),
     ],
 )
 def test_it_waits_over_the_pad_and_then_lands_or_gives_up_by_name(kind, cause, duration, outcome):
@@ -31,6 +30,15 @@ def test_it_waits_over_the_pad_and_then_lands_or_gives_up_by_name(kind, cause, d
     assert outcome == "landed" or cause in result["reason"]
     assert result["max_tilt_deg"] < 35.0 and result["max_stray_m"] < 10.0
     assert [each["kind"] for each in result["faults"]] == [kind]
+
+
+@pytest.mark.parametrize(("start", "outcome"), [("below: 4", "landed"), ("at: 0", "aborted")])
+def test_without_a_position_it_lands_on_a_pad_that_it_sees_and_else_at_once(start, outcome):
+    fault = f"faults=[{{kind: position_lost, {start}, duration: 600, size: 0.02}}]"
+    result, _ = fly("rover", "start=air", "flight.mission.supervisor.stream_patience=1", fault)
+
+    assert result["outcome"] == outcome
+    assert outcome == "landed" or "its position is not valid" in result["reason"]
 
 
 def test_a_reset_of_the_heading_does_not_turn_the_map():

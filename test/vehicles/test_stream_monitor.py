@@ -41,11 +41,10 @@ def test_an_accelerometer_that_repeats_itself_at_rest_is_sound():
     assert monitor.faults == {}
 
 
-def test_a_rate_that_is_cut_is_a_fault_and_a_gap_or_a_slow_vehicle_is_none():
-    monitor, slow_vehicle = StreamMonitor(), StreamMonitor()
+def test_a_rate_that_is_cut_is_a_fault_and_a_gap_is_none():
+    monitor = StreamMonitor()
     fly(monitor, [*np.arange(0.0, 1.0, 0.02), 1.5, 1.52])
-    fly(slow_vehicle, np.arange(0.0, 5.0, 0.2))
-    assert monitor.faults == slow_vehicle.faults == {}
+    assert monitor.faults == {}
 
     fly(monitor, [1.77, 2.02])
     assert monitor.faults == {Stream.STATE_RATE: "the states slowed to 4 Hz"}

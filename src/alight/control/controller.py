@@ -42,7 +42,7 @@ from alight.core.records import (
     VehicleStatus,
 )
 from alight.core.response import Response
-from alight.core.staleness import as_of
+from alight.core.staleness import STALE, as_of
 from alight.core.wiring import Stage, takes
 
 _MIN_LIFT = 0.2 * GRAVITY  # with less, the rotors could not hold the attitude
@@ -50,7 +50,6 @@ _MIN_TILT_LIFT = 0.9 * GRAVITY  # a tilt comes too late to make up for a brief d
 MAX_THRUST = 0.95
 _CLIMB_LEAD = 0.5  # of the level one: a climb need not wait for a tilt
 _STALL_MARGIN = 0.2  # m/s
-_SLOW_PERIOD = 0.15  # s between states, beyond which only the autopilot's own speed loops are stable
 _SPEED_LOOPS = "horizontal_speed", "vertical_speed"
 
 _Pair = Tuple[complex, float]  # level, and up
@@ -116,8 +115,8 @@ class Controller(Stage):
         elif now <= self._command.stamp:
             return None
         else:
-            if now - self._command.stamp > _SLOW_PERIOD:
-                self._slow_until = now + _SLOW_PERIOD
+            if now - self._command.stamp > STALE:
+                self._slow_until = now + STALE
             self._continue(self._command, setpoint, state)
 
         setpoint = as_of(now, setpoint)
@@ -137,7 +136,9 @@ class Controller(Stage):
         # Its speed loops take no acceleration, so they are given the velocity that they will have caught up with.
         lead = (velocity + acceleration * velocity_lag) * to_autopilot
         lead_climb = climb + lift * velocity_lag * _CLIMB_LEAD
-        too_slow = self._settings.vertical_speed.enabled and now < self._slow_until
+        by_thrust = self._settings.output != "velocity" and self._settings.vertical_speed.enabled
+        if too_slow := by_thrust and now < self._slow_until:  # only the autopilot's own speed loops are then stable
+            lead_climb = max(lead_climb, 0.0)
         if self._settings.output == "velocity" or too_slow or not self._settings.horizontal_speed.enabled:
             for name in _SPEED_LOOPS:
                 modules.pop(name, None)

@@ -9,7 +9,7 @@ import numpy as np
 
 from alight.core.records import Goal, Setpoint
 
-_STALE = 0.15  # s
+STALE = 0.15  # s: nothing that is older, or comes less often, is fit to descend by
 _NO_SINKING = np.array([-np.inf, -np.inf, 0.0])
 
 T = TypeVar("T", Goal, Setpoint)
@@ -17,7 +17,7 @@ T = TypeVar("T", Goal, Setpoint)
 
 def as_of(now: float, order: T) -> T:
     """Until its time-out a stale one still keeps pace with the deck, but it must not carry the vehicle down to it."""
-    if now - order.stamp <= _STALE:
+    if now - order.stamp <= STALE:
         return order
     velocity, acceleration = (np.maximum(each, _NO_SINKING) for each in (order.velocity, order.acceleration))
     return replace(order, velocity=velocity, acceleration=acceleration)

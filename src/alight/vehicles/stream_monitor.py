@@ -10,12 +10,12 @@ import numpy as np
 
 from alight.core.frames import GRAVITY, UP, length
 from alight.core.records import Stream, StreamHealth, VehicleState
+from alight.core.staleness import STALE
 from alight.core.timing import Pacer, lag_weight
 
 POSITION_INVALID = "the autopilot says that its position is not valid"
 
 _INTERVALS = 5  # between states, that show their rate
-_SLOW_PERIOD, _SLOWER = 0.11, 2.5  # s, and times the quickest period that it has kept up
 _STUCK_TIME, _STUCK_SPEED = 0.3, 0.1  # s, and m/s by which the velocity has changed meanwhile
 _MAX_FORCE = 32.0 * GRAVITY  # beyond any autopilot's scale
 _ACCELERATION_TIME = 0.1  # s
@@ -31,7 +31,6 @@ class StreamMonitor:
         self._pacer = Pacer(_REPEAT_RATE)
         self._last: VehicleState | None = None
         self._intervals: deque[float] = deque(maxlen=_INTERVALS)
-        self._usual_period = math.inf
         self._changed: VehicleState | None = None  # the last with a new force
         self._stuck = False
         self._acceleration = np.zeros(3)
@@ -69,11 +68,8 @@ class StreamMonitor:
     def _judge_rate(self, dt: float) -> None:
         """One long interval is a gap, which is the link's affair."""
         self._intervals.append(dt)
-        if len(self._intervals) == _INTERVALS:
-            self._usual_period = min(self._usual_period, sum(self._intervals) / _INTERVALS)
-            limit = max(_SLOW_PERIOD, _SLOWER * self._usual_period)
-            slow = [interval for interval in self._intervals if interval > limit]
-            self.judge(Stream.STATE_RATE, f"the states slowed to {1.0 / min(slow):.0f} Hz" if len(slow) > 1 else "")
+        slow = [interval for interval in self._intervals if interval > STALE]
+        self.judge(Stream.STATE_RATE, f"the states slowed to {1.0 / min(slow):.0f} Hz" if len(slow) > 1 else "")
 
     def _accelerometer_fault(self, state: VehicleState, last: VehicleState | None) -> str:
         force = state.specific_force.tolist()

@@ -67,17 +67,17 @@ class Supervisor:
     def rules(self, inputs: SupervisorInputs) -> tuple[Rule, ...]:
         settings = self.settings
         link_patience = 0.0 if self.link.spent else settings.take_back_within
-        when_low = None if inputs.finishing else Response.LAND
+        unless_finishing = None if inputs.finishing else Response.LAND
         wait_then_hold = Response.RETRY, settings.stream_patience, Response.TURN_BACK
         return (
             Rule("Pilot or failsafe", self._taken, Response.RELEASE),
             Rule("Link or state", self._cut_off, Response.WAIT, link_patience, Response.RELEASE),
             Rule("Divergence", self._diverged, Response.LAND),
-            Rule("Position", lambda: self._failed(Stream.POSITION), Response.RETRY, settings.stream_patience),
+            Rule("Position", lambda: self._failed(Stream.POSITION), None, settings.stream_patience, unless_finishing),
             Rule("Accelerometer", lambda: self._failed(Stream.ACCELEROMETER), *wait_then_hold),
             Rule("State rate", lambda: self._failed(Stream.STATE_RATE), *wait_then_hold),
             Rule("Critical battery", lambda: self._drained(settings.critical_battery), None, _SAG_TIME),
-            Rule("Low battery", lambda: self._drained(settings.low_battery), None, _SAG_TIME, when_low),
+            Rule("Low battery", lambda: self._drained(settings.low_battery), None, _SAG_TIME, unless_finishing),
             Rule("Geofence", lambda: self._at_the_fence(inputs), Response.TURN_BACK),
             Rule("Camera mount", self._camera_turned, Response.TURN_BACK),
             Rule("Laser", self._off_the_map, Response.HOVER, settings.laser_patience),

@@ -16,7 +16,7 @@ from alight.vehicles.mavlink.versions import value_of
 
 _IGNORE_ROLL_AND_PITCH_RATES = 3
 _THRUST_AS_THRUST = 8  # in GUID_OPTIONS
-_MAX_GAP = 0.2  # s
+_MAX_GAP = 0.3  # s: streams that a ground station has cut to 4 Hz still join
 # MAVLink's numbers. The constants in mavros_msgs/LandingTarget are one too high.
 _FRAME_LOCAL_NED, _FRAME_BODY_FRD = 1, 12
 
