@@ -61,23 +61,25 @@ class Supervisor:
         self.link = LinkMonitor(cockpit)
         self._cockpit = cockpit
         self._since: dict[str, float] = {}
-        self._located = math.nan
+        self._located, self._finishing_at = math.nan, -math.inf
         self._outside = math.inf  # the least that it has been
 
     def rules(self, inputs: SupervisorInputs) -> tuple[Rule, ...]:
         settings = self.settings
         link_patience = 0.0 if self.link.spent else settings.take_back_within
-        unless_finishing = None if inputs.finishing else Response.LAND
+        when_low = None if inputs.finishing else Response.LAND
+        # Without a position the autopilot would land adrift, so an approach is even worth another attempt.
+        when_lost = None if self._cockpit.now() - self._finishing_at < settings.stream_patience else Response.LAND
         wait_then_hold = Response.RETRY, settings.stream_patience, Response.TURN_BACK
         return (
             Rule("Pilot or failsafe", self._taken, Response.RELEASE),
             Rule("Link or state", self._cut_off, Response.WAIT, link_patience, Response.RELEASE),
             Rule("Divergence", self._diverged, Response.LAND),
-            Rule("Position", lambda: self._failed(Stream.POSITION), None, settings.stream_patience, unless_finishing),
+            Rule("Position", lambda: self._failed(Stream.POSITION), None, settings.stream_patience, when_lost),
             Rule("Accelerometer", lambda: self._failed(Stream.ACCELEROMETER), *wait_then_hold),
             Rule("State rate", lambda: self._failed(Stream.STATE_RATE), *wait_then_hold),
             Rule("Critical battery", lambda: self._drained(settings.critical_battery), None, _SAG_TIME),
-            Rule("Low battery", lambda: self._drained(settings.low_battery), None, _SAG_TIME, unless_finishing),
+            Rule("Low battery", lambda: self._drained(settings.low_battery), None, _SAG_TIME, when_low),
             Rule("Geofence", lambda: self._at_the_fence(inputs), Response.TURN_BACK),
             Rule("Camera mount", self._camera_turned, Response.TURN_BACK),
             Rule("Laser", self._off_the_map, Response.HOVER, settings.laser_patience),
@@ -88,6 +90,7 @@ class Supervisor:
         """Return the gravest fault. Call it often, since it times them."""
         self.link.judge_hold(self.settings.take_back_mavlink)
         now, faults = self._cockpit.now(), []
+        self._finishing_at = now if inputs.finishing else self._finishing_at
         for rule in self.rules(inputs):
             if reason := rule.find():
                 lasted = now - self._since.setdefault(rule.name, now)
