@@ -10,7 +10,7 @@ from alight.vehicles.heading_filter import HeadingFilter
 
 def state(stamp, yaw_deg, yaw_rate=0.0, pitch=0.0, velocity=(0.0, 0.0, 0.0)):
     orientation = to_quaternion(from_euler(pitch=pitch, yaw=math.radians(yaw_deg)))
-    turn = np.array([0.0, 0.0, yaw_rate])
+    turn = np.array([1e-9, 0.0, yaw_rate])  # a gyro is never quite still
     return VehicleState(stamp, np.zeros(3), np.array(velocity), orientation, turn, np.zeros(3))
 
 

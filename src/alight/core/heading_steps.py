@@ -25,7 +25,8 @@ class HeadingSteps:
         p, q, r = rates.tolist()
         yaw_rate = 2.0 * (x * z - y * w) * p + 2.0 * (y * z + x * w) * q + (1.0 - 2.0 * (x * x + y * y)) * r
         last, self._last = self._last, (stamp, attitude, yaw_rate)
-        if last is None or not 0.0 < (dt := stamp - last[0]) <= _MAX_GAP:
+        has_gyro = p or q or r  # a real one never reads exactly nothing
+        if last is None or not (0.0 < (dt := stamp - last[0]) <= _MAX_GAP and has_gyro):
             return
         a, b, c, d = last[1]
         sine, cosine = z * d - w * c - x * b + y * a, w * d + x * a + y * b + z * c  # of half the turn about up
