@@ -80,7 +80,11 @@ def test_the_check_and_the_console_reach_it_and_a_signal_hands_the_vehicle_over(
     with Served(peer := Peer(firmware)) as served:
         program = alight("onboard", "--connect", served.url, *SIMULATED, "--page", "off")
         program.says("Standing by")
-        checks = json.loads(alight("check", "--duration", "2", "--json").communicate(timeout=60)[0])["checks"]
+        check = alight("check", "--duration", "2", "--json", "--write-parameters", "fix.parm")
+        checks = json.loads(check.communicate(timeout=60)[0])["checks"]
+        fix = (tmp_path / "fix.parm").read_text()
+        assert "COM_OF_LOSS_T\t0.2\t9" in fix or "GUID_TIMEOUT 0.2" in fix
+        assert alight("check", "--write-parameters", "fix.parm").wait(60) == 2
         statuses = {each["item"]: each["status"] for each in checks}
         assert [statuses[item] for item in ("link", "hover thrust", "calibration", "parameters")] == [
             *["pass"] * 3,

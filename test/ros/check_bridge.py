@@ -10,6 +10,7 @@ from xmlrpc.client import ServerProxy
 import rosgraph
 import rospy
 import rostest
+from mavros_msgs import msg
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 from stand_in.mavros import Mavros, values
@@ -171,6 +172,21 @@ class Bridge(unittest.TestCase):
         self.assertEqual(self.vehicle.mode, self.vehicle.pilot_mode)
         for name in ("setpoint_raw/local", "setpoint_raw/attitude"):
             self.assertLess(self.mavros.last[name].header.stamp.to_sec(), released + DT)
+
+    def test_6b_it_has_its_own_heartbeat_and_names_a_stranger_and_an_invalid_position(self):
+        beats, raw = [], rospy.Publisher("mavlink/from", msg.Mavlink, queue_size=10)
+        estimator = rospy.Publisher("mavros/estimator_status", msg.EstimatorStatus, queue_size=10)
+        rospy.Subscriber("mavlink/to", msg.Mavlink, beats.append)
+        self.bench.until(lambda: beats)
+        self.assertEqual((beats[0].sysid, beats[0].msgid), (241, 0))
+
+        def says(words):
+            return words in self.bench.status.detail
+
+        self.bench.until(lambda: raw.publish(sysid=1, compid=154, msgid=30) or says("system 1, component 154"))
+        self.bench.until(lambda: raw.publish(sysid=1, compid=1, msgid=30) or not says("MAVROS takes"))
+        self.bench.until(lambda: estimator.publish() or says("position is not valid"))
+        self.bench.until(lambda: estimator.publish(pos_horiz_rel_status_flag=True) or not says("not valid"))
 
     def test_7_a_disarm_on_a_moving_deck_is_command_400_with_21196(self):
         self.take_control()

@@ -41,6 +41,11 @@ def test_without_a_position_it_lands_on_a_pad_that_it_sees_and_else_at_once(star
     assert outcome == "landed" or "its position is not valid" in result["reason"]
 
 
+def test_a_link_that_is_lost_a_metre_over_the_fast_rover_leaves_it_in_the_air():
+    result, _ = fly("rover-fast", "start=air", "faults=[{kind: link_loss, below: 1.12, duration: 600}]")
+    assert (result["outcome"], result["touchdown"]) == ("aborted", None)
+
+
 def test_a_reset_of_the_heading_does_not_turn_the_map():
     result, _ = fly("indoor", "faults=[{kind: heading_reset, at: 8, size: 15}]")
     assert result["outcome"] == "completed"

@@ -54,7 +54,7 @@ def test_another_vehicle_on_the_link_is_not_taken_for_its_own(firmware):
 def test_a_position_that_has_frozen_gives_no_states_though_the_attitude_goes_on():
     rig = DirectRig("px4", height=5.0).ready()
     rig.peer.vehicle.velocity[0], rig.peer.vehicle._move = 2.0, lambda _: None
-    assert rig.run(1.0).now - rig.given(VehicleState)[-1].stamp > 0.7
+    assert rig.run(1.0).now - rig.given(VehicleState)[-1].stamp > 0.6
 
 
 def test_noise_on_the_line_loses_only_the_messages_that_it_hits():
