@@ -33,7 +33,7 @@ def link_loss(measurement: Measurement) -> str:
 
 
 def _lose_link(firmware: str, seed: int) -> tuple[float, Result]:
-    """The heights are even in their logarithm, so that half are in the window."""
+    """The heights are even in their logarithm, so that many are in the window."""
     height = float(np.exp(np.random.default_rng(seed).uniform(*np.log(HEIGHTS))))
     below = height + load_scenario("rover-fast").vehicle.leg_height
     scenario = load_scenario("rover-fast", [f"faults=[{{kind: link_loss, below: {below:.3f}, duration: 3600}}]"])

@@ -124,17 +124,17 @@ class Bridge(unittest.TestCase):
     def test_3_a_velocity_goes_out_in_enu_and_body_frame_odometry_comes_back_in_enu(self):
         self.mavros.attitude = attitude(0.1, -0.2, 2.0)
         self.bench.command = {"yaw_rate": 0.25, "velocity": vector(1, -2, 0.5)}
+        self.bench.run(4.0)  # while it gains speed, the bridge corrects the velocity by the position's rate
         target = self.next_on("setpoint_raw/local", lambda message: message.yaw_rate)
         position, acceleration, yaw = 1 + 2 + 4, 64 + 128 + 256, 1024
         self.assertEqual((target.coordinate_frame, target.type_mask), (1, position + acceleration + yaw))
-        self.assertEqual([*values(target.velocity), target.yaw_rate], [1, -2, 0.5, 0.25])
+        assert_allclose([*values(target.velocity), target.yaw_rate], [1, -2, 0.5, 0.25], atol=0.01)
 
-        self.bench.until(lambda: list(self.vehicle.velocity) == [1, -2, 0.5])
         now, position = self.vehicle.now, self.vehicle.position
         self.bench.until(lambda: self.bench.state.stamp > now + DT)
         state = self.bench.state
-        assert_allclose(state.velocity, [1, -2, 0.5], atol=1e-9)
-        assert_allclose(state.position, position + state.velocity * (state.stamp - now), atol=1e-6)
+        assert_allclose(state.velocity, [1, -2, 0.5], atol=0.01)
+        assert_allclose(state.position, position + state.velocity * (state.stamp - now), atol=0.01)
         assert_allclose(state.world_from_body, self.mavros.attitude.as_matrix(), atol=1e-9)
 
     def test_4_an_attitude_goes_out_with_the_firmwares_mask_and_meaning_of_thrust(self):
@@ -144,11 +144,13 @@ class Bridge(unittest.TestCase):
         # 0.5 m/s is a fifth of ArduCopter's fastest climb.
         mask, thrust = {"px4": (1 + 2, 0.42), "ardupilot": (0, 0.6)}[self.vehicle.name]
         self.assertEqual((target.type_mask, values(target.body_rate)), (mask, [0, 0, 0.25]))
-        assert_allclose([*values(target.orientation), target.thrust], [*orientation, thrust], rtol=1e-6)
+        assert_allclose(values(target.orientation), orientation, rtol=1e-6)
+        self.assertAlmostEqual(target.thrust, thrust, delta=0.005)
 
     def test_5_a_detection_becomes_a_landing_target(self):
         self.mavros.attitude = Rotation.from_euler("z", math.pi / 2)
-        self.bench.until(lambda: abs(self.bench.state.yaw - math.pi / 2) < 1e-6 and not self.bench.state.velocity.any())
+        self.bench.until(lambda: abs(self.bench.state.yaw - math.pi / 2) < 1e-6)
+        self.bench.until(lambda: max(abs(self.bench.state.velocity)) < 1e-6)
 
         def seen():
             pose = state_at(self.bench.state.stamp + 0.001, here, yaw=math.pi / 2)

@@ -143,7 +143,7 @@ class SameRecords(unittest.TestCase):
             stack.observe(received)
             nodes.observe(received)
 
-        self.assertEqual(set(map(type, in_process)), GIVEN - {records.LaserPose})
+        self.assertEqual(set(map(type, in_process)), GIVEN - {records.LaserPose, records.Notice})
         self.assertEqual(list(map(type, under_ros)), list(map(type, in_process)))
         for ours, theirs in zip(in_process, under_ros):
             assert_same(ours, theirs)

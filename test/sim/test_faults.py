@@ -33,11 +33,12 @@ def picture(fault, seconds=0.04, height=2.0):
     return simulation.camera.capture(body(deck.position + np.array([0, 0, height])), deck)
 
 
-def test_a_frozen_camera_repeats_its_last_picture_with_fresh_stamps():
+def test_a_frozen_camera_repeats_its_last_picture_with_fresh_stamps_and_noise():
     _, records = hover("{kind: camera_freeze, at: 0.5, duration: 0.5}", 1.5, [*SMALL, "camera.dropout=0"])
     stamps, images = field(records, Frame, "stamp"), field(records, Frame, "image")
-    repeats = stamps[1:][(images[1:] == images[:-1]).all(axis=(1, 2))]
-    assert_allclose([repeats[0], repeats[-1]], [0.5, 1.0], atol=0.045)
+    frozen = images[(stamps > 0.54) & (stamps < 0.98)].astype(float)
+    assert len(frozen) > 10 and frozen.std(axis=0, ddof=1).mean() == pytest.approx(2.0, abs=0.15)
+    assert images[stamps > 1.05].astype(float).std(axis=0, ddof=1).mean() > 2.8  # the sensor's own noise
     assert_allclose(np.diff(stamps), 1 / 30, atol=0.01)
 
 

@@ -11,6 +11,7 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu
+from support.autopilot import G
 
 _ON_GROUND, _IN_AIR, _CRITICAL = 1, 2, 2
 
@@ -81,7 +82,7 @@ class Mavros:
         orientation, odometry = Quaternion(*self.attitude.as_quat()), Odometry()
         odometry.pose.pose.position, odometry.pose.pose.orientation = Point(*position), orientation
         odometry.twist.twist.linear = Vector3(*self.attitude.inv().apply(velocity))
-        force = Vector3(0.0, 0.0, 9.8 + 1e-9 * stamp.to_sec())  # a real one never repeats
+        force = Vector3(*self.attitude.inv().apply([0.0, 0.0, G + 1e-10 * stamp.to_sec()]))  # a real one never repeats
         self._publish("imu/data", stamp, Imu(orientation=orientation, linear_acceleration=force))
         self._publish("local_position/odom", stamp, odometry)
 

@@ -61,7 +61,8 @@ class Supervisor:
         self.link = LinkMonitor(cockpit)
         self._cockpit = cockpit
         self._since: dict[str, float] = {}
-        self._located, self._finishing_at = math.nan, -math.inf
+        self._located = math.nan
+        self._approached = -math.inf  # when it last saw a pad that it was about to land on
         self._outside = math.inf  # the least that it has been
 
     def rules(self, inputs: SupervisorInputs) -> tuple[Rule, ...]:
@@ -69,7 +70,7 @@ class Supervisor:
         link_patience = 0.0 if self.link.spent else settings.take_back_within
         when_low = None if inputs.finishing else Response.LAND
         # Without a position the autopilot would land adrift, so an approach is even worth another attempt.
-        when_lost = None if self._cockpit.now() - self._finishing_at < settings.stream_patience else Response.LAND
+        when_lost = None if self._cockpit.now() - self._approached < settings.stream_patience else Response.LAND
         wait_then_hold = Response.RETRY, settings.stream_patience, Response.TURN_BACK
         return (
             Rule("Pilot or failsafe", self._taken, Response.RELEASE),
@@ -90,7 +91,8 @@ class Supervisor:
         """Return the gravest fault. Call it often, since it times them."""
         self.link.judge_hold(self.settings.take_back_mavlink)
         now, faults = self._cockpit.now(), []
-        self._finishing_at = now if inputs.finishing else self._finishing_at
+        if inputs.finishing and (track := self._cockpit.track):
+            self._approached = track.sighted
         for rule in self.rules(inputs):
             if reason := rule.find():
                 lasted = now - self._since.setdefault(rule.name, now)
