@@ -69,7 +69,7 @@ class StreamMonitor:
         """One long interval is a gap, which is the link's affair."""
         self._intervals.append(dt)
         slow = [interval for interval in self._intervals if interval > STALE]
-        self.judge(Stream.STATE_RATE, f"the states slowed to {1.0 / max(slow):.0f} Hz" if len(slow) > 1 else "")
+        self.judge(Stream.STATE_RATE, f"the states slowed to {1.0 / slow[-1]:.0f} Hz" if len(slow) > 1 else "")
 
     def _accelerometer_fault(self, state: VehicleState, last: VehicleState | None) -> str:
         force = state.specific_force.tolist()
