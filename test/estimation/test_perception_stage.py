@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from support.scenes import MOUNT, state_at, track_at
 
-from alight.core.records import Frame
+from alight.core.records import Frame, Mode, VehicleStatus
 from alight.estimation.perception_stage import PerceptionStage
 from alight.perception.camera import Camera
 from alight.perception.pad import load_pad
@@ -38,9 +38,16 @@ def test_a_picture_counts_once_however_fresh_its_stamp():
 
 def test_a_picture_with_fresh_noise_is_frozen_once_the_vehicle_has_moved_and_it_has_not():
     stage = PerceptionStage(PerceptionSettings(), PAD, MOUNT)
+    stage.observe_status(VehicleStatus(0.0, True, Mode.FOLLOWING))
     seen = [see(stage, n / 30, (0, 1), sunk=sunk) for n, sunk in enumerate([0.0, 0.0, 0.0, 0.3, 0.0])]
     assert seen == [True, True, True, False, False]
     assert [see(stage, stamp, (0, 1), right=0.05) for stamp in (0.2, 0.25)] == [False, True]
+
+
+def test_on_a_bench_a_still_picture_is_not_frozen_however_the_height_drifts():
+    stage = PerceptionStage(PerceptionSettings(), PAD, MOUNT)
+    stage.observe_status(VehicleStatus(0.0, False, Mode.GROUNDED))
+    assert all(see(stage, n / 30, (0, 1), sunk=0.1 * n) for n in range(6))
 
 
 def test_a_lone_marker_begins_no_track_and_counts_only_where_the_pad_is_expected():

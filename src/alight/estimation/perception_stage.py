@@ -10,7 +10,7 @@ import numpy as np
 from alight.core.documents import Document
 from alight.core.errors import InputError, quote
 from alight.core.frames import Array, length
-from alight.core.records import BOTTOM, FRONT, Detection, Focus, Frame, PadTrack, VehicleState
+from alight.core.records import BOTTOM, FRONT, Detection, Focus, Frame, PadTrack, VehicleState, VehicleStatus
 from alight.core.settings import load
 from alight.core.wiring import Stage, takes
 from alight.estimation.frozen_picture import FrozenPicture
@@ -40,7 +40,7 @@ class PerceptionStage(Stage):
         self._look_for(pad, settings)
         self._expectations = Expectations(mount)
         self._last_rows: Array = np.empty(0)
-        self._picture = FrozenPicture()
+        self._picture: FrozenPicture | None = None
         self._confirmed = False  # the pad that is being followed has shown two markers at once
 
     def configure(self, settings: PerceptionSettings) -> None:
@@ -61,6 +61,11 @@ class PerceptionStage(Stage):
     @takes(VehicleState, queue=50)
     def observe_state(self, state: VehicleState) -> None:
         self._expectations.observe_state(state)
+
+    @takes(VehicleStatus)
+    def observe_status(self, status: VehicleStatus) -> None:
+        """On a bench the picture truly stands still, while the autopilot's height and heading drift."""
+        self._picture = (self._picture or FrozenPicture()) if status.armed else None
 
     @takes(PadTrack)
     def observe_track(self, track: PadTrack) -> None:
@@ -91,9 +96,8 @@ class PerceptionStage(Stage):
         # The expectations are of a pad that lies level.
         expectation = self._expectations.at(frame.stamp) if frame.camera == BOTTOM else None
         detection = self._detector.detect(frame, camera, expectation=expectation)
-        if detection.has_pad and self._picture.is_frozen(
-            detection, self._expectations.state_at(frame.stamp), camera.fx
-        ):
+        state = self._expectations.state_at(frame.stamp) if self._picture and detection.has_pad else None
+        if self._picture and detection.has_pad and self._picture.is_frozen(detection, state, camera.fx):
             return Detection(frame.stamp, camera=frame.camera, pad=self._fingerprint)
         if frame.camera != BOTTOM or not detection.has_pad or self._is_plausible(detection, camera, expectation):
             return detection
