@@ -96,8 +96,8 @@ class PerceptionStage(Stage):
         # The expectations are of a pad that lies level.
         expectation = self._expectations.at(frame.stamp) if frame.camera == BOTTOM else None
         detection = self._detector.detect(frame, camera, expectation=expectation)
-        state = self._expectations.state_at(frame.stamp) if self._picture and detection.has_pad else None
-        if self._picture and detection.has_pad and self._picture.is_frozen(detection, state, camera.fx):
+        picture = self._picture if detection.has_pad else None
+        if picture and picture.is_frozen(detection, self._expectations.state_at(frame.stamp), camera.fx):
             return Detection(frame.stamp, camera=frame.camera, pad=self._fingerprint)
         if frame.camera != BOTTOM or not detection.has_pad or self._is_plausible(detection, camera, expectation):
             return detection

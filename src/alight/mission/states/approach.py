@@ -249,12 +249,11 @@ class Retry(OverPad):
             return "failed", f"{self._cause}, on the last of {self.context.attempts} attempts"
         if self.context.overdue and (high_enough or overdue):
             return "failed", f"{self._cause}, and the time is up"
-        if high_enough and self.pad_locked() and not self._alarm_for(Response.RETRY):
+        in_place = high_enough and self.pad_locked()
+        if in_place and not self._alarm_for(Response.RETRY):
             return "again", "the pad is in sight"
         # A pad that was moving will not be found from home.
-        if not (high_enough and self.pad_locked()) and elapsed > patience + settings.pursuit_time * (
-            length(steady.velocity[:2]) > _MOVING
-        ):
+        if not in_place and elapsed > patience + settings.pursuit_time * (length(steady.velocity[:2]) > _MOVING):
             return "gone", "the pad did not come back into sight"
         below_home = self.state.position[2] < self.home[2]
         climb = settings.climb_rate if below_home or not (high_enough or overdue) else 0.0

@@ -39,7 +39,7 @@ class SimCrazyflie:
         self.firmware, self.battery, self.log = CrazyflieFirmware(protocol), Battery(), LogBlocks()
         self.logs_sent = 0
         self._vehicle, self._rng, self._protocol = vehicle, np.random.default_rng([seed, 4]), protocol
-        self.parameters = Parameters(flow_deck)
+        self._parameters = Parameters(flow_deck)
         self._fading, self._loss = np.random.default_rng([seed, 5]), 0.0
         self._uplink: deque[Packet] = deque()
         self._loops: BuiltinAutopilot | None = None
@@ -158,7 +158,7 @@ class SimCrazyflie:
         elif port == _LOG:
             return self.log.answer(channel, data)
         elif port == _PARAMETERS:
-            return self.parameters.answer(channel, data)
+            return self._parameters.answer(channel, data)
         elif port == _LINK:
             return {0: data, 1: b"Bitcraze Crazyflie"}.get(channel)
         return None

@@ -9,7 +9,7 @@ import numpy as np
 
 from alight.core.frames import clamp, from_euler, tilt_of, to_quaternion
 from alight.core.records import Command, VehicleState
-from alight.sim.crtp.planner import Planner
+from alight.sim.crtp.high_level_commander import HighLevelCommander
 from alight.vehicles.crazyflie.telemetry import SupervisorFlags
 
 LEVEL_AFTER, CUT_AFTER = 0.5, 2.0  # s without a setpoint
@@ -33,7 +33,7 @@ class CrazyflieFirmware:
         self._setpoint: tuple[str, float, float, float, float] | None = None  # its kind, x, y, z and yaw rate
         self.last_setpoint = self._last_thrust = -math.inf
         self._flying = self._tumbled = False
-        self.planner, self.streamed = Planner(), False  # a streamed setpoint outranks the planner
+        self.planner, self.streamed = HighLevelCommander(), False  # a streamed setpoint outranks the planner
 
     @property
     def info(self) -> SupervisorFlags:

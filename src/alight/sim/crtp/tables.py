@@ -54,10 +54,9 @@ def _contents(table: Mapping[str, int], data: bytes) -> bytes:
 
 
 class Parameters:
-    """The decks that were found at boot, and the one parameter that can be written: `resets` counts its use."""
+    """The decks that were found at boot, and the estimate's reset, which is acknowledged and changes nothing."""
 
     def __init__(self, flow_deck: bool) -> None:
-        self.resets = 0
         self._values = {"deck.bcFlow": 0, "deck.bcFlow2": int(flow_deck), _RESET_ESTIMATE: 0}
 
     def answer(self, channel: int, data: bytes) -> bytes | None:
@@ -65,7 +64,6 @@ class Parameters:
             return _contents({**dict.fromkeys(self._values, _READ_ONLY_BYTE), _RESET_ESTIMATE: _BYTE}, data)
         name = list(self._values)[struct.unpack("<H", data[:2])[0]]
         if channel == 2 and name == _RESET_ESTIMATE:
-            self.resets += bool(data[2])
             return data
         return data[:2] + bytes([0, self._values[name]]) if channel == 1 else None
 

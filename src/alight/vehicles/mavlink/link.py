@@ -223,7 +223,8 @@ class Autopilot:
             self._request_streams(now)
         # Read again and again, since a ground station may change them at any time.
         if names := (*self.firmware.parameters, *self.more_parameters.get(self.firmware.name, ())):
-            self._link.read_parameters(self._known(names))
+            own = (each for name in dict.fromkeys(names) for each in spellings(name, self.parameters))
+            self._link.read_parameters(tuple(own))
 
     def keep_streams(self, now: float) -> None:
         """Call in flight. A ground station may cut the rates at any time, and every state that is missed counts."""
@@ -239,8 +240,3 @@ class Autopilot:
     def _request_streams(self, now: float) -> None:
         self._requested, self._streams_asked = self.streams, now
         self._link.request_streams(self._requested)
-
-    def _known(self, names: tuple[str, ...]) -> tuple[str, ...]:
-        """Return the firmware's own name for each, or all that it may have until that is known."""
-        each_spelt = (spellings([name]) for name in dict.fromkeys(names))
-        return tuple(own for all_ in each_spelt for own in [one for one in all_ if one in self.parameters] or all_)

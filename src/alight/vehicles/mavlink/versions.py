@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Iterable, Mapping, NamedTuple
+from typing import Mapping, NamedTuple
 
 # Alight uses the names and units of ArduCopter 4.6. These are 4.7's, each with its unit in the old one.
 _RENAMED = {
@@ -30,9 +30,10 @@ KNOWN = {"px4": (Version(1, 14), Version(1, 17)), "ardupilot": (Version(4, 3), V
 BRAKES_ON_GCS_LOSS = Version(4, 5)  # before it, ArduCopter takes FS_GCS_ENABLE 7 for a return
 
 
-def spellings(names: Iterable[str]) -> tuple[str, ...]:
-    """Return every name that these may have. A development build's version does not tell which."""
-    return tuple(each for name in names for each in (name, *_RENAMED.get(name, ())[:1]))
+def spellings(name: str, parameters: Mapping[str, float]) -> list[str]:
+    """Return the firmware's own name, or until it is known each that it may be. A version does not tell which."""
+    possible = [name, *_RENAMED.get(name, ())[:1]]
+    return [each for each in possible if each in parameters] or possible
 
 
 def spelling(name: str, parameters: Mapping[str, float]) -> tuple[str, float]:

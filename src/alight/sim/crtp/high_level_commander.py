@@ -13,7 +13,7 @@ _GO_TO, _LAND_WITH_VELOCITY, _GO_TO_2 = 4, 10, 12
 _GAIN = 2.0  # 1/s, of its position loops
 
 
-class Planner:
+class HighLevelCommander:
     """Each path is a polynomial of the seventh order, from rest to rest."""
 
     def __init__(self) -> None:
